@@ -1,5 +1,5 @@
 // The mutator as afl-fuzz loads it. Under heddle it shares the worker's channel; without, it has no advice.
-#include "mutator.h"
+#include "guidance/mutator.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

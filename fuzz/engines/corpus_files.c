@@ -1,6 +1,6 @@
 // libFuzzer's files. The linker sends its calls here, so that an input appears in the corpus whole or not at
 // all.
-#include "engines/libfuzzer.h"
+#include "engines/libfuzzer_engine.h"
 
 #include <dirent.h>
 #include <fcntl.h>

@@ -1,5 +1,5 @@
 // Every byte string is an input, and whatever the mutator makes of it is one that reads back whole.
-#include "mutator.h"
+#include "guidance/mutator.h"
 
 #include <assert.h>
 #include <stdlib.h>

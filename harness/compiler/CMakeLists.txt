@@ -1,5 +1,5 @@
 add_library(heddle_compiler OBJECT
-  command.c request.c response_file.c system.c thread_locals.c toolchain.c)
+  build_request.c clang_command.c execute.c response_file.c thread_local_controls.c toolchain.c)
 target_link_libraries(heddle_compiler PUBLIC heddle_support)
 target_compile_definitions(heddle_compiler PRIVATE
   HEDDLE_CLANG="${HEDDLE_CLANG}"
@@ -7,7 +7,7 @@ target_compile_definitions(heddle_compiler PRIVATE
   HEDDLE_PROCESSOR="${CMAKE_SYSTEM_PROCESSOR}")
 
 function(heddle_add_compiler target name is_cxx)
-  add_executable(${target} main.c)
+  add_executable(${target} heddle_cc.c)
   target_link_libraries(${target} PRIVATE heddle_compiler)
   target_compile_definitions(${target} PRIVATE HEDDLE_IS_CXX=${is_cxx})
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY "${HEDDLE_BIN_DIR}")

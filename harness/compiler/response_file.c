@@ -4,10 +4,10 @@
 #include <err.h>
 #include <string.h>
 
+#include "compiler/execute.h"
 #include "compiler/patterns.h"
-#include "compiler/system.h"
+#include "support/allocation.h"
 #include "support/files.h"
-#include "support/memory.h"
 
 enum { DEEPEST_NESTING = 32, LONGEST_DIRECT_COMMAND = 64 * 1024 };
 

@@ -6,9 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "compiler/execute.h"
 #include "compiler/patterns.h"
-#include "compiler/system.h"
-#include "support/memory.h"
+#include "support/allocation.h"
 
 static const char *find_clang(void) {
     if (access(HEDDLE_CLANG, X_OK) == 0) return HEDDLE_CLANG;

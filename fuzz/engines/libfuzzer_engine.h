@@ -1,0 +1,13 @@
+#ifndef HEDDLE_ENGINES_LIBFUZZER_ENGINE_H
+#define HEDDLE_ENGINES_LIBFUZZER_ENGINE_H
+
+#include "guidance/engine_contract.h"
+
+// libFuzzer then finds every directory empty.
+extern bool corpus_is_hidden;
+
+// MODE_MERGE. libFuzzer's own merge starts the program again by its command line, which under heddle is the
+// program's and not libFuzzer's.
+_Noreturn void merge_corpus(const struct engine_host *host);
+
+#endif

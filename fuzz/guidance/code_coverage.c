@@ -1,0 +1,107 @@
+// Code coverage, with how often each edge is passed in a run. A guard counts down to the next number of
+// passes that would be new, so an edge costs a decrement and nothing has to be scanned after the run.
+#include "base/modules.h"
+#include "base/system.h"
+#include "guidance/feedback.h"
+
+// The top byte of a guard is its level: the numbers of passes that count are 1 to 32, and then 64, 128 and
+// 256.
+enum { LEVEL_SHIFT = 24, COUNTDOWN = (1 << LEVEL_SHIFT) - 1, EXACT_LEVELS = 32, LEVELS = EXACT_LEVELS + 3 };
+#define NEVER ((uint32_t)LEVELS << LEVEL_SHIFT | COUNTDOWN)
+
+static struct guards {
+    uint32_t *begin, *initial;
+    size_t count;
+} modules[MAX_MODULES];
+static size_t module_count;
+static unsigned use;
+
+static uint32_t passes_at(uint32_t level) {
+    return level < EXACT_LEVELS ? level + 1 : (uint32_t)EXACT_LEVELS << (level + 1 - EXACT_LEVELS);
+}
+
+static uint32_t guard_for(uint32_t level, uint32_t passes_made) {
+    return level < LEVELS ? level << LEVEL_SHIFT | (passes_at(level) - passes_made) : NEVER;
+}
+
+EXPORT void __sanitizer_cov_trace_pc_guard_init(uint32_t *begin, uint32_t *end) {
+    for (size_t index = 0; index < module_count; index++)
+        if (modules[index].begin == begin) return;
+    if (!self && module_count < MAX_MODULES)
+        modules[module_count++] = (struct guards){begin, NULL, (size_t)(end - begin)};
+}
+
+void coverage_prepare(void) {
+    for (struct guards *module = modules; module < modules + module_count; module++) {
+        module->initial = reserve_memory((module->count + 1) * sizeof(uint32_t), true);
+        for (size_t index = 0; index < module->count; index++) module->initial[index] = guard_for(0, 0);
+    }
+}
+
+void coverage_claim_guards(void) {
+    for (const struct guards *module = modules; module < modules + module_count; module++)
+        exclude_from_regions(
+            (struct range){(uintptr_t)module->begin, (uintptr_t)(module->begin + module->count)});
+}
+
+void coverage_begin(unsigned chosen_use) {
+    use = chosen_use;
+    for (const struct guards *module = modules; module < modules + module_count; module++) {
+        if (use)
+            memcpy(module->begin, module->initial, module->count * sizeof(uint32_t));
+        else
+            memset(module->begin, 0xff, module->count * sizeof(uint32_t));
+    }
+}
+
+void coverage_end(void) { use = COVERAGE_COUNTS; }
+
+uint64_t coverage_digest(void) {
+    uint64_t digest = 0;
+    for (const struct guards *module = modules; module < modules + module_count; module++)
+        digest = digest_memory(
+            digest, (struct range){(uintptr_t)module->begin, (uintptr_t)(module->begin + module->count)});
+    return digest;
+}
+
+__attribute__((noinline)) static void reach_level(uint32_t *guard) {
+    uint32_t level = *guard >> LEVEL_SHIFT;
+    const struct guards *module = modules;
+    while (module < modules + module_count && (size_t)(guard - module->begin) >= module->count) module++;
+    if (!use || !self || level >= LEVELS || module == modules + module_count) {
+        *guard = NEVER;
+        return;
+    }
+    size_t index = (size_t)(guard - module->begin);
+    *guard = guard_for(level + 1, passes_at(level));
+    bool is_credited = reach_code_feature(mix(mix((uint64_t)(module - modules) + 4, index), level));
+    if (is_credited && use & COVERAGE_NEW) module->initial[index] = guard_for(level + 1, 0);
+}
+
+EXPORT void __sanitizer_cov_trace_pc_guard(uint32_t *guard) {
+    if (UNLIKELY(!(--*guard & COUNTDOWN))) reach_level(guard);
+}
+
+// How near two values came. Only small distances count, and so no addresses.
+__attribute__((noinline)) static void compare(uint64_t a, uint64_t b, uintptr_t code) {
+    enum { NEAR = 64 };
+    if (self && a - b + NEAR < 2 * (uint64_t)NEAR)
+        reach_comparison(mix(code - program_image.bias, a - b + NEAR));
+}
+
+#define COMPARISON_HOOK(name, type)                                                                          \
+    EXPORT void __sanitizer_cov_trace_##name(type a, type b) {                                               \
+        if (UNLIKELY(use & COVERAGE_COMPARISONS)) compare(a, b, CALLER);                                     \
+    }
+
+COMPARISON_HOOK(cmp1, uint8_t)
+COMPARISON_HOOK(cmp2, uint16_t)
+COMPARISON_HOOK(cmp4, uint32_t)
+COMPARISON_HOOK(cmp8, uint64_t)
+COMPARISON_HOOK(const_cmp1, uint8_t)
+COMPARISON_HOOK(const_cmp2, uint16_t)
+COMPARISON_HOOK(const_cmp4, uint32_t)
+COMPARISON_HOOK(const_cmp8, uint64_t)
+
+// Its cases are edges already.
+EXPORT void __sanitizer_cov_trace_switch(uint64_t value, const uint64_t *cases) { (void)value, (void)cases; }

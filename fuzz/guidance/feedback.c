@@ -1,0 +1,287 @@
+#include "guidance/feedback.h"
+
+#include "base/modules.h"
+#include "base/system.h"
+#include "carrier/carrier.h"
+#include "guidance/advice.h"
+#include "memory/race_search.h"
+#include "scheduler/observer_contract.h"
+#include "scheduler/sanitizer_contract.h"
+#include "strategy/strategies.h"
+
+enum {
+    FEATURE_BITS = 19,
+    // What so few runs reach needs no input to lead there.
+    EASY_RUNS = 256,
+    RUNS_PER_RACE_SEARCH = 512,
+    RUNS_PER_PROFILE = 256,
+    FIRST_REOPENING = 1 << 14,
+    EXTRA_INPUTS = 256, // for each kind of state, after a reopening
+};
+
+enum feature_kind {
+    FEATURE_CODE,
+    FEATURE_SLEEPERS,
+    FEATURE_WAKE,
+    FEATURE_PAIR,
+    FEATURE_COMPARISON,
+    FEATURE_VALUES,
+    FEATURE_STATE,
+    FEATURE_KINDS
+};
+
+// How many inputs each kind may add. A larger corpus spreads the search too thin, and no kind may crowd out
+// the others.
+static const uint32_t input_limits[FEATURE_KINDS] = {
+    [FEATURE_CODE] = 16384,     [FEATURE_SLEEPERS] = 512, [FEATURE_WAKE] = 256,   [FEATURE_PAIR] = 512,
+    [FEATURE_COMPARISON] = 512, [FEATURE_VALUES] = 512,   [FEATURE_STATE] = 4096,
+};
+
+// Shared with forked runs.
+static struct knowledge {
+    struct run_result result;
+    uint32_t cut_count, cuts[MAX_CUTS];
+    uint64_t runs;
+    uint32_t inputs_added[FEATURE_KINDS];
+    struct credit credit;
+    uint8_t credited[1 << FEATURE_BITS]; // the best promptness with which an input reaches it, or 0
+} * knowledge;
+
+static enum feedback_mode mode;
+
+static struct {
+    bool is_on, lists_features, looks_closely, is_profiled;
+    uint32_t prefix_length;
+    uint64_t sleepers; // a sum over the places where threads sleep
+    uint64_t values;   // a sum over the atomics and semaphores that have changed
+    uint64_t changes;  // a sum over the threads
+    struct map last_writers, last_values;
+} now;
+
+struct credit *feedback_prepare(enum feedback_mode chosen_mode) {
+    mode = chosen_mode;
+    knowledge = reserve_memory(sizeof *knowledge, true);
+    coverage_prepare();
+    tuning_prepare();
+    return &knowledge->credit;
+}
+
+static void cut_here(void) {
+    uint32_t count = knowledge->cut_count;
+    if (count && knowledge->cuts[count - 1] == run.choices) return;
+    if (count < MAX_CUTS) knowledge->cut_count = ++count;
+    knowledge->cuts[count - 1] = run.choices;
+}
+
+__attribute__((noinline)) static bool reach_rare_feature(uint32_t feature, enum feature_kind kind,
+                                                         uint8_t promptness) {
+    bool is_in_prefix = run.choices <= now.prefix_length;
+    struct credit *credit = &knowledge->credit;
+    if (now.lists_features && is_in_prefix && credit->count < MAX_LISTED)
+        credit->features[credit->count++] = feature;
+    uint8_t *credited = &knowledge->credited[feature];
+    if (*credited >= promptness) return true;
+    bool is_kept = knowledge->inputs_added[kind] < input_limits[kind];
+    knowledge->result.was_new |= !*credited;
+    if (!is_in_prefix && is_kept && channel->recording.count < MAX_INPUT / 2 / sizeof(struct input_entry)) {
+        cut_here();
+        return false;
+    }
+    channel->status.features += !*credited;
+    *credited = is_kept && !now.lists_features ? promptness : UINT8_MAX;
+    knowledge->inputs_added[kind] += is_kept && !credit->is_new;
+    credit->is_new |= is_kept;
+    return true;
+}
+
+// A state counts again when it is reached much sooner, since more of the run is then left to make use of it.
+// This falls by one each time the count of choices grows by about a fifth.
+HOT uint8_t promptness_now(void) {
+    uint32_t choices = run.choices + 16, power = 31 - (uint32_t)__builtin_clz(choices);
+    return (uint8_t)(UINT8_MAX - 4 * power - (choices >> (power - 2) & 3));
+}
+
+HOT bool is_state(enum feature_kind kind) {
+    return kind == FEATURE_SLEEPERS || kind == FEATURE_VALUES || kind == FEATURE_STATE;
+}
+
+HOT uint32_t feature_of(uint64_t hash) { return (uint32_t)(hash >> (64 - FEATURE_BITS)); }
+
+HOT bool reach(uint64_t hash, enum feature_kind kind) {
+    uint8_t promptness = is_state(kind) ? promptness_now() : UINT8_MAX;
+    return (knowledge->credited[feature_of(hash)] >= promptness && !now.lists_features) ||
+           reach_rare_feature(feature_of(hash), kind, promptness);
+}
+
+bool reach_code_feature(uint64_t hash) {
+    if (knowledge->credited[feature_of(hash)] < UINT8_MAX) carrier_distrust();
+    return reach(hash, FEATURE_CODE);
+}
+
+void reach_comparison(uint64_t hash) { reach(hash, FEATURE_COMPARISON); }
+
+void observe_sleep(const struct thread *thread, uint32_t count) {
+    if (!now.is_on) return;
+    now.sleepers += scramble(thread->place);
+    reach(mix(now.sleepers, 1), FEATURE_SLEEPERS);
+    // Back to sleep within a few steps: the wakeup was for nothing.
+    bool was_in_vain = thread->slept_at == thread->place && thread->steps - thread->slept_after <= 2;
+    reach(mix(mix(thread->place, count), was_in_vain), FEATURE_CODE);
+}
+
+void observe_wake(const struct thread *thread, enum wake_cause cause) {
+    if (!now.is_on) return;
+    now.sleepers -= scramble(thread->wait->place);
+    reach(mix(mix(thread->place, cause), cause == WAKE_NOTIFY ? self->place : 0), FEATURE_WAKE);
+}
+
+// Which write each read follows, and which taker of a lock each taker does.
+void observe_step(const struct thread *thread) {
+    bool notifies = thread->operation == OP_SIGNAL || thread->operation == OP_BROADCAST;
+    if (thread->operation == OP_TRY || (notifies && !thread->is_in_section) || set_from(timed, 0))
+        advice_in(channel)->sections_can_tell = true;
+    bool reads = operation_reads(thread->operation), writes = operation_writes(thread->operation);
+    if (!thread->object || (!reads && !writes)) return;
+    void **last = map_place(&now.last_writers, (uintptr_t)thread->object);
+    uint32_t writer = (uint32_t)(uintptr_t)*last;
+    bool is_own = (uintptr_t)*last >> 32 == thread->id;
+    if (writes) *last = (void *)((uintptr_t)thread->id << 32 | short_place(thread->place));
+    if (reads && now.looks_closely) reach(mix(mix(thread->place, writer), is_own + 2U), FEATURE_PAIR);
+    if (now.is_profiled) profile_step(thread, writer);
+}
+
+// The values of all of them together, by their low bytes. An object on the heap has no fixed address, so each
+// is known by its turn among those that have changed.
+void observe_change(const void *object) {
+    if (!now.looks_closely || !object) return;
+    void **last = map_place(&now.last_values, (uintptr_t)object);
+    uintptr_t old = (uintptr_t)*last, name = old >> 8;
+    if (!old)
+        name = range_holds(program_image.addresses, (uintptr_t)object)
+                   ? (uintptr_t)object - program_image.bias
+                   : now.last_values.count;
+    uintptr_t value = name << 8 | *(const uint8_t *)object;
+    *last = (void *)value;
+    now.values += scramble(value) - scramble(old);
+    reach(mix(now.values, 3), FEATURE_VALUES);
+    // And with them, the change that each thread made last: what it is in the middle of.
+    last = map_place(&now.last_values, (uintptr_t)self);
+    now.changes += scramble(self->place) - scramble((uintptr_t)*last);
+    *last = (void *)self->place;
+    reach(mix(now.values, now.changes), FEATURE_STATE);
+}
+
+void observe_site(enum operation operation, uintptr_t place, uint32_t flags) {
+    if (channel->settings.mode == MODE_SEARCH && !runs_by_itself()) note_site(operation, place, flags);
+}
+
+void observe_nothing(void) {
+    now.is_on = false;
+    coverage_end();
+    races_begin(NULL);
+}
+
+void observe_end(void) {
+    if (!now.is_on) return;
+    now.is_on = false;
+    knowledge->result.choices = run.choices;
+    knowledge->result.effort = guide.effort;
+    knowledge->result.departures = channel->recording.count;
+    if (now.is_profiled && channel->outcome.ending == END_PASSED)
+        profile_end(&advice_in(channel)->profile, run.fingerprint + knowledge->runs);
+    coverage_end();
+}
+
+static void learn_racy_code(uintptr_t code) {
+    static uint64_t known[(UINT16_MAX + 1) / 64];
+    struct advice *advice = advice_in(channel);
+    uint16_t hash = racy_hash_of(code);
+    if (set_has(known, hash)) return;
+    set_add(known, hash);
+    for (uint32_t index = 0; index < advice->racy_count; index++)
+        if (advice->racy[index].hash == hash) return;
+    if (advice->racy_count < MAX_RACY) advice->racy[advice->racy_count++].hash = hash;
+    knowledge->result.was_new = true;
+}
+
+// The first runs, and a thinning sample of the rest.
+static bool is_worth_study(uint64_t period) {
+    uint64_t runs = knowledge->runs;
+    return runs < 16 || runs % period == 0 || (runs < 16 * period && runs % 16 == 0);
+}
+
+void feedback_begin(const struct input *input) {
+    now.is_on = input;
+    if (!input) {
+        coverage_begin(COVERAGE_COUNTS);
+        races_begin(NULL);
+        return;
+    }
+    const struct advice *advice = advice_in(channel);
+    bool is_proposed = advice->cut_count;
+    bool proposes = mode == FEEDBACK_PREFIX || (mode == FEEDBACK_NEW && knowledge->runs >= EASY_RUNS);
+    now = (__typeof__(now)){.is_on = true,
+                            .lists_features = mode == FEEDBACK_PREFIX || mode == FEEDBACK_WHOLE,
+                            .looks_closely = input->header.flags & INPUT_CLOSE_LOOK,
+                            .prefix_length = proposes ? input->header.prefix_length : UINT32_MAX};
+    now.is_profiled = is_proposed || is_worth_study(RUNS_PER_PROFILE);
+    run.is_observed = now.looks_closely || now.is_profiled;
+    if (now.is_profiled) profile_begin();
+    bool follows_news = is_proposed || knowledge->result.was_new;
+    races_begin(!races_are_reported && (follows_news || is_worth_study(RUNS_PER_RACE_SEARCH))
+                    ? learn_racy_code
+                    : NULL);
+    knowledge->cut_count = knowledge->credit.count = 0;
+    knowledge->credit.is_new = knowledge->result.was_new = false;
+    coverage_begin((now.lists_features ? COVERAGE_ALL : COVERAGE_NEW) |
+                   (now.looks_closely ? COVERAGE_COMPARISONS : 0));
+}
+
+static void propose(const struct input *input, struct advice *advice) {
+    uint32_t length = knowledge->cuts[knowledge->cut_count - 1], last = 0;
+    uint8_t *bytes = channel->proposal.bytes;
+    size_t size =
+        sizeof input->header + input->header.racy_count * sizeof *input->racy + input->header.plan_size;
+    memcpy(bytes, channel->input.bytes, size);
+    memcpy(bytes, &input->header, sizeof input->header);
+    const struct recorded_choice *choice = channel->recording.choices,
+                                 *end = choice + channel->recording.count;
+    for (; choice < end && choice->choice <= length && size < MAX_INPUT; size += sizeof(struct input_entry)) {
+        struct input_entry entry = {UINT16_MAX, NO_DECISION};
+        if (choice->choice - last <= UINT16_MAX)
+            entry = (struct input_entry){(uint16_t)(choice->choice - last), (uint16_t)choice->decision};
+        last += entry.gap;
+        choice += entry.decision != NO_DECISION;
+        memcpy(bytes + size, &entry, sizeof entry);
+    }
+    channel->proposal.size = (uint32_t)size;
+    memcpy(advice->cuts, knowledge->cuts, sizeof advice->cuts);
+    advice->cuts_taken = 0;
+    advice->cut_count = knowledge->cut_count;
+}
+
+// The one way to a state that the corpus keeps may be a dead end. So each time the search has doubled in
+// length, states count once more.
+static void reopen_states(void) {
+    for (size_t feature = 0; feature < COUNT_OF(knowledge->credited); feature++) {
+        uint8_t *credited = &knowledge->credited[feature];
+        if (*credited && *credited < UINT8_MAX) *credited = 1;
+    }
+    for (enum feature_kind kind = 0; kind < FEATURE_KINDS; kind++)
+        if (is_state(kind))
+            knowledge->inputs_added[kind] =
+                LESSER(knowledge->inputs_added[kind], input_limits[kind] - EXTRA_INPUTS);
+}
+
+void feedback_end(const struct input *input) {
+    struct advice *advice = advice_in(channel);
+    uint64_t runs = ++knowledge->runs;
+    if (UNLIKELY(!(runs & (runs - 1))) && runs >= FIRST_REOPENING && mode == FEEDBACK_NEW) reopen_states();
+    if (advice->cuts_taken >= advice->cut_count) {
+        advice->cut_count = 0;
+        if (knowledge->cut_count) propose(input, advice);
+    }
+    channel->status.corpus_size += knowledge->credit.is_new && mode != FEEDBACK_BLIND;
+    if (knowledge->result.was_new) channel->status.last_new_run = channel->status.runs;
+    tune(input, knowledge->result);
+}

@@ -1,0 +1,229 @@
+// audit and fuzz: rounds of searching, and what follows from the way that each one ends.
+#include "campaign/compile.h"
+#include "campaign/corpus.h"
+#include "campaign/finding.h"
+#include "campaign/round.h"
+#include "campaign/save.h"
+#include "cli/commands.h"
+#include "schedule_file/kinds.h"
+#include "supervisor/standard_input.h"
+#include "support/allocation.h"
+#include "support/files.h"
+#include "support/interruption.h"
+#include "support/messages.h"
+#include "support/plain_text.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define SHRINKING_SECONDS 10.0
+#define LOCATING_PATIENCE 1.5 // a stall need not be sat through twice to learn its place
+
+// In the order in which they outweigh each other.
+enum next { NEXT_BUDGET_SPENT, NEXT_SEARCH_ON, NEXT_STOP };
+
+static enum next pass_over(struct campaign *campaign, const struct outcome *outcome) {
+    if (campaign->session->known.count == MAX_KNOWN) {
+        session_set_inconclusive(campaign->session,
+                                 "the search met more distinct failures than it can pass over");
+        return NEXT_STOP;
+    }
+    known_add(&campaign->session->known, outcome->signature);
+    if (outcome->ending == END_CRASH || outcome->ending == END_USE_AFTER_FREE ||
+        outcome->ending == END_MEMORY_ERROR)
+        program_use_carrier(&campaign->session->program, CARRIER_FORKED_FIBERS,
+                            "a run that fails may damage memory");
+    return NEXT_SEARCH_ON;
+}
+
+static enum next distrust(struct campaign *campaign, const struct worker *searcher) {
+    struct session *session = campaign->session;
+    const struct channel *channel = searcher->channel;
+    if (channel->settings.carrier == CARRIER_FIBERS && channel->status.carrier == CARRIER_FIBERS &&
+        !is_interrupted()) {
+        program_use_carrier(&session->program, CARRIER_FORKED_FIBERS,
+                            "a failure did not repeat in a new process, so state may leak between runs");
+        return NEXT_SEARCH_ON;
+    }
+    const char *kind = kind_name(channel->outcome.ending);
+    SCOPED_TEXT reason = format_text(
+        "a run failed (%s%s%s), but %s", kind ? kind : "", kind && *channel->outcome.message ? ": " : "",
+        channel->outcome.message,
+        is_interrupted()
+            ? "heddle was interrupted before it could confirm that"
+            : "its schedule did not repeat that, so the program depends on something that heddle does "
+              "not control");
+    session_set_inconclusive(session, reason);
+    return NEXT_STOP;
+}
+
+static enum next examine_failure(struct campaign *campaign, const struct job *job) {
+    struct session *session = campaign->session;
+    const struct options *options = session->options;
+    const struct channel *seen = job->worker->channel;
+    SCOPED_RUNNER runner = {.program = &session->program,
+                            .rules = options->rules,
+                            .known = &session->known,
+                            .capture = CAPTURE_TOGETHER};
+    struct order order = {.source = SOURCE_RECORDING, .input = &seen->input, .recording = &seen->recording};
+    if (job->has_only_input) order.source = SOURCE_INPUT;
+    if (seen->outcome.ending == END_STALLED) order.patience = LOCATING_PATIENCE;
+    unsigned ending = runner_run_fresh(&runner, order)->ending;
+    if (ending == END_PASSED && job->afl_instance && seen->outcome.ending == END_NONE && !job->has_only_input)
+        afl_fail(job->worker);
+    if (ending == END_PASSED) return distrust(campaign, job->worker);
+
+    struct sighting sighting = {.first_run = session->summary.runs ? session->summary.runs : 1,
+                                .seconds = session->summary.seconds};
+    if (!ending_is_finding(ending)) {
+        if (ending == seen->outcome.ending && ending == END_STALLED)
+            runner.worker->channel->outcome = seen->outcome;
+        record_run(session, &runner, sighting);
+        return NEXT_STOP;
+    }
+    session->summary.runs = sighting.first_run;
+    struct outcome failure =
+        ending_is_finding(seen->outcome.ending) ? seen->outcome : runner.worker->channel->outcome;
+    if (is_known_failure(session, &runner)) {
+        session->summary.seconds += runner.last_seconds; // there may be very many of these
+        return pass_over(campaign, &failure);
+    }
+    if (!shrink_failure(&runner, options->seed, 1, SHRINKING_SECONDS)) return distrust(campaign, job->worker);
+    if (!record_run(session, &runner, sighting)) return pass_over(campaign, &failure);
+    if (campaign->engine != ENGINE_EXHAUSTIVE) save_raw_input(session, &seen->input);
+    if (!options->keep_going) return NEXT_STOP;
+    session_write_reports(session); // a campaign that is killed later keeps this much
+    return pass_over(campaign, &failure);
+}
+
+static enum next examine(struct campaign *campaign, const struct job *job) {
+    const struct channel *channel = job->worker->channel;
+    switch (channel->outcome.ending) {
+    case END_PASSED: return NEXT_BUDGET_SPENT;
+    case END_ERROR: fail("%s", channel->outcome.message);
+    case END_WRONG_CARRIER:
+        if (campaign->session->program.carrier > channel->settings.carrier) return NEXT_SEARCH_ON;
+        fail("no carrier can run the program: %s", channel->outcome.message);
+    default:
+        // Another worker of this round may have met the same failure.
+        return known_has(&campaign->session->known, channel->outcome.signature)
+                   ? NEXT_SEARCH_ON
+                   : examine_failure(campaign, job);
+    }
+}
+
+static bool has_budget_left(const struct campaign *campaign) {
+    const struct report_summary *summary = &campaign->session->summary;
+    uint64_t runs = campaign->session->options->runs;
+    if (is_interrupted() || (runs && summary->runs >= runs)) return false;
+    return campaign->seconds == 0 || summary->seconds < campaign->seconds || !summary->runs;
+}
+
+static void search(struct campaign *campaign) {
+    struct session *session = campaign->session;
+    bool is_exhausted = false;
+    for (enum next next = NEXT_SEARCH_ON; next == NEXT_SEARCH_ON && has_budget_left(campaign);) {
+        enum carrier carrier = session->program.carrier;
+        uint64_t earlier_runs = session->summary.runs;
+        struct round round = run_round(campaign);
+        next = NEXT_BUDGET_SPENT;
+        is_exhausted = true;
+        for (const struct job *job = round.jobs; job < round.jobs + round.count; job++) {
+            const struct channel *channel = job->worker->channel;
+            report_add_coverage(session->report, &channel->status);
+            is_exhausted &= channel->status.exhausted && channel->outcome.ending == END_PASSED;
+            enum next own = next == NEXT_STOP ? next : examine(campaign, job);
+            if (own > next) next = own;
+        }
+        round_free(&round);
+        // Runs on a carrier that proved unsound must not use the budget up and leave a clean result.
+        if (next == NEXT_SEARCH_ON && session->program.carrier != carrier && !has_budget_left(campaign) &&
+            !is_interrupted() && !session->reported.count) {
+            session->summary.runs = earlier_runs;
+            session->summary.seconds = 0;
+        }
+    }
+    if (session->summary.result != RESULT_CLEAN) return;
+    if (is_exhausted) {
+        session->summary.result = RESULT_EXHAUSTED;
+    } else if (!session->summary.runs) {
+        session_set_inconclusive(session, is_interrupted()
+                                              ? "heddle was interrupted before a run had finished"
+                                              : "no run finished within the time that --time allows");
+    }
+}
+
+static void announce(const struct campaign *campaign) {
+    const struct options *options = campaign->session->options;
+    SCOPED_TEXT time = campaign->seconds > 0 ? format_text("%g s", campaign->seconds) : copy_text("");
+    SCOPED_TEXT runs = options->runs ? format_text("%" PRIu64 " runs", options->runs) : copy_text("");
+    say("searching %s for up to %s%s%s (%s, seed %" PRIu64 ")", base_name(campaign->session->program.path),
+        time, *time && *runs ? " or " : "", runs,
+        options->exhaustive ? "exhaustive" : engine_names[options->engine], options->seed);
+}
+
+static void run_campaign(struct session *session) {
+    const struct options *options = session->options;
+    static struct campaign campaign;
+    campaign.session = session;
+    campaign.engine = options->exhaustive ? ENGINE_EXHAUSTIVE : (enum engine)options->engine;
+    campaign.seconds = options->seconds > 0 || options->runs ? options->seconds : DEFAULT_SECONDS;
+    campaign.corpus =
+        options->corpus ? absolute_path(options->corpus) : format_text("%s/corpus", session->out);
+    // What an earlier campaign left under --out must not change a result that is meant to repeat.
+    campaign.starts_afresh =
+        options->seed_is_given && options->runs && options->jobs == 1 && !options->corpus;
+    campaign.random = hash_bytes(options->seed, &options->shard, sizeof options->shard);
+    if (!make_directories(campaign.corpus) || access(campaign.corpus, W_OK) != 0)
+        fail("cannot write to the corpus %s: %s", campaign.corpus, strerror(errno));
+    tidy_corpus(campaign.corpus);
+    if (campaign.engine == ENGINE_AFL)
+        afl_prepare(&campaign.afl, session->out, campaign.corpus, campaign.starts_afresh);
+    session->program.input = input_from_options(options, &session->program);
+    announce(&campaign);
+    search(&campaign);
+}
+
+static int conclude(struct session *session) {
+    if (session->program.refusal) session_set_inconclusive(session, session->program.refusal);
+    if (session->summary.result == RESULT_CLEAN) run_campaign(session);
+    int status = session_close(session);
+    session_print_result(session);
+    return status;
+}
+
+static void open_campaign(struct session *session, const struct options *options) {
+    if (options->engine == ENGINE_AFL && !options->exhaustive) free(afl_find());
+    session_open(session, options, options->out ? options->out : DEFAULT_OUT);
+}
+
+int run_fuzz(const struct options *options) {
+    if (options->operands.count && options->program.count)
+        fail_usage(options, format_text("unexpected '%s' before `--`", options->operands.items[0]));
+    const struct words *words = options->program.count ? &options->program : &options->operands;
+    if (!words->count) fail_usage(options, "no program was given after `--`");
+    static struct session session;
+    program_open(&session.program, words->items, options);
+    open_campaign(&session, options);
+    return conclude(&session);
+}
+
+int run_audit(const struct options *options) {
+    static struct session session;
+    const char *source = check_sources(options);
+    open_campaign(&session, options);
+    session.summary.program = source;
+    SCOPED_TEXT path = compile(options, session.out);
+    if (path) {
+        SCOPED_WORDS words = {0};
+        words_add(&words, path);
+        words_add_all(&words, options->program.items);
+        program_open(&session.program, words.items, options);
+    } else {
+        session_set_inconclusive(&session, "heddle was interrupted while compiling");
+    }
+    return conclude(&session);
+}

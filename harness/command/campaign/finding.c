@@ -1,0 +1,123 @@
+#include "campaign/finding.h"
+
+#include "campaign/save.h"
+#include "support/allocation.h"
+#include "support/files.h"
+#include "support/messages.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { SHOWN_OUTPUT_SIZE = 1 << 20 };
+
+static unsigned shrink_and_repeat(struct runner *runner, const struct outcome *original,
+                                  const struct trial *failing, uint64_t seed, unsigned thoroughness,
+                                  double seconds) {
+    struct trial shrunk = {.steps = failing->steps};
+    departures_set(&shrunk.taken, failing->taken.items, failing->taken.count);
+    shrink(runner_judge(runner, original->ending, &original->signature, seconds), &shrunk, seed,
+           thoroughness);
+    unsigned ending = runner_run_fresh(runner, (struct order){.schedule = &shrunk.taken})->ending;
+    departures_free(&shrunk.taken);
+    return ending;
+}
+
+bool shrink_failure(struct runner *runner, uint64_t seed, unsigned thoroughness, double seconds) {
+    struct outcome original = runner->worker->channel->outcome;
+    struct trial failing = {0};
+    runner_read_trial(runner, &failing);
+    unsigned ending = shrink_and_repeat(runner, &original, &failing, seed, thoroughness, seconds);
+    // Probes are slow, so they wait until shrinking has turned a lost wakeup into a deadlock, or back.
+    if (ending != original.ending && (ending == END_DEADLOCK || ending == END_LOST_WAKEUP)) {
+        runner->probes = true;
+        ending = shrink_and_repeat(runner, &original, &failing, seed, thoroughness, seconds);
+        runner->probes = false;
+    }
+    if (ending != original.ending)
+        ending = runner_run_fresh(runner, (struct order){.schedule = &failing.taken})->ending;
+    departures_free(&failing.taken);
+    return ending_is_finding(ending);
+}
+
+static char *name_of(const struct explanation *explanation) {
+    return format_text("%s-%s", explanation_kind(explanation), explanation_id(explanation));
+}
+
+static void remember_race(const struct runner *runner, const struct explanation *explanation) {
+    if (runner->worker->channel->outcome.ending == END_DATA_RACE)
+        known_add_race_id(runner->known, explanation_id(explanation));
+}
+
+static bool is_known(struct session *session, const struct runner *runner,
+                     const struct explanation *explanation) {
+    SCOPED_TEXT name = name_of(explanation);
+    if (!session_suppresses(session, explanation) && !words_contain(&session->reported, name)) return false;
+    remember_race(runner, explanation);
+    return true;
+}
+
+bool is_known_failure(struct session *session, const struct runner *runner) {
+    if (!session->suppressions.count && !session->reported.count) return false;
+    struct explanation *explanation = explain(runner->worker->channel);
+    bool known = is_known(session, runner, explanation);
+    explanation_free(explanation);
+    return known;
+}
+
+static char *output_of(const struct worker *worker, size_t *size) {
+    char *output = read_captured(worker->output, SHOWN_OUTPUT_SIZE, size);
+    if (worker->capture != CAPTURE_APART) return output;
+    size_t errors_size = 0;
+    SCOPED_TEXT errors = read_captured(worker->errors, SHOWN_OUTPUT_SIZE, &errors_size);
+    output = allocated(realloc(output, *size + errors_size + 1));
+    memcpy(output + *size, errors, errors_size + 1);
+    *size += errors_size;
+    return output;
+}
+
+static void publish(struct session *session, const struct runner *runner, struct explanation *explanation,
+                    struct sighting sighting) {
+    SCOPED_TEXT name = name_of(explanation);
+    size_t output_size = 0;
+    SCOPED_TEXT output = output_of(runner->worker, &output_size);
+    SCOPED_TEXT text = schedule_text(runner, explanation);
+    const char *given_path = sighting.replayed ? sighting.replayed : sighting.save_as;
+    SCOPED_TEXT path = given_path ? absolute_path(given_path) : choose_schedule_path(session, name);
+    int error = sighting.replayed || save_schedule(&session->program, path, text) ? 0 : errno;
+
+    SCOPED_WORDS replay =
+        sighting.replayed ? repeated_command(session, path) : replay_command(session, runner, path);
+    explanation_set_facts(explanation, &(struct finding_facts){.schedule = path,
+                                                               .replay = (const char *const *)replay.items,
+                                                               .first_run = sighting.first_run,
+                                                               .seconds = sighting.seconds,
+                                                               .output = output,
+                                                               .output_size = output_size});
+    clear_progress();
+    explanation_print(explanation, stdout);
+    fflush(stdout);
+    if (ending_is_finding(runner->worker->channel->outcome.ending)) {
+        session->summary.result = RESULT_FINDING;
+        words_add(&session->reported, name);
+    }
+    remember_race(runner, explanation);
+    report_add_finding(session->report, explanation);
+    if (!error) return;
+    printf("\n%s", text); // so that it is not lost
+    fail("cannot write %s: %s", path, strerror(error));
+}
+
+bool record_run(struct session *session, const struct runner *runner, struct sighting sighting) {
+    const struct channel *channel = runner->worker->channel;
+    if (!ending_is_finding(channel->outcome.ending))
+        session_set_inconclusive(session, channel->outcome.message);
+    if (channel->request.answered != channel->request.asked) return true; // it left no trace to explain
+    struct explanation *explanation = explain(channel);
+    if (is_known(session, runner, explanation)) {
+        explanation_free(explanation);
+        return false;
+    }
+    publish(session, runner, explanation, sighting);
+    return true;
+}

@@ -1,0 +1,25 @@
+// From a failing run to an entry in the report. Each function starts from the traced run that `runner` holds.
+#ifndef HEDDLE_CAMPAIGN_FINDING_H
+#define HEDDLE_CAMPAIGN_FINDING_H
+
+#include "campaign/session.h"
+#include "supervisor/runner.h"
+
+// Leaves `runner` with the simplest run that fails likewise, made in a new process. Returns false if not even
+// the run that it held can be repeated from its schedule.
+bool shrink_failure(struct runner *runner, uint64_t seed, unsigned thoroughness, double seconds);
+
+struct sighting {
+    uint64_t first_run;
+    double seconds;
+    const char *replayed; // the file that the run came from, where it is not to be saved again
+    const char *save_as;  // or the path for its schedule, where that is not under --out
+};
+
+// Whether it is suppressed or has been reported already.
+bool is_known_failure(struct session *session, const struct runner *runner);
+// Saves, prints and reports a run that failed or was inconclusive, unless it is known.
+// Returns whether it was new.
+bool record_run(struct session *session, const struct runner *runner, struct sighting sighting);
+
+#endif

@@ -1,0 +1,126 @@
+#include "campaign/saved_run.h"
+
+#include "schedule_file/kinds.h"
+#include "supervisor/standard_input.h"
+#include "support/allocation.h"
+#include "support/files.h"
+#include "support/messages.h"
+#include "support/plain_text.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { NEARBY_SECONDS = 3 };
+
+static char *read_whole(const char *path, size_t *size) {
+    char *bytes = read_file(path, MOST_SCHEDULE_BYTES, size);
+    if (!bytes && errno == EFBIG)
+        fail("%s is larger than %d MiB, the limit for a schedule", path, MOST_SCHEDULE_BYTES >> 20);
+    if (!bytes) fail("cannot read %s: %s", path, strerror(errno));
+    return bytes;
+}
+
+void saved_run_load(struct saved_run *run, const char *path, const struct options *options) {
+    *run = (struct saved_run){.path = copy_text(path), .schedule.rules = options->rules};
+    size_t size = 0;
+    SCOPED_TEXT bytes = read_whole(path, &size);
+    SCOPED_TEXT text = decode_text(bytes, size);
+    // Any bytes are a valid input, so a schedule with a damaged first line must not pass for one.
+    if (ends_with(path, SCHEDULE_EXTENSION) || begins_as_schedule(text)) {
+        size_t line = 0;
+        const char *problem = parse_schedule(text, &run->schedule, &line);
+        if (problem) fail("damaged schedule %s: line %zu: %s", path, line, problem);
+        override_rules(options, &run->schedule.rules);
+    } else {
+        run->input = allocate_zeroed(1, sizeof *run->input);
+        run->input->size = size < INPUT_SIZE ? (uint32_t)size : INPUT_SIZE;
+        memcpy(run->input->bytes, bytes, run->input->size);
+    }
+    SCOPED_TEXT beside = input_path_beside(path);
+    if (!options->input && access(beside, F_OK) == 0) run->standard_input = copy_text(beside);
+}
+
+void saved_run_free(struct saved_run *run) {
+    free(run->path);
+    free(run->input);
+    free(run->standard_input);
+    saved_schedule_free(&run->schedule);
+}
+
+static void say_where_it_parted(const struct saved_run *run, const struct channel *channel) {
+    const struct departures *departures = &run->schedule.departures;
+    for (size_t i = 0; i < departures->count; i++) {
+        if (channel->given.departures[i].followed) continue;
+        SCOPED_TEXT text = departure_text(&departures->items[i]);
+        say("%s: line %zu: the program has changed and parted from the schedule here: it could not follow "
+            "`%s`",
+            run->path, run->schedule.lines[i], text);
+        return;
+    }
+}
+
+// On success `runner` holds the failing run instead of the passing one.
+static bool fails_nearby(const struct saved_run *run, struct runner *runner, const struct options *options) {
+    SCOPED_RUNNER searcher = {.program = runner->program,
+                              .rules = runner->rules,
+                              .known = runner->known,
+                              .last_seconds = runner->last_seconds};
+    struct trial found = {0};
+    struct judge *judge = runner_judge(&searcher, run->schedule.finding, NULL,
+                                       options->seconds > 0 ? options->seconds : NEARBY_SECONDS);
+    bool fails = search_nearby(judge, &run->schedule.departures, runner->worker->channel->outcome.steps,
+                               options->seed, &found);
+    runner->runs += searcher.runs;
+    SCOPED_RUNNER confirmer = {.program = runner->program,
+                               .rules = runner->rules,
+                               .known = runner->known,
+                               .capture = runner->capture};
+    if (fails)
+        fails =
+            ending_is_finding(runner_run_fresh(&confirmer, (struct order){.schedule = &found.taken})->ending);
+    departures_free(&found.taken);
+    if (!fails) {
+        say("%s: its %s is gone, also from %" PRIu64 " schedules near it", run->path,
+            kind_name(run->schedule.finding), searcher.runs);
+        return false;
+    }
+    say("%s no longer fails as it stands, but a schedule near it does: the fault has only moved", run->path);
+    struct worker *passed = runner->worker;
+    runner->worker = confirmer.worker;
+    confirmer.worker = passed;
+    return true;
+}
+
+// An edit changes the ids of races, so a schedule for another kind of finding goes past any race.
+static bool goes_past_race(const struct saved_run *run, struct runner *runner, struct session *session) {
+    const struct channel *channel = runner->worker->channel;
+    const struct words *listed = &run->schedule.past_races;
+    if (channel->outcome.ending != END_DATA_RACE || (!listed->count && !session->suppressions.count))
+        return false;
+    struct explanation *explanation = explain(channel);
+    const char *id = explanation_id(explanation);
+    bool is_known = session_suppresses(session, explanation) || words_contain(listed, id) ||
+                    (listed->count && run->schedule.finding != END_DATA_RACE);
+    bool goes_past = is_known && known_add(runner->known, channel->outcome.signature);
+    if (goes_past) known_add_race_id(runner->known, id);
+    explanation_free(explanation);
+    return goes_past;
+}
+
+bool saved_run_repeat(const struct saved_run *run, struct runner *runner, struct session *session) {
+    const struct options *options = session->options;
+    runner->known = &session->known;
+    runner->known->count = 0;
+    words_free(&runner->known->race_ids);
+    runner->rules = run->schedule.rules;
+    struct order order = {.schedule = &run->schedule.departures};
+    if (run->input) order = (struct order){.source = SOURCE_INPUT, .input = run->input};
+    unsigned ending = runner_run_fresh(runner, order)->ending;
+    while (goes_past_race(run, runner, session)) ending = runner_run_fresh(runner, order)->ending;
+    if (ending == END_PASSED || ending_is_finding(ending)) say_where_it_parted(run, runner->worker->channel);
+    return ending == END_PASSED && run->schedule.finding && !options->exact &&
+           fails_nearby(run, runner, options);
+}

@@ -1,0 +1,24 @@
+// A file that describes one run: a schedule, or a fuzzer's raw input.
+#ifndef HEDDLE_CAMPAIGN_SAVED_RUN_H
+#define HEDDLE_CAMPAIGN_SAVED_RUN_H
+
+#include "campaign/session.h"
+#include "schedule_file/saved_schedule.h"
+#include "supervisor/runner.h"
+
+struct saved_run {
+    char *path;
+    struct input_bytes *input;      // NULL for a schedule
+    struct saved_schedule schedule; // its rules hold for an input too
+    char *standard_input;           // the file kept beside it, or NULL
+};
+
+// Fails, naming the line, if it is damaged.
+void saved_run_load(struct saved_run *run, const char *path, const struct options *options);
+void saved_run_free(struct saved_run *run);
+
+// Runs it in a new process, which `runner` then holds. If a schedule no longer shows its finding, a run close
+// to it that does may take its place. Returns true in that case.
+bool saved_run_repeat(const struct saved_run *run, struct runner *runner, struct session *session);
+
+#endif

@@ -1,0 +1,88 @@
+#include "campaign/session.h"
+
+#include "support/allocation.h"
+#include "support/files.h"
+#include "support/interruption.h"
+#include "support/messages.h"
+#include "support/plain_text.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { SUPPRESSIONS_MEBIBYTES = 16 };
+
+static void load_suppressions(const char *path, struct suppressions *suppressions) {
+    size_t size = 0;
+    SCOPED_TEXT bytes = read_file(path, (size_t)SUPPRESSIONS_MEBIBYTES << 20, &size);
+    if (!bytes) fail("cannot read %s: %s", path, strerror(errno));
+    SCOPED_TEXT text = decode_text(bytes, size);
+    size_t line = 0;
+    const char *problem = parse_suppressions(text, suppressions, &line);
+    if (problem) fail("%s: line %zu: %s", path, line, problem);
+}
+
+static char *try_to_write(struct session *session) {
+    session->summary.program = session->program.path ? session->program.path : session->summary.program;
+    session->summary.interrupted |= is_interrupted();
+    report_set_summary(session->report, &session->summary);
+    return session->out ? report_write(session->report, session->out) : NULL;
+}
+
+// An older report must not stand as the result of this command.
+static void report_failure(void *context, const char *message) {
+    session_set_inconclusive(context, message);
+    free(try_to_write(context));
+}
+
+void session_open(struct session *session, const struct options *options, const char *out) {
+    session->options = options;
+    session->report = report_new();
+    session->summary = (struct report_summary){.seed = options->seed,
+                                               .shard = options->shard,
+                                               .shards = options->shards,
+                                               .exhaustive = options->exhaustive};
+    if (options->suppressions) load_suppressions(options->suppressions, &session->suppressions);
+    if (!out) return;
+    if (!make_directories(out) || access(out, W_OK) != 0)
+        fail("cannot write to %s: %s", out, strerror(errno));
+    char *absolute = absolute_path(out);
+    while (absolute[1] && ends_with(absolute, "/")) absolute[strlen(absolute) - 1] = '\0';
+    session->out = absolute;
+    on_failure(report_failure, session);
+}
+
+void session_set_inconclusive(struct session *session, const char *reason) {
+    if (session->summary.result != RESULT_FINDING) session->summary.result = RESULT_INCONCLUSIVE;
+    if (!session->summary.reason) session->summary.reason = copy_text(reason);
+}
+
+bool session_suppresses(struct session *session, const struct explanation *explanation) {
+    struct finding_names names = {explanation_kind(explanation), explanation_id(explanation),
+                                  explanation_places(explanation), explanation_functions(explanation)};
+    if (!is_suppressed(&session->suppressions, &names)) return false;
+    report_add_suppressed(session->report, explanation);
+    return true;
+}
+
+void session_write_reports(struct session *session) {
+    const char *problem = try_to_write(session);
+    if (!problem) return;
+    on_failure(NULL, NULL);
+    fail("%s", problem);
+}
+
+void session_print_result(const struct session *session) {
+    report_print_summary(session->report, stdout);
+    const char *out = session->options->out ? session->options->out : DEFAULT_OUT;
+    SCOPED_TEXT path = format_text("%s%sreport.html", out, ends_with(out, "/") ? "" : "/");
+    printf("report:  %s\n", make_printable(path));
+}
+
+int session_close(struct session *session) {
+    session_write_reports(session);
+    on_failure(NULL, NULL);
+    if (session->summary.result == RESULT_FINDING) return EXIT_FINDING;
+    return session->summary.result == RESULT_INCONCLUSIVE ? EXIT_INCONCLUSIVE : EXIT_NOTHING_FOUND;
+}

@@ -1,0 +1,26 @@
+// Findings that a user has set aside. Each line of the file is KIND:PATTERN; see docs/commands.md.
+#ifndef HEDDLE_CAMPAIGN_SUPPRESSIONS_H
+#define HEDDLE_CAMPAIGN_SUPPRESSIONS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct suppressions {
+    struct suppression {
+        const char *kind; // NULL for any
+        char *pattern;
+    } * items;
+    size_t count;
+};
+
+// What a suppression is compared with. `places` and `functions` are separated by spaces.
+struct finding_names {
+    const char *kind, *id, *places, *functions;
+};
+
+// Cuts `text` up. Returns NULL, or what is wrong at `line`, for the caller to free.
+char *parse_suppressions(char *text, struct suppressions *suppressions, size_t *line);
+bool is_suppressed(const struct suppressions *suppressions, const struct finding_names *finding);
+void suppressions_free(struct suppressions *suppressions);
+
+#endif

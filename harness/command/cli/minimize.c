@@ -1,0 +1,71 @@
+#include "campaign/finding.h"
+#include "campaign/saved_run.h"
+#include "cli/commands.h"
+#include "supervisor/standard_input.h"
+#include "support/allocation.h"
+#include "support/interruption.h"
+#include "support/messages.h"
+#include "support/plain_text.h"
+
+#include <string.h>
+
+enum { THOROUGHNESS = 8, LONGEST_SECONDS = 60 };
+
+static char *path_beside(const char *path) {
+    size_t stem = strlen(path) - (ends_with(path, SCHEDULE_EXTENSION) ? strlen(SCHEDULE_EXTENSION) : 0);
+    return format_text("%.*s.min" SCHEDULE_EXTENSION, (int)stem, path);
+}
+
+static void minimize(struct session *session, const struct saved_run *run, struct runner *runner) {
+    const struct options *options = session->options;
+    saved_run_repeat(run, runner, session);
+    const struct outcome *outcome = &runner->worker->channel->outcome;
+    if (outcome->ending == END_PASSED) {
+        say("%s passed, so there is nothing to shrink", run->path);
+        return;
+    }
+    if (!ending_is_finding(outcome->ending)) {
+        session_set_inconclusive(session, outcome->message);
+        return;
+    }
+    struct trial before = {0};
+    struct trial after = {0};
+    runner_read_trial(runner, &before);
+    if (shrink_failure(runner, options->seed, THOROUGHNESS,
+                       options->seconds > 0 ? options->seconds : LONGEST_SECONDS)) {
+        runner_read_trial(runner, &after);
+        say("preemptions: from %zu to %zu; departures in all: from %zu to %zu",
+            count_preemptions(&before.taken), count_preemptions(&after.taken), before.taken.count,
+            after.taken.count);
+        SCOPED_TEXT beside = session->out ? NULL : path_beside(run->path);
+        record_run(session, runner, (struct sighting){.save_as = beside});
+    } else {
+        session_set_inconclusive(session, "the failure did not repeat in a new process");
+    }
+    departures_free(&before.taken);
+    departures_free(&after.taken);
+}
+
+int run_minimize(const struct options *options) {
+    if (options->operands.count != 1) fail_usage(options, "minimize takes exactly one schedule");
+    if (!options->program.count) fail_usage(options, "no program was given after `--`");
+    static struct session session;
+    static struct saved_run run;
+    struct program *program = &session.program;
+    saved_run_load(&run, options->operands.items[0], options);
+    program_open(program, options->program.items, options);
+    session_open(&session, options, options->out);
+    if (program->refusal) {
+        session_set_inconclusive(&session, program->refusal);
+    } else {
+        program->input =
+            run.standard_input ? input_from_file(run.standard_input) : input_from_options(options, program);
+        double start = now();
+        SCOPED_RUNNER runner = {.program = program, .capture = CAPTURE_TOGETHER};
+        minimize(&session, &run, &runner);
+        session.summary.runs = runner.runs;
+        session.summary.seconds = now() - start;
+    }
+    if (session.summary.reason) say("inconclusive: %s", session.summary.reason);
+    return session_close(&session);
+}

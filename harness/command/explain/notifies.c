@@ -1,0 +1,190 @@
+// Why nothing woke a sleeper: the notify came too early, went to the wrong waiter, or never came.
+#include "explain/story.h"
+#include "support/wording.h"
+
+#include <string.h>
+
+struct inquiry {
+    struct story *story;
+    struct run *run;
+    const struct event *sleeper; // its EVENT_STUCK
+    const struct event *slept;   // its last step
+    const struct event *notify;  // the last one on its object, or NULL
+    const char *object;
+    bool in_library;
+};
+
+// A library may find no waiter and never get as far as a futex wake, so there the user's call is what counts.
+static bool is_library_notify(const struct inquiry *inquiry, const struct event *event) {
+    static const char *const verbs[] = {"notify", "post", "release", "count_down", "arrive", "signal", NULL};
+    const char *call = enclosing_call(event->operation, place_of(inquiry->run, event));
+    if (!call || !contains_any(call, verbs)) return false;
+    const char *name = object_name(inquiry->run, event);
+    return name && strcmp(name, inquiry->object) == 0;
+}
+
+static const struct event *last_notify(const struct inquiry *inquiry) {
+    FOR_EACH_EVENT_BEFORE (event, inquiry->run, inquiry->sleeper) {
+        if (event->kind != EVENT_STEP) continue;
+        bool notifies = operation_words(event->operation)->role == ROLE_NOTIFY;
+        // A library's waiter sleeps on a word of its stack, which an earlier call may have used as well.
+        bool may_match = !inquiry->in_library || event > inquiry->slept;
+        if (notifies && may_match && event->object == inquiry->sleeper->object) return event;
+        if (inquiry->in_library && is_library_notify(inquiry, event)) return event;
+    }
+    return NULL;
+}
+
+// Whether the notify woke `thread`. With NO_THREAD, any will do. Returns the EVENT_WAKE.
+static const struct event *wake_by(const struct inquiry *inquiry, uint32_t thread) {
+    const struct event *event = inquiry->notify + 1;
+    for (; event < inquiry->run->end && event->kind != EVENT_STEP; event++)
+        if (event->kind == EVENT_WAKE && event->value == WAKE_NOTIFY &&
+            (thread == NO_THREAD || event->other == thread))
+            return event;
+    return NULL;
+}
+
+// The sleeper's RELEASE of the mutex that it waits with, or NULL.
+static const struct event *mutex_release(const struct inquiry *inquiry) {
+    FOR_EACH_EVENT_BEFORE (event, inquiry->run, inquiry->sleeper) {
+        if (event->thread != inquiry->sleeper->thread) continue;
+        if (event->kind == EVENT_RELEASE) return event;
+        if (event->kind == EVENT_STEP &&
+            place_of(inquiry->run, event)->user != place_of(inquiry->run, inquiry->slept)->user)
+            break;
+    }
+    return NULL;
+}
+
+// The last ACQUIRE of `mutex` before `limit`, or NULL.
+static const struct event *last_acquire(const struct run *run, uint64_t mutex, const struct event *limit) {
+    FOR_EACH_EVENT_BEFORE (event, run, limit)
+        if (event->kind == EVENT_ACQUIRE && event->object == mutex) return event;
+    return NULL;
+}
+
+static const char *notify_phrase(const struct inquiry *inquiry) {
+    struct run *run = inquiry->run;
+    const struct event *notify = inquiry->notify;
+    return pool_format(run->pool, "The last %s, from %s%s,", action_noun(run, notify),
+                       thread_tag(run, notify->thread), at_place(run, notify));
+}
+
+// The notify fell between the sleeper's look at its condition and its wait.
+static bool tell_unguarded_notify(const struct inquiry *inquiry) {
+    struct run *run = inquiry->run;
+    const struct event *release = mutex_release(inquiry);
+    const struct event *acquire = release ? last_acquire(run, release->object, release) : NULL;
+    if (!acquire || acquire > inquiry->notify || inquiry->notify->thread == inquiry->sleeper->thread)
+        return false;
+    story_say(inquiry->story, "%s came too early: %s had checked its condition but was not yet waiting.",
+              notify_phrase(inquiry), thread_title(run, inquiry->sleeper->thread));
+    story_say(inquiry->story,
+              "%s did not hold %s. Change the condition under it, or take it before notifying.",
+              thread_tag(run, inquiry->notify->thread), object_phrase(run, acquire));
+    return true;
+}
+
+// The last thread that may have changed what the sleeper waits for, and told nobody.
+static bool tell_silent_change(const struct inquiry *inquiry) {
+    struct run *run = inquiry->run;
+    const struct event *release = mutex_release(inquiry), *change = NULL;
+    FOR_EACH_EVENT_BEFORE (event, run, inquiry->sleeper) {
+        if (change || event <= inquiry->slept) break;
+        bool stores = event->operation == OP_STORE || event->operation == OP_UPDATE;
+        bool takes = release && event->kind == EVENT_ACQUIRE && event->object == release->object;
+        const struct event *stuck = run_thread(run, event->thread)->stuck;
+        if (takes && (!stuck || stuck->object != inquiry->sleeper->object)) change = event;
+        if (event->kind == EVENT_STEP && stores && event->object == inquiry->sleeper->object) change = event;
+    }
+    if (!change || inquiry->sleeper->value != 1) return false;
+    story_say(inquiry->story, "The notify never came: %s %s %s%s while %s slept, and did not wake it.",
+              thread_title(run, change->thread), change->kind == EVENT_ACQUIRE ? "took" : "changed",
+              object_phrase(run, change), at_place(run, change), thread_tag(run, inquiry->sleeper->thread));
+    return true;
+}
+
+// Who used up what the last post or write made available.
+static const struct event *taker_after_notify(const struct inquiry *inquiry) {
+    FOR_EACH_EVENT_BEFORE (event, inquiry->run, inquiry->sleeper) {
+        if (event <= inquiry->notify) break;
+        bool takes = event->operation == OP_SEM_WAIT || event->operation == OP_RECEIVE;
+        if (event->kind == EVENT_STEP && takes && event->object == inquiry->notify->object) return event;
+    }
+    return NULL;
+}
+
+static void tell_early_notify(const struct inquiry *inquiry) {
+    struct run *run = inquiry->run;
+    const char *sleeper = thread_title(run, inquiry->sleeper->thread);
+    const struct event *wake = wake_by(inquiry, inquiry->sleeper->thread);
+    if (!wake && inquiry->sleeper->value == 1 && tell_unguarded_notify(inquiry)) return;
+    bool told = tell_silent_change(inquiry);
+    if (wake) {
+        story_say(inquiry->story, "%s woke %s, which went back to sleep%s.", notify_phrase(inquiry), sleeper,
+                  told ? "" : ", and no other followed");
+    } else if (told || inquiry->sleeper->value != 1) {
+        story_say(inquiry->story, "%s came before %s began to wait on %s%s.", notify_phrase(inquiry), sleeper,
+                  inquiry->object, told ? "" : ", and no other followed");
+    } else {
+        story_say(inquiry->story, "%s came too early: %s was not yet waiting on %s.", notify_phrase(inquiry),
+                  sleeper, inquiry->object);
+        story_say(inquiry->story, "A notify is not remembered: record the event under the lock, and test for "
+                                  "it before waiting.");
+    }
+}
+
+static void tell_wrong_waiter(const struct inquiry *inquiry, uint32_t woken) {
+    struct run *run = inquiry->run;
+    const struct event *again = run_thread(run, woken)->stuck;
+    bool sleeps_again =
+        again && (again->object == inquiry->sleeper->object ||
+                  (inquiry->in_library && strcmp(object_phrase(run, again), inquiry->object) == 0));
+    if (sleeps_again) {
+        story_say(inquiry->story, "%s woke %s, which went back to sleep.", notify_phrase(inquiry),
+                  thread_title(run, woken));
+        if (inquiry->sleeper->value == 1 && again->value != 1)
+            story_say(inquiry->story,
+                      "Threads that wait for different things share %s: broadcast, or give each its own.",
+                      inquiry->object);
+        return;
+    }
+    story_say(inquiry->story, "%s woke %s and left %s asleep.", notify_phrase(inquiry),
+              thread_title(run, woken), thread_tag(run, inquiry->sleeper->thread));
+    if (inquiry->sleeper->value == 1)
+        story_say(inquiry->story, "There were fewer wakeups than waiters that could go on: notify for each "
+                                  "change, or wake them all.");
+}
+
+void tell_missing_notify(struct story *story, const struct event *sleeper) {
+    struct run *run = story->run;
+    struct inquiry inquiry = {.story = story,
+                              .run = run,
+                              .sleeper = sleeper,
+                              .slept = run_thread(run, sleeper->thread)->last_step,
+                              .object = object_phrase(run, sleeper),
+                              .in_library =
+                                  enclosing_call(sleeper->operation, place_of(run, sleeper)) != NULL};
+    if (!inquiry.slept) return;
+    inquiry.notify = last_notify(&inquiry);
+    if (!inquiry.notify) {
+        if (tell_silent_change(&inquiry)) return;
+        if (inquiry.in_library || run->dropped)
+            story_say(story, "The wakeup never came: nothing woke %s once it waited on %s.",
+                      thread_title(run, sleeper->thread), inquiry.object);
+        else
+            story_say(story, "The wakeup never came: no thread notified %s in this run.", inquiry.object);
+        return;
+    }
+    const struct event *taker = taker_after_notify(&inquiry), *wake = wake_by(&inquiry, NO_THREAD);
+    if (taker)
+        story_say(story, "%s was used up by %s%s, and no other followed.", notify_phrase(&inquiry),
+                  thread_title(run, taker->thread), at_place(run, taker));
+    else if (inquiry.notify > inquiry.slept && wake)
+        tell_wrong_waiter(&inquiry, wake->other);
+    else if (inquiry.notify > inquiry.slept)
+        story_say(story, "%s did not wake %s.", notify_phrase(&inquiry), thread_title(run, sleeper->thread));
+    else
+        tell_early_notify(&inquiry);
+}

@@ -1,0 +1,49 @@
+// An explanation while it is being written: a headline, a table of threads, and sentences on the cause.
+#ifndef HEDDLE_EXPLAIN_STORY_H
+#define HEDDLE_EXPLAIN_STORY_H
+
+#include "explain/fields.h"
+#include "explain/phrases.h"
+
+struct story {
+    struct run *run;
+    const char *headline; // without the kind
+    json_t *rows, *rows_by_text, *cause;
+    const struct frame **keys; // the places that make this fault the one it is
+    size_t key_count;
+    struct last_word {
+        const struct event *event;
+        const char *text;
+    } * last_words; // one for each thread of each row
+    size_t last_word_count;
+    bool needs_history; // the cause lies somewhere in the steps before the end
+};
+
+// Adds the event's thread to the table. Threads that are alike share a row, which is returned.
+json_t *story_row(struct story *story, const struct event *event, const char *action, const char *remark);
+// A row that also quotes the source line.
+void story_quote(struct story *story, const struct event *event, const char *action, const char *remark);
+void story_say(struct story *story, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void story_key(struct story *story, const struct event *event);
+// What the runtime said about the ending, or `otherwise`.
+const char *story_message(struct story *story, const char *otherwise);
+
+// Sets "function", "place" and, if they are known, "file" and "line".
+void set_frame(json_t *object, const struct frame *frame);
+// The frames but for the runtime's, innermost first. Those that give way to the user's have "library".
+json_t *stack_value(const struct place *place);
+
+// One for each kind of ending.
+void tell_deadlock(struct story *story);
+void tell_lost_wakeup(struct story *story);
+void tell_livelock(struct story *story);
+void tell_starvation(struct story *story);
+void tell_fault(struct story *story);
+void tell_data_race(struct story *story);
+void tell_memory_error(struct story *story);
+
+// Says why nothing woke the thread of an EVENT_STUCK.
+void tell_missing_notify(struct story *story, const struct event *sleeper);
+void tell_stale_loads(struct story *story);
+
+#endif

@@ -1,0 +1,52 @@
+// A checked copy of one traced run: every thread number and index in its events is in range.
+#ifndef HEDDLE_EXPLAIN_TRACED_RUN_H
+#define HEDDLE_EXPLAIN_TRACED_RUN_H
+
+#include "symbols/source.h"
+
+struct thread {
+    const char *name;
+    uint64_t start_routine;
+    const struct event *last_step, *stuck; // or NULL
+    bool seen, finished;
+    const struct event **holds; // the ACQUIRE of each lock that it holds at the end
+    size_t hold_count;
+};
+
+struct run {
+    struct pool *pool;
+    struct symbols *symbols;
+    struct sources sources;
+    struct outcome outcome;
+    struct event *events, *end;
+    uint32_t dropped;
+    uint64_t *frames;
+    char *text;
+    struct departure *departures;
+    size_t departure_count;
+    struct thread *threads;
+    uint32_t thread_count;
+    struct map places, objects;
+    struct object_name *object_names;
+};
+
+#define FOR_EACH_EVENT(name, run)                                                                            \
+    for (const struct event *(name) = (run)->events; (name) < (run)->end; (name)++)
+// From the event before `limit` back to the first.
+#define FOR_EACH_EVENT_BEFORE(name, run, limit)                                                              \
+    for (const struct event *(name) = (limit); (name) > (run)->events && (name)--;)
+
+void run_load(struct run *run, struct pool *pool, const struct channel *channel);
+void run_close(struct run *run);
+
+// For NO_THREAD, a thread that did nothing.
+const struct thread *run_thread(const struct run *run, uint32_t number);
+const struct place *place_of(struct run *run, const struct event *event);
+// The first event of `kind` after `after`, which may be NULL, or NULL.
+const struct event *next_event(const struct run *run, const struct event *after, enum event_kind kind);
+// The ACQUIRE since which `thread` holds `object`, or NULL.
+const struct event *hold_of(const struct run *run, uint32_t thread, uint64_t object);
+// The departure that an EVENT_DEPARTURE stands for, or NULL for any other event.
+const struct departure *departure_of(const struct run *run, const struct event *event);
+
+#endif

@@ -1,0 +1,184 @@
+// Joins the reports of shards. A shard's folder may have moved, so its files are found by name, and nothing
+// outside it is read whatever its report says.
+#include "report/report_contents.h"
+#include "report/search_coverage.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { MAX_FILE_SIZE = 256 << 20, MAX_SHARDS = 1 << 20 };
+
+struct merge {
+    struct pool pool;
+    const char *from, *to; // the two folders of findings
+};
+
+static json_t *load_json(const char *path, char **error) {
+    size_t size = 0;
+    SCOPED_TEXT bytes = read_file(path, MAX_FILE_SIZE, &size);
+    if (!bytes) {
+        *error = format_text("cannot read %s: %s", path, strerror(errno));
+        return NULL;
+    }
+    SCOPED_TEXT text = decode_text(bytes, size);
+    json_error_t problem;
+    // decode_text would change a no-break space in a path, so it comes second.
+    json_t *value = json_loadb(bytes, size, 0, NULL);
+    if (!value) value = json_loads(text, 0, &problem);
+    if (!value) *error = format_text("%s:%d: %s", path, problem.line, make_printable(problem.text));
+    return value;
+}
+
+static int result_of(const json_t *shard) {
+    for (int result = 0; result < (int)COUNT_OF(result_names); result++)
+        if (strcmp(text_field(shard, "result"), result_names[result]) == 0) return result;
+    return -1;
+}
+
+static const char *flaw_of(const json_t *shard) {
+    const json_t *findings = json_object_get(shard, "findings");
+    if (!count_field(shard, "version")) return "it has no version";
+    if (count_field(shard, "version") > REPORT_VERSION) return "a later version of heddle wrote it";
+    if (result_of(shard) < 0) return "its result is missing or unknown";
+    if (!json_is_integer(json_object_get(shard, "runs"))) return "it does not count its runs";
+    if (!json_is_array(findings)) return "it has no list of findings";
+    if (result_of(shard) == RESULT_FINDING && !json_array_size(findings)) return "its finding is missing";
+    FOR_EACH_ELEMENT (finding, findings)
+        if (!*text_field(finding, "kind") || !*text_field(finding, "id"))
+            return "a finding has no kind or id";
+    return NULL;
+}
+
+static char *copy_file(struct merge *merge, const char *name, bool required) {
+    const char *from = pool_format(&merge->pool, "%s/%s", merge->from, name);
+    const char *to = pool_format(&merge->pool, "%s/%s", merge->to, name);
+    size_t size = 0;
+    SCOPED_TEXT bytes = read_file(from, MAX_FILE_SIZE, &size);
+    if (!bytes)
+        return errno == ENOENT && !required ? NULL : format_text("cannot read %s: %s", from, strerror(errno));
+    if (make_directories(merge->to) && write_file(to, bytes, size)) return NULL;
+    return format_text("cannot write %s: %s", to, strerror(errno));
+}
+
+static const char *input_name(struct merge *merge, const char *schedule) {
+    const char *dot = strrchr(schedule, '.');
+    return pool_format(&merge->pool, "%.*s.stdin", (int)(dot ? (size_t)(dot - schedule) : strlen(schedule)),
+                       schedule);
+}
+
+// A schedule that is not in the shard's folder, as after `heddle replay --out`, keeps its path.
+static bool has_schedule(struct merge *merge, const json_t *finding) {
+    const char *name = base_name(text_field(finding, "schedule"));
+    return *name && access(pool_format(&merge->pool, "%s/%s", merge->from, name), F_OK) == 0;
+}
+
+static char *copy_files(struct merge *merge, const json_t *finding) {
+    if (!has_schedule(merge, finding)) return NULL;
+    const char *name = base_name(text_field(finding, "schedule"));
+    char *error = copy_file(merge, name, true);
+    return error ? error : copy_file(merge, input_name(merge, name), false);
+}
+
+static void set_replay(struct merge *merge, struct explanation *explanation, const json_t *finding) {
+    const char *old = text_field(finding, "schedule"), *schedule = old;
+    if (has_schedule(merge, finding))
+        schedule = pool_format(&merge->pool, "%s/%s", merge->to, base_name(old));
+    set_text(explanation->finding, "schedule", schedule);
+    const char *old_input = input_name(merge, old);
+    FOR_EACH_ELEMENT (element, json_object_get(finding, "replay")) {
+        const char *word = text_of(element);
+        if (strcmp(word, old) == 0) word = schedule;
+        if (strcmp(word, old_input) == 0) word = input_name(merge, schedule);
+        // The shard's heddle may have been on another machine.
+        char *own = element_index == 0 && access(word, X_OK) != 0 ? realpath("/proc/self/exe", NULL) : NULL;
+        words_add(&explanation->replay, own ? own : word);
+        free(own);
+    }
+    explanation_publish_replay(explanation);
+}
+
+static void add_finding(struct merge *merge, struct report *report, const json_t *finding) {
+    if (!json_is_object(finding) || report_has_finding(report, finding)) return;
+    struct explanation *explanation = allocate_zeroed(1, sizeof *explanation);
+    explanation->finding = allocated(json_deep_copy(finding));
+    json_object_del(explanation->finding, "trace");
+    json_object_del(explanation->finding, "timeline");
+    set_replay(merge, explanation, finding);
+    SCOPED_TEXT missing = NULL; // the finding stands without its timeline
+    explanation->timeline = load_json(
+        pool_format(&merge->pool, "%s/%s.timeline.json", merge->from, finding_name(&merge->pool, finding)),
+        &missing);
+    report_add_finding(report, explanation);
+}
+
+// Returns whether every part of the campaign is there now.
+static bool add_shard_numbers(struct report *report, struct report_summary *summary, const json_t *shard) {
+    uint64_t shards = count_field(shard, "shards");
+    if (!summary->shards && shards <= MAX_SHARDS) summary->shards = (uint32_t)shards;
+    FOR_EACH_ELEMENT (number, json_object_get(shard, "parts")) {
+        bool fits = shards == summary->shards && count_of(number) >= 1 && count_of(number) <= shards;
+        FOR_EACH_ELEMENT (known, report->merged_shards) fits &= !json_equal(known, number);
+        if (fits) json_array_append(report->merged_shards, number);
+    }
+    return json_array_size(report->merged_shards) == summary->shards;
+}
+
+static void add_summary(struct report *report, const json_t *shard) {
+    struct report_summary summary = report->summary;
+    if (!report->merged_shards) {
+        report->merged_shards = json_array();
+        report->all_exhausted = true;
+        summary.seed = strtoull(text_field(shard, "seed"), NULL, 10);
+    }
+    report->all_exhausted &= result_of(shard) == RESULT_EXHAUSTED || flag_field(shard, "parts_exhausted");
+    bool complete = add_shard_numbers(report, &summary, shard);
+    if (!summary.program) summary.program = text_field(shard, "program");
+    if (!summary.reason && *text_field(shard, "reason")) summary.reason = text_field(shard, "reason");
+    if (__builtin_add_overflow(summary.runs, count_field(shard, "runs"), &summary.runs))
+        summary.runs = UINT64_MAX;
+    if (number_field(shard, "seconds") > summary.seconds) summary.seconds = number_field(shard, "seconds");
+    summary.exhaustive |= flag_field(shard, "exhaustive");
+    summary.interrupted |= flag_field(shard, "interrupted");
+    if (report->finding_count)
+        summary.result = RESULT_FINDING;
+    else if (result_of(shard) == RESULT_INCONCLUSIVE || summary.result == RESULT_INCONCLUSIVE)
+        summary.result = RESULT_INCONCLUSIVE;
+    else
+        summary.result = report->all_exhausted && complete ? RESULT_EXHAUSTED : RESULT_CLEAN;
+    report_set_summary(report, &summary);
+}
+
+static char *add_shard(struct merge *merge, struct report *report, const json_t *shard) {
+    const json_t *findings = json_object_get(shard, "findings"),
+                 *inconclusive = json_object_get(shard, "inconclusive");
+    char *error = report_has_finding(report, inconclusive) ? NULL : copy_files(merge, inconclusive);
+    FOR_EACH_ELEMENT (finding, findings)
+        if (!error && !report_has_finding(report, finding)) error = copy_files(merge, finding);
+    if (error) return error;
+
+    FOR_EACH_ELEMENT (finding, findings) add_finding(merge, report, finding);
+    if (strcmp(text_field(inconclusive, "kind"), "inconclusive") == 0)
+        add_finding(merge, report, inconclusive);
+    FOR_EACH_ELEMENT (entry, json_object_get(shard, "suppressed")) report_add_suppressed_entry(report, entry);
+    const json_t *coverage = json_object_get(shard, "coverage");
+    if (json_is_object(coverage)) coverage_add(&report->coverage, coverage);
+    add_summary(report, shard);
+    return NULL;
+}
+
+char *report_merge(struct report *report, const char *shard, const char *directory) {
+    SCOPED_TEXT path = format_text("%s/report.json", shard);
+    SCOPED_TEXT absolute = absolute_path(directory);
+    char *error = NULL;
+    json_auto_t *value = load_json(path, &error);
+    if (!value) return error;
+    if (flaw_of(value)) return format_text("cannot merge %s: %s", path, flaw_of(value));
+    struct merge merge = {0};
+    merge.from = pool_format(&merge.pool, "%s/findings", shard);
+    merge.to = pool_format(&merge.pool, "%s/findings", absolute);
+    error = add_shard(&merge, report, value);
+    pool_free(&merge.pool);
+    return error;
+}

@@ -1,0 +1,168 @@
+#include "report/formats/formats.h"
+#include "report/search_coverage.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *const result_names[RESULT_INCONCLUSIVE + 1] = {"clean", "exhausted", "finding", "inconclusive"};
+
+// report.json comes last, so that whoever sees it finds the others too.
+static const struct {
+    const char *name;
+    void (*write)(const struct report *report, FILE *stream);
+} formats[] = {
+    {"report.html", write_html},
+    {"junit.xml", write_junit},
+    {"report.sarif", write_sarif},
+    {"report.json", write_json},
+};
+
+static const struct {
+    const char *field, *suffix;
+    void (*write)(const struct explanation *explanation, FILE *stream);
+} finding_formats[] = {
+    {"trace", "trace.json", write_chrome_trace},
+    {"timeline", "timeline.json", write_timeline},
+};
+
+struct report *report_new(void) {
+    struct report *report = allocate_zeroed(1, sizeof *report);
+    report->suppressed = json_array();
+    return report;
+}
+
+void report_free(struct report *report) {
+    if (!report) return;
+    report_set_summary(report, &(struct report_summary){0});
+    for (size_t i = 0; i < report->finding_count; i++) explanation_free(report->findings[i]);
+    explanation_free(report->inconclusive);
+    free(report->findings);
+    json_decref(report->suppressed);
+    json_decref(report->coverage);
+    json_decref(report->merged_shards);
+    free(report);
+}
+
+void report_set_summary(struct report *report, const struct report_summary *summary) {
+    struct report_summary old = report->summary;
+    report->summary = *summary;
+    if (summary->program) report->summary.program = copy_text(summary->program);
+    if (summary->reason) report->summary.reason = copy_text(summary->reason);
+    free((char *)old.program);
+    free((char *)old.reason);
+}
+
+struct report_summary report_get_summary(const struct report *report) {
+    return report->summary;
+}
+
+struct explanation *report_explanation(const struct report *report, size_t index) {
+    if (index < report->finding_count) return report->findings[index];
+    return index == report->finding_count ? report->inconclusive : NULL;
+}
+
+static bool is_same_finding(const json_t *first, const json_t *second) {
+    return strcmp(text_field(first, "id"), text_field(second, "id")) == 0 &&
+           strcmp(text_field(first, "kind"), text_field(second, "kind")) == 0;
+}
+
+bool report_has_finding(const struct report *report, const json_t *finding) {
+    for (size_t i = 0; i < report->finding_count; i++)
+        if (is_same_finding(report->findings[i]->finding, finding)) return true;
+    return report->inconclusive && strcmp(text_field(finding, "kind"), "inconclusive") == 0;
+}
+
+bool report_add_finding(struct report *report, struct explanation *explanation) {
+    if (report_has_finding(report, explanation->finding)) {
+        explanation_free(explanation);
+        return false;
+    }
+    if (strcmp(explanation_kind(explanation), "inconclusive") == 0)
+        report->inconclusive = explanation;
+    else
+        APPEND(report->findings, report->finding_count, explanation);
+    return true;
+}
+
+void report_add_suppressed_entry(struct report *report, const json_t *finding) {
+    static const char *const kept[] = {"kind", "id", "headline", "places", "functions"};
+    FOR_EACH_ELEMENT (known, report->suppressed)
+        if (is_same_finding(known, finding)) return;
+    json_t *entry = json_object();
+    for (size_t i = 0; i < COUNT_OF(kept); i++) set_text(entry, kept[i], text_field(finding, kept[i]));
+    json_array_append_new(report->suppressed, entry);
+}
+
+void report_add_suppressed(struct report *report, const struct explanation *explanation) {
+    report_add_suppressed_entry(report, explanation->finding);
+}
+
+void report_add_coverage(struct report *report, const struct status *status) {
+    json_t *added = coverage_of(status);
+    coverage_add(&report->coverage, added);
+    json_decref(added);
+}
+
+void report_set_program(struct report *report, const char *const *words) {
+    struct explanation *explanation = NULL;
+    for (size_t i = 0; (explanation = report_explanation(report, i)); i++) {
+        struct words old = explanation->replay;
+        if (!old.count) continue;
+        explanation->replay = (struct words){0};
+        for (size_t kept = 0; kept < old.count && strcmp(old.items[kept], "--") != 0; kept++)
+            words_add(&explanation->replay, old.items[kept]);
+        words_add(&explanation->replay, "--");
+        words_add_all(&explanation->replay, (char *const *)words);
+        explanation_publish_replay(explanation);
+        words_free(&old);
+    }
+}
+
+static char *save(struct capture *capture, const char *path) {
+    SCOPED_TEXT text = capture_end(capture);
+    if (write_file(path, text, capture->size)) return NULL;
+    return format_text("cannot write %s: %s", path, strerror(errno));
+}
+
+static char *write_finding_files(struct pool *pool, const struct explanation *explanation,
+                                 const char *directory) {
+    if (!explanation->timeline) return NULL;
+    const char *folder = pool_format(pool, "%s/findings", directory);
+    if (!make_directories(folder)) return format_text("cannot create %s: %s", folder, strerror(errno));
+    for (size_t i = 0; i < COUNT_OF(finding_formats); i++) {
+        const char *path = pool_format(pool, "%s/%s.%s", folder, finding_name(pool, explanation->finding),
+                                       finding_formats[i].suffix);
+        struct capture capture;
+        finding_formats[i].write(explanation, capture_begin(&capture));
+        char *error = save(&capture, path);
+        if (error) return error;
+        set_text(explanation->finding, finding_formats[i].field, path);
+    }
+    return NULL;
+}
+
+// One file that cannot be written does not keep the others from it. The first error is the one returned.
+static void keep_first(char **first, char *error) {
+    if (*first)
+        free(error);
+    else
+        *first = error;
+}
+
+char *report_write(const struct report *report, const char *directory) {
+    if (!make_directories(directory)) return format_text("cannot create %s: %s", directory, strerror(errno));
+    struct pool pool = {0};
+    SCOPED_TEXT absolute = absolute_path(directory);
+    char *error = NULL;
+    const struct explanation *explanation = NULL;
+    for (size_t i = 0; (explanation = report_explanation(report, i)); i++)
+        keep_first(&error, write_finding_files(&pool, explanation, absolute));
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        struct capture capture;
+        formats[i].write(report, capture_begin(&capture));
+        keep_first(&error, save(&capture, pool_format(&pool, "%s/%s", directory, formats[i].name)));
+    }
+    pool_free(&pool);
+    return error;
+}

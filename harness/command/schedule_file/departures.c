@@ -1,0 +1,37 @@
+#include "schedule_file/departures.h"
+
+#include "support/allocation.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void departures_add(struct departures *departures, struct departure departure) {
+    departures->items = grow_array(departures->items, departures->count, sizeof departure);
+    departures->items[departures->count++] = departure;
+}
+
+void departures_set(struct departures *departures, const struct departure *items, size_t count) {
+    struct departures copy = {0};
+    for (size_t i = 0; i < count; i++) departures_add(&copy, items[i]);
+    free(departures->items);
+    *departures = copy;
+}
+
+void departures_remove(struct departures *departures, size_t first, size_t count) {
+    if (first >= departures->count) return;
+    if (count > departures->count - first) count = departures->count - first;
+    departures->count -= count;
+    struct departure *gap = departures->items + first;
+    memmove(gap, gap + count, (departures->count - first) * sizeof *gap);
+}
+
+void departures_free(struct departures *departures) {
+    free(departures->items);
+    *departures = (struct departures){0};
+}
+
+size_t count_preemptions(const struct departures *departures) {
+    size_t count = 0;
+    for (size_t i = 0; i < departures->count; i++) count += departures->items[i].preempts != 0;
+    return count;
+}

@@ -1,0 +1,79 @@
+#include "supervisor/debug.h"
+
+#include "support/allocation.h"
+#include "support/messages.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+char *find_debugger(void) {
+    char *debugger = find_command("gdb");
+    if (!debugger) fail("--debug needs gdb, which is not on PATH; install the package gdb");
+    return debugger;
+}
+
+static void add_command(struct words *words, const char *command) {
+    words_add(words, "-ex");
+    words_add(words, command);
+}
+
+// gdb starts the program through a shell, which must not get the program's environment. The wrapper gives it
+// to the program alone. Everything in it is the name of a variable or of a descriptor, so nothing needs
+// quotes.
+static struct words debugger_command(const char *debugger, const struct worker *worker,
+                                     const struct launch *launch) {
+    struct words words = {0};
+    words_add(&words, debugger);
+    words_add(&words, "-quiet");
+    SCOPED_TEXT input = descriptor_path(worker->input);
+    SCOPED_TEXT wrapper = format_text("set exec-wrapper env %s%s <%s", launch->environment.items[0],
+                                      worker->program->is_instrumented ? "" : " \"$HEDDLE_PRELOAD\"", input);
+    add_command(&words, wrapper);
+    add_command(&words, "set print thread-events off");
+    add_command(&words, "handle all nostop noprint pass");
+    add_command(&words, "handle SIGSEGV SIGBUS SIGFPE SIGILL SIGABRT SIGSYS stop print");
+    add_command(&words, "run");
+    words_add(&words, "--args");
+    words_add_all(&words, launch->arguments.items);
+    return words;
+}
+
+// Unlike a worker, gdb needs the terminal and Ctrl-C. It takes the program with it when it dies.
+static _Noreturn void become_debugger(const struct words *command, const struct launch *launch) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    setenv("SHELL", "/bin/sh", true);
+    if (launch->environment.count > 1) setenv("HEDDLE_PRELOAD", launch->environment.items[1], true);
+    if (!launch->directory || chdir(launch->directory) == 0) execv(command->items[0], command->items);
+    say("cannot start %s: %s", command->items[0], strerror(errno));
+    _exit(EXIT_UNUSABLE);
+}
+
+void debug_run(const char *debugger, const struct runner *runner) {
+    struct trial trial = {0};
+    runner_read_trial(runner, &trial);
+    struct worker *worker = worker_new(runner->program, MODE_SERVE, &runner->rules, CAPTURE_NOTHING);
+    worker->channel->settings.debug = true;
+    worker->channel->settings.carrier = CARRIER_THREADS;
+    worker->channel->settings.carrier_is_fixed = false;
+    known_tell(runner->known, &worker->channel->settings);
+    place_order(worker->channel, &(struct order){.schedule = &trial.taken});
+    struct launch launch = worker_launch(worker, "LD_PRELOAD");
+    SCOPED_WORDS command = debugger_command(debugger, worker, &launch);
+
+    fflush(NULL);
+    signal(SIGTERM, SIG_DFL);
+    signal(SIGHUP, SIG_DFL);
+    pid_t pid = fork();
+    if (pid < 0) fail("cannot start %s: %s", debugger, strerror(errno));
+    if (pid == 0) become_debugger(&command, &launch);
+    waitpid(pid, NULL, 0);
+    launch_free(&launch);
+    worker_free(worker);
+    departures_free(&trial.taken);
+}

@@ -1,0 +1,25 @@
+#include "supervisor/known.h"
+
+#include <string.h>
+
+bool known_has(const struct known *known, uint64_t signature) {
+    for (uint32_t i = 0; i < known->count; i++)
+        if (known->signatures[i] == signature) return true;
+    return false;
+}
+
+bool known_add(struct known *known, uint64_t signature) {
+    if (known->count == MAX_KNOWN || known_has(known, signature)) return false;
+    known->signatures[known->count++] = signature;
+    return true;
+}
+
+void known_add_race_id(struct known *known, const char *id) {
+    if (!words_contain(&known->race_ids, id)) words_add(&known->race_ids, id);
+}
+
+void known_tell(const struct known *known, struct settings *settings) {
+    if (!known) return;
+    settings->known_count = known->count;
+    memcpy(settings->known, known->signatures, known->count * sizeof *known->signatures);
+}

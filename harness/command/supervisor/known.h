@@ -1,0 +1,21 @@
+// Failures that a search passes over. A run even goes on past a data race among them.
+#ifndef HEDDLE_SUPERVISOR_KNOWN_H
+#define HEDDLE_SUPERVISOR_KNOWN_H
+
+#include "protocol/channel.h"
+#include "support/words.h"
+
+struct known {
+    uint32_t count;
+    uint64_t signatures[MAX_KNOWN];
+    struct words race_ids; // signatures belong to one binary, so a saved schedule names races by these
+};
+
+bool known_has(const struct known *known, uint64_t signature);
+// Returns false if there is no room, or the signature is there already.
+bool known_add(struct known *known, uint64_t signature);
+void known_add_race_id(struct known *known, const char *id);
+// `known` may be NULL.
+void known_tell(const struct known *known, struct settings *settings);
+
+#endif

@@ -1,0 +1,157 @@
+#include "supervisor/program.h"
+
+#include "supervisor/child_process.h"
+#include "support/allocation.h"
+#include "support/files.h"
+#include "support/messages.h"
+#include "support/plain_text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <gelf.h>
+#include <libgen.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool has_interpreter(Elf *elf) {
+    GElf_Phdr segment;
+    for (int i = 0; gelf_getphdr(elf, i, &segment); i++)
+        if (segment.p_type == PT_INTERP) return true;
+    return false;
+}
+
+// NULL for a program that heddle-cc did not build.
+static char *read_sanitizer(Elf *elf) {
+    size_t names = 0;
+    if (elf_getshdrstrndx(elf, &names) != 0) return NULL;
+    for (Elf_Scn *section = elf_nextscn(elf, NULL); section; section = elf_nextscn(elf, section)) {
+        GElf_Shdr header;
+        const char *name = gelf_getshdr(section, &header) ? elf_strptr(elf, names, header.sh_name) : NULL;
+        if (!name || strcmp(name, PROGRAM_SECTION) != 0) continue;
+        const Elf_Data *data = elf_getdata(section, NULL);
+        if (data && data->d_buf) return allocated(strndup(data->d_buf, data->d_size));
+    }
+    return NULL;
+}
+
+static const char *find_refusal(Elf *elf, const struct stat *about, bool is_instrumented) {
+    if (gelf_getclass(elf) != ELFCLASS64) return "is a 32-bit program, which heddle cannot control";
+    if (!has_interpreter(elf))
+        return "is statically linked, so heddle cannot intercept its calls; link it dynamically";
+    bool changes_identity = (about->st_mode & S_ISUID && about->st_uid != getuid()) ||
+                            (about->st_mode & S_ISGID && about->st_gid != getgid());
+    if (changes_identity && !is_instrumented)
+        return "is set-user-ID or set-group-ID, so heddle cannot enter it";
+    return NULL;
+}
+
+static void inspect(struct program *program, const char *name, const char *wanted_sanitizer) {
+    struct stat about;
+    if (stat(program->path, &about) != 0) fail("cannot run %s: %s", name, strerror(errno));
+    if (!S_ISREG(about.st_mode)) fail("cannot run %s: it is not a file", name);
+    if (access(program->path, X_OK) != 0) fail("cannot run %s: it is not executable", name);
+    int descriptor = open(program->path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) fail("cannot read %s: %s", name, strerror(errno));
+    elf_version(EV_CURRENT);
+    Elf *elf = elf_begin(descriptor, ELF_C_READ_MMAP, NULL);
+    if (!elf || elf_kind(elf) != ELF_K_ELF)
+        fail("%s is not a compiled program; for a script, name the program that it starts", name);
+
+    SCOPED_TEXT sanitizer = read_sanitizer(elf);
+    program->is_instrumented = sanitizer != NULL;
+    program->is_sanitized = sanitizer && strcmp(sanitizer, "none") != 0;
+    const char *refusal = find_refusal(elf, &about, program->is_instrumented);
+    if (refusal) program->refusal = format_text("%s %s", name, refusal);
+    if (wanted_sanitizer && strcmp(wanted_sanitizer, sanitizer ? sanitizer : "none") != 0)
+        say("--sanitize has no effect on %s, whose sanitizer is %s; build it with HEDDLE_SANITIZE=%s "
+            "heddle-cc",
+            name, sanitizer ? sanitizer : "none", wanted_sanitizer);
+    elf_end(elf);
+    close(descriptor);
+}
+
+void program_open(struct program *program, char *const *words, const struct options *options) {
+    *program = (struct program){.path = find_command(words[0]),
+                                .input = NO_INPUT,
+                                .carrier_is_fixed = options->carrier == CARRIER_FIBERS,
+                                .stall_seconds = options->stall_seconds};
+    if (!program->path && access(words[0], F_OK) == 0) program->path = absolute_path(words[0]);
+    if (!program->path) fail("cannot run %s: there is no such command", words[0]);
+    // A replay names the program by its whole path, and must show it the same arguments as the search did.
+    words_add(&program->arguments, program->path);
+    words_add_all(&program->arguments, words + 1);
+    inspect(program, words[0], options->sanitizer);
+
+    if (options->directory && is_directory(options->directory)) {
+        program->directory = absolute_path(options->directory);
+    } else if (options->directory) {
+        // A replay command may come from another machine.
+        if (options->command->bit & FOR_SEARCHES)
+            fail("--directory %s is not a directory", options->directory);
+        say("there is no directory %s, so the program runs in this one", options->directory);
+    }
+
+    if (program->refusal) return;
+    if (program->is_instrumented) {
+        if (options->carrier == CARRIER_THREADS)
+            program_use_carrier(program, CARRIER_THREADS, "--carrier threads asks for them");
+        return;
+    }
+    if (program->carrier_is_fixed)
+        fail("--carrier fibers needs a program built with heddle-cc, and %s is not", words[0]);
+    SCOPED_TEXT reason = format_text("%s was not built with heddle-cc", base_name(program->path));
+    program_use_carrier(program, CARRIER_THREADS, reason);
+}
+
+void program_use_carrier(struct program *program, unsigned carrier, const char *reason) {
+    if (carrier <= program->carrier || carrier > CARRIER_THREADS) return;
+    program->last_reason = hash_bytes(0, reason, strnlen(reason, MESSAGE_SIZE));
+    program->carrier = carrier;
+    say("carrier: %s, because %.*s",
+        carrier == CARRIER_THREADS ? "real threads" : "fibers with a fork per run", MESSAGE_SIZE, reason);
+}
+
+void program_heed(struct program *program, const struct status *status) {
+    const char *reason = status->carrier_reason;
+    program_use_carrier(program, status->carrier, reason);
+    uint64_t hash = hash_bytes(0, reason, strnlen(reason, MESSAGE_SIZE));
+    if (!*reason || !program->is_instrumented || hash == program->last_reason) return;
+    program->last_reason = hash;
+    say("%.*s", MESSAGE_SIZE, reason);
+}
+
+const char *heddle_path(void) {
+    static char *path;
+    if (!path) path = realpath("/proc/self/exe", NULL);
+    if (!path) fail("cannot read /proc/self/exe: %s", strerror(errno));
+    return path;
+}
+
+const char *parts_directory(void) {
+    static char *path;
+    if (path) return path;
+    SCOPED_TEXT self = copy_text(heddle_path());
+    path = format_text("%s/lib/heddle", dirname(dirname(self)));
+    return path;
+}
+
+char *listable_part(const char *name) {
+    SCOPED_TEXT path = format_text("%s/%s", parts_directory(), name);
+    if (access(path, R_OK) != 0) fail("%s is missing; build or install heddle again", path);
+    if (!strpbrk(path, " \t\n:;,$'\"\\")) return copy_text(path);
+    static int directory = -1;
+    if (directory < 0) directory = open(parts_directory(), O_PATH | O_CLOEXEC);
+    SCOPED_TEXT alias = descriptor_path(directory);
+    return format_text("%s/%s", alias, name);
+}
+
+char *descriptor_path(int descriptor) { return format_text("/proc/%d/fd/%d", getpid(), descriptor); }
+
+int memory_file(const char *name) {
+    int descriptor = memfd_create(name, MFD_CLOEXEC | MFD_ALLOW_SEALING);
+    if (descriptor < 0) fail("cannot create a file in memory: %s", strerror(errno));
+    return descriptor;
+}

@@ -1,0 +1,37 @@
+// The program under test, and heddle's own files.
+#ifndef HEDDLE_SUPERVISOR_PROGRAM_H
+#define HEDDLE_SUPERVISOR_PROGRAM_H
+
+#include "options/options.h"
+
+enum { NO_INPUT = -1 };
+
+struct program {
+    char *path;             // absolute
+    struct words arguments; // from its name on
+    const char *directory;  // where it runs: absolute, or NULL for heddle's own
+    int input;              // a regular file, or NO_INPUT
+    bool is_instrumented, is_sanitized;
+    const char *refusal; // why heddle cannot control it, or NULL
+    enum carrier carrier;
+    bool carrier_is_fixed;
+    uint64_t last_reason; // its hash, so that each new worker does not repeat it
+    double stall_seconds;
+};
+
+// `words` are the program and its arguments. Fails if it cannot be run.
+void program_open(struct program *program, char *const *words, const struct options *options);
+// Moves down the list of carriers, never up, and says so.
+void program_use_carrier(struct program *program, unsigned carrier, const char *reason);
+// Takes up what a worker says of its carrier.
+void program_heed(struct program *program, const struct status *status);
+
+const char *heddle_path(void);
+const char *parts_directory(void);
+// A path to one of the parts that is safe in a list such as LD_PRELOAD, which has no quoting.
+char *listable_part(const char *name);
+// A path by which another process opens one of heddle's descriptors.
+char *descriptor_path(int descriptor);
+int memory_file(const char *name);
+
+#endif

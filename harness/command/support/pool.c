@@ -1,0 +1,60 @@
+#include "support/pool.h"
+
+#include <search.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+void *pool_adopt(struct pool *pool, void *block) {
+    APPEND(pool->blocks, pool->count, allocated(block));
+    return block;
+}
+
+void *pool_allocate(struct pool *pool, size_t count, size_t size) {
+    return pool_adopt(pool, calloc(count ? count : 1, size));
+}
+
+char *pool_format_list(struct pool *pool, const char *format, va_list arguments) {
+    char *text = NULL;
+    return pool_adopt(pool, vasprintf(&text, format, arguments) < 0 ? NULL : text);
+}
+
+char *pool_format(struct pool *pool, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = pool_format_list(pool, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+void pool_free(struct pool *pool) {
+    for (size_t i = 0; i < pool->count; i++) free(pool->blocks[i]);
+    free(pool->blocks);
+    *pool = (struct pool){0};
+}
+
+struct map_entry {
+    unsigned long long key;
+    void *value;
+};
+
+static int compare_keys(const void *left, const void *right) {
+    const struct map_entry *first = left, *second = right;
+    return (first->key > second->key) - (first->key < second->key);
+}
+
+void **map_slot(struct map *map, struct pool *pool, unsigned long long key) {
+    struct map_entry wanted = {.key = key};
+    struct map_entry **found = tfind(&wanted, &map->root, compare_keys);
+    if (found) return &(*found)->value;
+    struct map_entry *entry = pool_allocate(pool, 1, sizeof *entry);
+    *entry = wanted;
+    allocated(tsearch(entry, &map->root, compare_keys));
+    return &entry->value;
+}
+
+static void keep_entry(void *entry) { (void)entry; }
+
+void map_free(struct map *map) {
+    tdestroy(map->root, keep_entry);
+    map->root = NULL;
+}

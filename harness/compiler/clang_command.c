@@ -1,0 +1,113 @@
+#include "compiler/clang_command.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "compiler/patterns.h"
+#include "compiler/response_file.h"
+#include "support/allocation.h"
+
+static bool uses(const struct toolchain *toolchain, const char *sanitizer) {
+    return strcmp(toolchain->sanitizer, sanitizer) == 0;
+}
+
+/* -Wl would split a path at its commas, and after -Xlinker clang would read an @file as its own. */
+static void add_for_linker(struct words *command, char *const *words) {
+    for (; *words; words++) words_add_format(command, "--for-linker=%s", *words);
+}
+
+/* These come first, so that the build's own flags override them. */
+static void add_defaults(struct words *command) {
+    words_add_all(command, LIST("-g", "-pthread", "-Qunused-arguments", "-Wno-unknown-warning-option",
+                                "-Wno-ignored-optimization-argument"));
+    /* gcc accepts these with a warning at most, so code that builds today may have them. */
+    for (char *const *name = LIST("return-type", "return-mismatch", "implicit-function-declaration",
+                                  "implicit-int", "int-conversion", "incompatible-function-pointer-types",
+                                  "c++11-narrowing", "register", "reserved-user-defined-literal");
+         *name; name++)
+        words_add_format(command, "-Wno-error=%s", *name);
+    /* clang's messages pass through a file, so it cannot see the terminal. */
+    const char *terminal = getenv("TERM");
+    const char *no_color = getenv("NO_COLOR");
+    if (isatty(STDERR_FILENO) && terminal && strcmp(terminal, "dumb") != 0 && !(no_color && *no_color))
+        words_add(command, "-fcolor-diagnostics");
+}
+
+static void add_instrumentation(struct words *command, const struct toolchain *toolchain) {
+    words_add_all(command, LIST("-femulated-tls", "-fsanitize-coverage=trace-pc-guard,trace-cmp",
+                                "-fno-optimize-sibling-calls", "-fstack-clash-protection",
+                                "-Wp,-U_FORTIFY_SOURCE", "-fno-sanitize-link-runtime", "-isystem",
+                                format_text("%s/include", toolchain->parts)));
+    /* ThreadSanitizer's hooks are the scheduling points under every sanitizer. The driver refuses it together
+       with AddressSanitizer, but the compiler proper takes both. */
+    if (uses(toolchain, "address")) words_add_all(command, LIST("-fsanitize=address", "-Xclang"));
+    words_add(command, "-fsanitize=thread");
+    /* Where races are not reported, another thread must be able to run between a read and its write. */
+    if (!uses(toolchain, "thread"))
+        words_add_all(command, LIST("-mllvm", "-tsan-instrument-read-before-write"));
+}
+
+static void add_archive(struct words *command, const struct toolchain *toolchain, const char *name,
+                        enum need need) {
+    const char *archive = toolchain_sanitizer_archive(toolchain, name, need);
+    if (!archive) return;
+    add_for_linker(command, LIST("--whole-archive", archive, "--no-whole-archive"));
+    const char *symbols = format_text("%s.syms", archive);
+    if (file_exists(symbols)) add_for_linker(command, LIST(format_text("--dynamic-list=%s", symbols)));
+}
+
+/* Writable data between the two markers survives from run to run, and the rest is reset. The runtime
+   precedes the sanitizer because both define weak interceptors, and the first one wins. */
+static void add_runtime(struct words *command, const struct toolchain *toolchain, bool is_fuzzer) {
+    const char *runtime = format_text("runtime-%s.o", toolchain->sanitizer);
+    add_for_linker(command, LIST(toolchain_part(toolchain, "state-begin.o", REQUIRED),
+                                 toolchain_part(toolchain, runtime, REQUIRED)));
+    if (is_fuzzer)
+        add_for_linker(
+            command, LIST(toolchain_part(toolchain, "fuzzer-main.o", REQUIRED), "-rpath", toolchain->parts));
+    if (!uses(toolchain, "none")) {
+        const char *name = uses(toolchain, "address") ? "asan" : "tsan";
+        add_archive(command, toolchain, name, REQUIRED);
+        if (toolchain->is_cxx) add_archive(command, toolchain, format_text("%s_cxx", name), REQUIRED);
+    }
+    add_for_linker(command, LIST(toolchain_part(toolchain, "state-end.o", REQUIRED)));
+}
+
+static void add_libraries(struct words *command, const struct toolchain *toolchain, enum product product) {
+    if (product == PRODUCT_PROGRAM) {
+        const char *primitives =
+            toolchain_part(toolchain, format_text("libheddle-%s.a", toolchain->sanitizer), OPTIONAL);
+        if (primitives) add_for_linker(command, LIST(primitives));
+        add_for_linker(command, LIST("--no-as-needed", "-lm", "-ldl", "-lrt"));
+    } else {
+        /* The hooks belong to the program that loads the library, whatever --no-undefined says. */
+        add_for_linker(command, LIST("--unresolved-symbols=ignore-all"));
+    }
+    /* libgcc_s must precede libgcc.a, whose private __emutls_get_address knows nothing of fibers. */
+    add_for_linker(command, LIST("-lgcc_s", "-z", "now",
+                                 format_text("@%s", toolchain_part(toolchain, "link.flags", REQUIRED))));
+}
+
+struct words command_compose(const struct toolchain *toolchain, const struct request *request) {
+    struct words command = {0};
+    words_add(&command, toolchain->clang);
+    if (toolchain->is_cxx) words_add(&command, "--driver-mode=g++");
+    bool builds = request->has_inputs || request->product != PRODUCT_UNLINKED;
+    if (builds) add_defaults(&command);
+    if (request->product == PRODUCT_PROGRAM) add_runtime(&command, toolchain, request->is_fuzzer);
+    words_add_all(&command, request->arguments.items);
+    if (builds) add_instrumentation(&command, toolchain);
+    /* After the build's own -include, because only the first can be precompiled. Preprocessed text stays free
+       of it, since builds also use -E for files that are not C. */
+    if (request->has_inputs && !request->only_preprocesses)
+        words_add_all(&command,
+                      LIST("-include", format_text("%s/include/heddle/weak_exchange.h", toolchain->parts)));
+    if (request->product != PRODUCT_UNLINKED) add_libraries(&command, toolchain, request->product);
+    return command;
+}
+
+struct outcome command_run(struct words command) {
+    struct words shortened = response_file_shorten(command);
+    return execute(&shortened, STDERR_FILENO);
+}

@@ -1,7 +1,0 @@
-#ifndef HEDDLE_INTERCEPT_HARNESS_HOOKS_H
-#define HEDDLE_INTERCEPT_HARNESS_HOOKS_H
-
-// Lists the states that the program names with HEDDLE_REACH in the channel, none of them reached.
-void list_goals(void);
-
-#endif

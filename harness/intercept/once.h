@@ -1,8 +1,0 @@
-#ifndef HEDDLE_INTERCEPT_ONCE_H
-#define HEDDLE_INTERCEPT_ONCE_H
-
-#include <stdint.h>
-
-void run_once(int *state, void (*routine)(void), uintptr_t code);
-
-#endif

@@ -1,0 +1,15 @@
+// Real signals that end a run: faults, and heddle's call to a worker that has stalled.
+#ifndef HEDDLE_CARRIER_FATAL_SIGNALS_H
+#define HEDDLE_CARRIER_FATAL_SIGNALS_H
+
+#include <signal.h>
+#include <stdbool.h>
+
+void catch_faults(void);
+bool is_fault_signal(int signal);
+
+// If set, it is asked first about a fault on a thread of the program, and returns true if the program's own
+// handler has dealt with it. It is not asked about a stack overflow.
+extern bool (*offer_fault)(int signal, siginfo_t *information, void *context);
+
+#endif

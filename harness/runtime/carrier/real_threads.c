@@ -1,0 +1,123 @@
+// Threads as kernel threads that hand a baton on. The futex calls are raw, so the sanitizer sees no ordering
+// in a switch.
+#include "base/system.h"
+#include "carrier/carrier_internal.h"
+#include "scheduler/ending.h"
+#include "scheduler/sanitizer_contract.h"
+
+#include <errno.h>
+#include <pthread.h>
+
+enum baton { PARKED, RUN, RETIRE };
+
+struct real_thread {
+    _Atomic uint32_t baton;
+    int kernel_id;
+    bool exists;
+    pthread_t handle;
+    void (*entry)(void);
+    void *way_out[5];
+    uintptr_t stack_pointer;
+    struct range stack;
+    size_t stack_size;
+};
+
+static struct real_thread real_threads[THREAD_CEILING];
+static struct real_thread *running;
+
+static enum baton await_baton(struct real_thread *me) {
+    uint32_t baton;
+    while ((baton = atomic_exchange(&me->baton, PARKED)) == PARKED) futex_sleep(&me->baton, PARKED, false);
+    return baton;
+}
+
+static void hand_baton(struct real_thread *to, enum baton baton) {
+    if (baton == RUN) running = to;
+    atomic_store(&to->baton, baton);
+    futex_wake(&to->baton, false);
+}
+
+__attribute__((noinline)) static void enter(struct real_thread *me) {
+    OUTERMOST_FRAME();
+    uint32_t slot = (uint32_t)(me - real_threads);
+    me->kernel_id = (int)system_call(SYS_gettid);
+    me->stack.end = (uintptr_t)__builtin_frame_address(0);
+    me->stack.begin = me->stack.end - me->stack_size;
+    if (slot) give_thread_a_signal_stack(slot);
+    self = &threads[slot];
+    errno = 0;
+    me->entry();
+}
+
+static void *start(void *argument) {
+    struct real_thread *me = argument;
+    await_baton(me);
+    if (!__builtin_setjmp(me->way_out)) enter(me);
+    return NULL;
+}
+
+// A finished thread stays parked, so that the C library's work on its exit overlaps with no other thread's.
+static void retire(struct real_thread *old) {
+    hand_baton(old, RETIRE);
+    REAL(pthread_join)(old->handle, NULL);
+}
+
+void real_threads_spawn(struct thread *thread, void (*entry)(void), size_t stack_size) {
+    struct real_thread *real = &real_threads[thread->slot];
+    struct thread *me = self;
+    int error = errno;
+    self = NULL;
+    if (real->exists) retire(real);
+    *real = (struct real_thread){.exists = true, .entry = entry, .stack_size = stack_size + STACK_ALLOWANCE};
+    pthread_attr_t attributes;
+    LIBC(pthread_attr_init)(&attributes);
+    LIBC(pthread_attr_setstacksize)(&attributes, real->stack_size);
+    int failure = REAL(pthread_create)(&real->handle, &attributes, start, real);
+    self = me;
+    errno = error;
+    if (failure) end_run(END_LIMIT, "the system refuses another thread: %s", LIBC(strerrordesc_np)(failure));
+    sanitizer_add_real_thread(thread);
+}
+
+void real_threads_switch(struct thread *from, struct thread *to) {
+    struct real_thread *me = &real_threads[from->slot];
+    me->stack_pointer = (uintptr_t)__builtin_frame_address(0);
+    hand_baton(&real_threads[to->slot], RUN);
+    await_baton(me);
+}
+
+void real_threads_finish(struct thread *from, struct thread *to) {
+    struct real_thread *me = &real_threads[from->slot];
+    self = NULL;
+    hand_baton(&real_threads[to->slot], RUN);
+    await_baton(me);
+    sanitizer_leave_frames();
+    __builtin_longjmp(me->way_out, 1);
+}
+
+void real_threads_run(void (*entry)(void)) {
+    running = &real_threads[0];
+    running->entry = entry;
+    running->stack_size = main_stack_size();
+    thread_locals_start(&threads[0]);
+    enter(running);
+    __builtin_unreachable();
+}
+
+void real_threads_go_on_alone(void) {
+    for (uint32_t slot = 0; slot < run.slot_count; slot++) real_threads[slot].exists = false;
+    running->kernel_id = (int)system_call(SYS_gettid);
+}
+
+struct range real_threads_stack(const struct thread *thread) {
+    return real_threads[thread->slot].stack;
+}
+uintptr_t real_threads_stack_pointer(const struct thread *thread) {
+    return real_threads[thread->slot].stack_pointer;
+}
+
+bool real_threads_forward(int signal) {
+    if (!running || running->kernel_id == system_call(SYS_gettid)) return false;
+    system_call(SYS_tgkill, system_call(SYS_getpid), running->kernel_id, signal);
+    return true;
+}

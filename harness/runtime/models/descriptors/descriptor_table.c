@@ -1,0 +1,134 @@
+// The table of what each descriptor is.
+#include "models/descriptors/descriptor_table.h"
+
+#include "models/model.h"
+#include "models/processes/children.h"
+#include "models/signals/signals.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MAX_DESCRIPTORS = 1 << 20, MAX_NESTING = 5 };
+
+static struct entry {
+    struct description *description;
+    bool was_opened_by_run;
+} * table;
+static size_t limit, capacity;
+
+// Steps on any two files conflict, as do those on any two sockets.
+static const char files, network;
+
+static void close_leftovers(void) {
+    for (size_t descriptor = 0; descriptor < limit; descriptor++)
+        if (table[descriptor].was_opened_by_run) system_call(SYS_close, descriptor);
+    limit = capacity = 0;
+}
+
+int descriptor_limit(void) { return (int)limit; }
+
+struct description *known_description(int descriptor) {
+    return (size_t)descriptor < limit ? table[descriptor].description : NULL;
+}
+
+bool has_descriptor_of_kind(enum descriptor_kind kind) {
+    for (size_t descriptor = 0; descriptor < limit; descriptor++)
+        if (table[descriptor].description && table[descriptor].description->kind == kind) return true;
+    return false;
+}
+
+void drop_descriptor(int descriptor) {
+    struct description *description = known_description(descriptor);
+    if (!description) return;
+    table[descriptor] = (struct entry){0};
+    if (--description->references == 0 && description->kind == DESCRIPTOR_TIMER)
+        clear_timer(&description->timer);
+}
+
+static int enter(int descriptor, struct description *description, bool was_opened_by_run) {
+    description->references++;
+    drop_descriptor(descriptor);
+    UNDO_AFTER_RUN(close_leftovers);
+    table = scratch_grow(table, (size_t)descriptor, &capacity, sizeof *table);
+    limit = GREATER(limit, (size_t)descriptor + 1);
+    table[descriptor] = (struct entry){description, was_opened_by_run};
+    return descriptor;
+}
+
+static struct description *describe(enum descriptor_kind kind) {
+    struct description *description = scratch_allocate(sizeof *description);
+    description->kind = kind;
+    description->children_before = children_started;
+    description->object = kind == DESCRIPTOR_SOCKET    ? (const void *)&network
+                          : kind <= DESCRIPTOR_FOREIGN ? (const void *)&files
+                                                       : description;
+    if (kind >= DESCRIPTOR_FOREIGN) catch_broken_pipes();
+    return description;
+}
+
+int add_descriptor(int descriptor, enum descriptor_kind kind) {
+    return descriptor < 0 || !self ? descriptor : enter(descriptor, describe(kind), true);
+}
+
+int add_copy(int original, int copy) {
+    return copy < 0 || copy == original ? copy : enter(copy, description_of(original), true);
+}
+
+struct description *description_of(int descriptor) {
+    static struct description plain = {.kind = DESCRIPTOR_FILE, .object = &files};
+    struct description *description = known_description(descriptor);
+    if (description) return description;
+    // heddle gives the program a file to read, and takes all that it writes.
+    if (descriptor <= STDERR_FILENO && !runs_by_itself()) return &plain;
+    struct stat status = {0};
+    if (descriptor >= MAX_DESCRIPTORS || system_call(SYS_fstat, descriptor, &status) < 0) return &plain;
+    bool is_file = S_ISREG(status.st_mode) || S_ISDIR(status.st_mode) || S_ISBLK(status.st_mode);
+    // /dev/null, /dev/zero and their kin have the major number 1.
+    if (S_ISCHR(status.st_mode) && status.st_rdev >> 8 == 1) is_file = true;
+    // The C library may close it unseen, so only a kind that is safe for any descriptor is remembered.
+    if (is_file) return &plain;
+    enter(descriptor, describe(DESCRIPTOR_FOREIGN), false);
+    return known_description(descriptor);
+}
+
+struct description *description_of_kind(int descriptor, enum descriptor_kind kind) {
+    struct description *description = description_of(descriptor);
+    if (description->kind == kind) return description;
+    errno = system_call(SYS_fcntl, descriptor, F_GETFD) < 0 ? EBADF : EINVAL;
+    return NULL;
+}
+
+static enum reach nested_reach(int descriptor, int nesting) {
+    const struct description *description = description_of(descriptor);
+    enum reach reach = REACH_INSIDE;
+    if (description->kind == DESCRIPTOR_FOREIGN) return REACH_OUTSIDE;
+    if (description->kind == DESCRIPTOR_SOCKET) return reach_of_socket(descriptor);
+    // A child that has ended may have left children of its own.
+    if (description->kind == DESCRIPTOR_PIPE && description->children_before < children_started)
+        return has_live_children() || is_forked_child ? REACH_OUTSIDE : REACH_STRANGER;
+    if (description->kind != DESCRIPTOR_EPOLL || nesting == MAX_NESTING) return reach;
+    for (const struct interest *interest = description->interests; interest; interest = interest->next) {
+        enum reach next = nested_reach(interest->descriptor, nesting + 1);
+        reach = GREATER(reach, next);
+    }
+    return reach;
+}
+
+enum reach reach_of(int descriptor) { return nested_reach(descriptor, 0); }
+
+static void look_nested(int descriptor, int nesting) {
+    struct description *description = known_description(descriptor);
+    if (!description) return;
+    touch(description->object, false);
+    if (description->kind == DESCRIPTOR_TIMER) expire_timers();
+    if (description->kind == DESCRIPTOR_SIGNALS) {
+        description->signals.reader = self;
+        review_signal_descriptors();
+    }
+    if (description->kind != DESCRIPTOR_EPOLL || nesting == MAX_NESTING) return;
+    for (const struct interest *interest = description->interests; interest; interest = interest->next)
+        look_nested(interest->descriptor, nesting + 1);
+}
+
+void look_at_descriptor(int descriptor) { look_nested(descriptor, 0); }

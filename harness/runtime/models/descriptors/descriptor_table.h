@@ -1,0 +1,93 @@
+// Descriptors are the kernel's own. A call that would block is tried without blocking, and the thread sleeps
+// in the scheduler until the kernel says that the descriptor is ready.
+#ifndef HEDDLE_MODELS_DESCRIPTORS_DESCRIPTOR_TABLE_H
+#define HEDDLE_MODELS_DESCRIPTORS_DESCRIPTOR_TABLE_H
+
+#include "models/descriptors/outside.h"
+#include "models/time/timers.h"
+
+#include <sys/types.h>
+
+enum descriptor_kind {
+    DESCRIPTOR_FILE,    // never blocks
+    DESCRIPTOR_RANDOM,  // /dev/urandom
+    DESCRIPTOR_FOREIGN, // may block, and the run did not make it
+    DESCRIPTOR_PIPE,    // or a socket pair, or an eventfd
+    DESCRIPTOR_SOCKET,
+    DESCRIPTOR_EPOLL,
+    DESCRIPTOR_TIMER,
+    DESCRIPTOR_SIGNALS,
+};
+
+struct interest {
+    struct interest *next;
+    int descriptor;
+    uint64_t data;
+};
+
+// What a descriptor and its copies refer to.
+struct description {
+    enum descriptor_kind kind;
+    uint32_t references;
+    uint32_t children_before; // a child that was started after it may hold it too
+    const void *object;       // for steps and ordering; both ends of a pipe have the same
+    union {
+        struct timer timer;
+        struct interest *interests;
+        struct {
+            uint64_t wanted;
+            const struct thread *reader;
+            bool is_readable;
+        } signals;
+    };
+};
+
+// These return their last descriptor, and pass over one that is negative.
+int add_descriptor(int descriptor, enum descriptor_kind kind);
+int add_copy(int original, int copy);
+// The number is closed, or about to be.
+void drop_descriptor(int descriptor);
+// Never NULL.
+struct description *description_of(int descriptor);
+// NULL, with errno set, if it is of another kind.
+struct description *description_of_kind(int descriptor, enum descriptor_kind kind);
+// NULL if the run has not used the descriptor, as it has none from `descriptor_limit` up.
+struct description *known_description(int descriptor);
+int descriptor_limit(void);
+bool has_descriptor_of_kind(enum descriptor_kind kind);
+enum reach reach_of(int descriptor);
+// The running thread is about to see whether the descriptor is ready.
+void look_at_descriptor(int descriptor);
+
+// transfers.c
+struct descriptor_call {
+    int descriptor;
+    bool sends, never_waits;
+    uintptr_t code;
+    // Makes the real call. With a `limit`, more bytes than that might block.
+    ssize_t (*attempt)(const struct descriptor_call *call, int descriptor, size_t limit);
+};
+
+// One step, and as many attempts as it takes. Returns as the real call does.
+ssize_t call_when_ready(const struct descriptor_call *call);
+
+// sockets.c
+enum reach reach_of_socket(int descriptor);
+// The socket is about to be closed, or all of them are.
+void retire_socket(int descriptor);
+void retire_sockets(void);
+void note_destination(const void *address);
+
+// timerfd.c
+ssize_t read_expirations(int descriptor, void *buffer, size_t size);
+
+// signals/signalfd.c
+ssize_t read_signals(struct description *description, void *buffer, size_t size);
+
+// calls.c: notes a descriptor that was opened by name, and returns it.
+int note_opened(int descriptor, const char *path);
+bool is_random_device(const char *path);
+// Asks for a fork per run if every run needs this descriptor as it is.
+void before_replacing(int descriptor);
+
+#endif

@@ -1,0 +1,175 @@
+#include "models/descriptors/outside.h"
+
+#include "models/descriptors/descriptor_table.h"
+#include "models/model.h"
+#include "models/processes/children.h"
+#include "models/processes/memory_maps.h"
+#include "models/signals/signals.h"
+#include "models/threads/cancel.h"
+
+#include <fcntl.h>
+
+#define MILLISECOND INT64_C(1000000)
+#define PROMPT_ANSWERS (100 * MILLISECOND) // in all, per run
+#define LOOPBACK_DELAY (250 * MILLISECOND)
+#define PATIENCE (10000 * MILLISECOND)
+#define PATIENCE_WITH_CHILDREN (60000 * MILLISECOND)
+
+static struct {
+    int64_t spent_on_answers;
+    int64_t deadline, spent_on_deadline; // real time that has passed towards this virtual one
+} state;
+
+static void forget_state(void) { memset(&state, 0, sizeof state); }
+
+static struct watcher *watcher_in(uint32_t slot) {
+    const struct wait *wait = threads[slot].is_finished ? NULL : threads[slot].wait;
+    bool watches = wait && (wait->operation == OP_RECEIVE || wait->operation == OP_SEND ||
+                            wait->operation == OP_POLL || wait->operation == OP_CHILD);
+    return watches ? (struct watcher *)wait : NULL;
+}
+
+static bool is_ready(const struct watcher *watcher) {
+    return watcher->is_ready ? watcher->is_ready(watcher)
+                             : system_call(SYS_poll, watcher->entries, watcher->count, 0) > 0;
+}
+
+static enum reach reach_of_watcher(const struct watcher *watcher) {
+    enum reach reach = watcher->is_ready ? REACH_OUTSIDE : REACH_INSIDE;
+    for (size_t index = 0; index < watcher->count; index++) {
+        enum reach next = reach_of(watcher->entries[index].fd);
+        reach = GREATER(reach, next);
+    }
+    return reach;
+}
+
+bool wake_ready_watchers(void) {
+    bool has_woken = false;
+    for (uint32_t slot = 0; slot < run.slot_count; slot++) {
+        struct watcher *watcher = watcher_in(slot);
+        if (!watcher || !is_ready(watcher)) continue;
+        watcher->wait.ignored = 0;
+        has_woken |= wake_all(watcher->wait.object, UINT32_MAX) > 0;
+    }
+    return has_woken;
+}
+
+void hand_copy_to_watchers(int descriptor) {
+    enum { OUT_OF_THE_WAY = 512 };
+    for (uint32_t slot = 0; slot < run.slot_count; slot++) {
+        const struct watcher *watcher = watcher_in(slot);
+        for (size_t index = 0; watcher && index < watcher->count; index++) {
+            if (watcher->entries[index].fd != descriptor) continue;
+            long copy = system_call(SYS_fcntl, descriptor, F_DUPFD_CLOEXEC, OUT_OF_THE_WAY);
+            if (copy >= 0) watcher->entries[index].fd = add_copy(descriptor, (int)copy);
+        }
+    }
+}
+
+// A real signal may go to any kernel thread, so naps are short enough to notice it anyway.
+static int64_t nap(const struct watcher *watcher, int64_t waited) {
+    int64_t before = kernel_time(CLOCK_MONOTONIC);
+    struct timespec duration = timespec_of(LESSER(MILLISECOND / 10 + waited / 8, 20 * MILLISECOND));
+    system_call(SYS_ppoll, watcher ? watcher->entries : NULL, watcher ? watcher->count : 0, &duration);
+    beat();
+    return kernel_time(CLOCK_MONOTONIC) - before;
+}
+
+void await_prompt_answer(struct watcher *watcher) {
+    if (reach_of_watcher(watcher) != REACH_OUTSIDE) return;
+    // Polling for another process is no livelock.
+    note_unseen_progress();
+    UNDO_AFTER_RUN(forget_state);
+    for (int64_t waited = 0;
+         !runs_by_itself() && state.spent_on_answers < PROMPT_ANSWERS && !is_ready(watcher);) {
+        int64_t slept = nap(watcher, waited);
+        waited += slept;
+        state.spent_on_answers += slept;
+    }
+}
+
+static bool has_news(void) {
+    check_on_children();
+    bool has_signals = collect_real_signals();
+    return wake_ready_watchers() || has_signals;
+}
+
+struct outlook {
+    enum reach reach;
+    const struct thread *thread; // that waits so far out
+    const struct watcher *watcher;
+    bool has_children;
+};
+
+static struct outlook survey(bool has_deadline) {
+    struct outlook outlook = {.has_children = has_live_children()};
+    for (uint32_t slot = 0; slot < run.slot_count; slot++) {
+        const struct watcher *watcher = watcher_in(slot);
+        enum reach reach = watcher ? reach_of_watcher(watcher) : REACH_INSIDE;
+        if (reach > outlook.reach)
+            outlook = (struct outlook){reach, &threads[slot], watcher, outlook.has_children};
+    }
+    // Other processes see how long a program sleeps: its children, or anybody if it runs by itself.
+    bool needs_real_time = has_deadline ? outlook.has_children || runs_by_itself()
+                                        : (outlook.has_children || runs_by_itself()) &&
+                                              (any_signal_has_handler() || any_thread_awaits_signals() ||
+                                               has_descriptor_of_kind(DESCRIPTOR_SIGNALS));
+    if (needs_real_time || (runs_by_itself() && outlook.reach == REACH_STRANGER))
+        outlook.reach = REACH_OUTSIDE;
+    return outlook;
+}
+
+static void check_patience(struct outlook outlook, int64_t waited) {
+    if (runs_by_itself() || waited < (outlook.has_children ? PATIENCE_WITH_CHILDREN : PATIENCE)) return;
+    int seconds = (int)(waited / (1000 * MILLISECOND));
+    if (!outlook.thread)
+        end_run(END_UNSUPPORTED, "the program waited %d seconds for a child process", seconds);
+    end_run_for(outlook.thread, END_UNSUPPORTED,
+                "T%u waited %d seconds for the world outside the process, on %s", outlook.thread->id, seconds,
+                outlook.watcher->name);
+}
+
+static bool wait_outside(void) {
+    int64_t deadline = next_deadline();
+    bool has_deadline = deadline != NO_DEADLINE;
+    UNDO_AFTER_RUN(forget_state);
+    if (state.deadline != deadline) state.spent_on_deadline = 0;
+    state.deadline = deadline;
+    for (int64_t waited = 0;;) {
+        // What a child did just before it ended is seen by the look that follows.
+        struct outlook outlook = survey(has_deadline);
+        if (has_news()) return true;
+        if (outlook.reach == REACH_INSIDE || (outlook.reach == REACH_LOOPBACK && waited >= LOOPBACK_DELAY))
+            return false;
+        if (has_deadline && (outlook.reach != REACH_OUTSIDE || state.spent_on_deadline >= deadline - run.now))
+            return false;
+        check_patience(outlook, waited);
+        int64_t slept = nap(outlook.watcher, waited);
+        waited += slept;
+        if (!runs_by_itself()) {
+            state.spent_on_deadline += slept;
+            continue;
+        }
+        note_unseen_progress();
+        advance_clock(run.now + slept);
+        if (run.now >= deadline) return true;
+    }
+}
+
+static bool look_outside(bool may_block) { return may_block ? wait_outside() : has_news(); }
+
+void keep_an_eye_outside(void) { run.look_outside = look_outside; }
+
+int watch(struct watcher *watcher) {
+    if (!watcher->count)
+        format_text(watcher->name, sizeof watcher->name,
+                    watcher->is_ready ? "a child process" : "no descriptor");
+    else if (run.is_tracing || reach_of_watcher(watcher) >= REACH_STRANGER)
+        format_text(watcher->name, sizeof watcher->name, "descriptor %d%s", watcher->entries->fd,
+                    watcher->count > 1 ? " and others" : "");
+    watcher->wait.name = watcher->name;
+    // Several may sleep on one object for different things, so each is woken only when it is ready.
+    watcher->wait.ignored = UINT32_MAX;
+    keep_an_eye_outside();
+    return sleep_interruptibly(&watcher->wait);
+}

@@ -1,0 +1,36 @@
+// Sleeps until something in the kernel is ready, and what to do when only another process can make it so.
+#ifndef HEDDLE_MODELS_DESCRIPTORS_OUTSIDE_H
+#define HEDDLE_MODELS_DESCRIPTORS_OUTSIDE_H
+
+#include "scheduler/run.h"
+
+#include <poll.h>
+
+// Who could end a wait, from near to far.
+enum reach {
+    REACH_INSIDE,   // only the program's threads
+    REACH_LOOPBACK, // the same, but the kernel may take a moment
+    REACH_STRANGER, // also a process that there is no sign of: time does not wait for it
+    REACH_OUTSIDE,  // a child, a terminal or a peer: time passes for real
+};
+
+struct watcher {
+    struct wait wait; // its operation is OP_RECEIVE, OP_SEND, OP_POLL or OP_CHILD
+    struct pollfd *entries;
+    size_t count;
+    bool (*is_ready)(const struct watcher *watcher); // in place of entries, for a child
+    char name[32];
+};
+
+// Sleeps until the watcher is ready. Returns as sleep_interruptibly does.
+int watch(struct watcher *watcher);
+// Called before a look at what the watcher watches. If that is outside, a prompt answer is awaited here, so
+// that the steps of the run do not depend on how fast another process is.
+void await_prompt_answer(struct watcher *watcher);
+// Returns whether there were any.
+bool wake_ready_watchers(void);
+// As in the kernel, whoever sleeps on a descriptor keeps its file open: its entry gets a copy.
+void hand_copy_to_watchers(int descriptor);
+void keep_an_eye_outside(void);
+
+#endif

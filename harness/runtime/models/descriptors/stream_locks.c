@@ -1,0 +1,140 @@
+// flockfile, and the functions that have to wait for it.
+#include "models/descriptors/streams.h"
+#include "models/model.h"
+#include "models/threads/cancel.h"
+
+struct stream_lock {
+    uint32_t holder, depth;
+};
+
+static struct map locks; // by stream
+
+static void forget_locks(void) { locks = (struct map){0}; }
+
+static struct stream_lock *lock_of(FILE *stream) {
+    UNDO_AFTER_RUN(forget_locks);
+    return map_obtain(&locks, (uintptr_t)stream, sizeof(struct stream_lock));
+}
+
+static bool admits(const struct stream_lock *lock) { return !lock->depth || lock->holder == self->id; }
+
+static void wait_for_turn(FILE *stream, uintptr_t code) {
+    const struct stream_lock *lock = lock_of(stream);
+    do
+        step_at_gate(
+            (struct gate){OP_LOCK, stream, stream, place_of(code), NO_DEADLINE, admits(lock), lock->holder});
+    while (!admits(lock));
+}
+
+void await_stream(FILE *stream, uintptr_t code) {
+    if (!self) return;
+    // These calls act on a cancel only when they reach the kernel, which one does sooner or later.
+    if (must_cancel() && ++posix_self()->stream_calls == 0) cancellation_point(place_of(code));
+    if (!locks.entries || !map_find(&locks, (uintptr_t)stream)) return;
+    wait_for_turn(stream, code);
+    acquire(stream);
+    release(stream);
+}
+
+void hold_stream(FILE *stream) {
+    if (!self) return;
+    struct stream_lock *lock = lock_of(stream);
+    if (!admits(lock)) wait_for_turn(stream, CALLER);
+    if (lock->depth++) return;
+    lock->holder = self->id;
+    pass_gate(stream, true);
+    acquire(stream);
+    trace_lock(EVENT_ACQUIRE, stream, false);
+}
+
+void let_go_of_stream(FILE *stream) {
+    if (!self || --lock_of(stream)->depth) return;
+    release(stream);
+    trace_lock(EVENT_RELEASE, stream, false);
+    open_gate(stream);
+}
+
+INTERCEPT(void, flockfile, FILE *stream) {
+    if (self) wait_for_turn(stream, CALLER);
+    hold_stream(stream);
+}
+
+INTERCEPT(int, ftrylockfile, FILE *stream) {
+    if (!self) return 0;
+    step(OP_TRY, stream, HERE);
+    if (!admits(lock_of(stream))) {
+        note_poll(stream);
+        return EBUSY;
+    }
+    hold_stream(stream);
+    return 0;
+}
+
+INTERCEPT(void, funlockfile, FILE *stream) {
+    if (!self) return;
+    step(OP_UNLOCK, stream, HERE);
+    const struct stream_lock *lock = lock_of(stream);
+    if (!lock->depth || lock->holder != self->id)
+        end_run_at(END_MISUSE, stream, lock->depth ? lock->holder : NO_THREAD,
+                   "unlock of a stream that this thread does not hold");
+    let_go_of_stream(stream);
+}
+
+int _IO_getc(FILE *stream);
+int _IO_putc(int letter, FILE *stream);
+char *__fgets_chk(char *text, size_t room, int size, FILE *stream);
+size_t __fread_chk(void *items, size_t room, size_t size, size_t count, FILE *stream);
+int __vfprintf_chk(FILE *stream, int level, const char *format, va_list arguments);
+int __isoc99_vfscanf(FILE *stream, const char *format, va_list arguments);
+
+#define LOCKS(stream, type, name, arguments, ...)                                                            \
+    INTERCEPT(type, name, __VA_ARGS__) {                                                                     \
+        await_stream(stream, CALLER);                                                                        \
+        return AS_CALLED_FROM(CALLER, REAL(name) arguments);                                                 \
+    }
+
+LOCKS(stdout, int, puts, (text), const char *text)
+LOCKS(stdout, int, putchar, (letter), int letter)
+LOCKS(stdin, int, getchar, (), void)
+LOCKS(stream, int, fputs, (text, stream), const char *text, FILE *stream)
+LOCKS(stream, int, fputc, (letter, stream), int letter, FILE *stream)
+LOCKS(stream, int, putc, (letter, stream), int letter, FILE *stream)
+LOCKS(stream, int, _IO_putc, (letter, stream), int letter, FILE *stream)
+LOCKS(stream, int, ungetc, (letter, stream), int letter, FILE *stream)
+LOCKS(stream, int, fgetc, (stream), FILE *stream)
+LOCKS(stream, int, getc, (stream), FILE *stream)
+LOCKS(stream, int, _IO_getc, (stream), FILE *stream)
+LOCKS(stream, long, ftell, (stream), FILE *stream)
+LOCKS(stream, int, fseek, (stream, offset, from), FILE *stream, long offset, int from)
+LOCKS(stream, char *, fgets, (text, size, stream), char *text, int size, FILE *stream)
+LOCKS(stream, char *, __fgets_chk, (text, room, size, stream), char *text, size_t room, int size,
+      FILE *stream)
+LOCKS(stream, size_t, fwrite, (items, size, count, stream), const void *items, size_t size, size_t count,
+      FILE *stream)
+LOCKS(stream, size_t, fread, (items, size, count, stream), void *items, size_t size, size_t count,
+      FILE *stream)
+LOCKS(stream, size_t, __fread_chk, (items, room, size, count, stream), void *items, size_t room, size_t size,
+      size_t count, FILE *stream)
+LOCKS(stream, ssize_t, getline, (line, room, stream), char **line, size_t *room, FILE *stream)
+LOCKS(stream, ssize_t, getdelim, (line, room, end, stream), char **line, size_t *room, int end, FILE *stream)
+INTERCEPT_AS(getdelim, __getdelim);
+LOCKS(stream, int, vfprintf, (stream, format, arguments), FILE *stream, const char *format, va_list arguments)
+LOCKS(stdout, int, vprintf, (format, arguments), const char *format, va_list arguments)
+LOCKS(stream, int, __vfprintf_chk, (stream, level, format, arguments), FILE *stream, int level,
+      const char *format, va_list arguments)
+
+#define LOCKS_AND_FORMATS(stream, name, call, ...)                                                           \
+    INTERCEPT(int, name, __VA_ARGS__, ...) {                                                                 \
+        await_stream(stream, CALLER);                                                                        \
+        RETURN_WITH_ARGUMENTS(format, AS_CALLED_FROM(CALLER, call));                                         \
+    }
+
+LOCKS_AND_FORMATS(stdout, printf, REAL(vfprintf)(stdout, format, arguments), const char *format)
+LOCKS_AND_FORMATS(stream, fprintf, REAL(vfprintf)(stream, format, arguments), FILE *stream,
+                  const char *format)
+LOCKS_AND_FORMATS(stdout, __printf_chk, REAL(__vfprintf_chk)(stdout, level, format, arguments), int level,
+                  const char *format)
+LOCKS_AND_FORMATS(stream, __fprintf_chk, REAL(__vfprintf_chk)(stream, level, format, arguments), FILE *stream,
+                  int level, const char *format)
+LOCKS_AND_FORMATS(stream, __isoc99_fscanf, REAL(__isoc99_vfscanf)(stream, format, arguments), FILE *stream,
+                  const char *format)

@@ -1,0 +1,151 @@
+// Opening and closing streams.
+#include "models/descriptors/streams.h"
+
+#include "models/descriptors/descriptor_table.h"
+#include "models/model.h"
+#include "models/processes/children.h"
+#include "models/processes/identity.h"
+
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdio_ext.h>
+#include <unistd.h>
+
+DECLARE_MODEL(read);
+DECLARE_MODEL(write);
+DECLARE_MODEL(close);
+int intercepted_open(const char *path, int flags, mode_t mode);
+
+struct cookie {
+    FILE *stream;
+    int descriptor;
+    pid_t child;
+};
+
+static struct map cookies; // by stream
+
+static void forget_cookies(void) { cookies = (struct map){0}; }
+
+// Also when the thread is cancelled.
+static void let_go(FILE *const *stream) { let_go_of_stream(*stream); }
+
+#define HOLD_UNTIL_RETURN(cookie)                                                                            \
+    __attribute__((cleanup(let_go))) FILE *held = (cookie)->stream;                                          \
+    hold_stream(held)
+
+void _pthread_cleanup_push(struct _pthread_cleanup_buffer *buffer, void (*routine)(void *), void *argument);
+void _pthread_cleanup_pop(struct _pthread_cleanup_buffer *buffer, int executes);
+
+// printf and its kin link their frames into a list of the kernel thread's, which fibers would tangle.
+static void *swap_cleanups(void *list) {
+    struct _pthread_cleanup_buffer buffer;
+    LIBC(_pthread_cleanup_push)(&buffer, NULL, NULL);
+    void *old = buffer.__prev;
+    buffer.__prev = list;
+    LIBC(_pthread_cleanup_pop)(&buffer, 0);
+    return old;
+}
+
+static ssize_t read_part(void *argument, char *buffer, size_t size) {
+    const struct cookie *cookie = argument;
+    void *cleanups = swap_cleanups(NULL);
+    HOLD_UNTIL_RETURN(cookie);
+    ssize_t done = intercepted_read(cookie->descriptor, buffer, size);
+    swap_cleanups(cleanups);
+    return done;
+}
+
+static ssize_t write_all(void *argument, const char *buffer, size_t size) {
+    const struct cookie *cookie = argument;
+    void *cleanups = swap_cleanups(NULL);
+    HOLD_UNTIL_RETURN(cookie);
+    size_t done = 0;
+    for (ssize_t more;
+         done < size && (more = intercepted_write(cookie->descriptor, buffer + done, size - done)) > 0;)
+        done += (size_t)more;
+    swap_cleanups(cleanups);
+    return (ssize_t)done;
+}
+
+static int refuse_to_seek(void *argument, off64_t *offset, int from) {
+    (void)argument, (void)offset, (void)from;
+    return fail_with(ESPIPE);
+}
+
+FILE *open_modelled_stream(int descriptor, const char *mode, pid_t child) {
+    struct cookie *cookie = scratch_allocate(sizeof *cookie);
+    FILE *stream =
+        LIBC(fopencookie)(cookie, mode, (cookie_io_functions_t){read_part, write_all, refuse_to_seek, NULL});
+    if (!stream) return NULL;
+    *cookie = (struct cookie){stream, descriptor, child};
+    stream->_fileno = descriptor;
+    LIBC(__fsetlocking)(stream, FSETLOCKING_BYCALLER);
+    UNDO_AFTER_RUN(forget_cookies);
+    *map_place(&cookies, (uintptr_t)stream) = cookie;
+    return stream;
+}
+
+INTERCEPT(FILE *, fdopen, int descriptor, const char *mode) {
+    if (!self || description_of(descriptor)->kind == DESCRIPTOR_FILE || descriptor <= STDERR_FILENO)
+        return REAL(fdopen)(descriptor, mode);
+    long access = system_call(SYS_fcntl, descriptor, F_GETFL) & O_ACCMODE;
+    if (access == O_RDWR || (!LIBC(strchr)(mode, '+') && access == (*mode == 'r' ? O_RDONLY : O_WRONLY)))
+        return open_modelled_stream(descriptor, mode, 0);
+    errno = EINVAL;
+    return NULL;
+}
+
+INTERCEPT(FILE *, fopen, const char *path, const char *mode) {
+    PASS_THROUGH(fopen, path, mode);
+    if (is_random_device(path) && *mode == 'r') {
+        int descriptor = intercepted_open(path, O_RDONLY, 0);
+        return descriptor < 0 ? NULL : open_modelled_stream(descriptor, mode, 0);
+    }
+    char buffer[PATH_SIZE];
+    FILE *stream = REAL(fopen)(real_path(path, buffer), mode);
+    if (stream) add_descriptor(stream->_fileno, DESCRIPTOR_FILE);
+    return stream;
+}
+INTERCEPT_AS(fopen, fopen64);
+
+INTERCEPT(FILE *, freopen, const char *path, const char *mode, FILE *stream) {
+    if (self) before_replacing(stream->_fileno);
+    if (self) drop_descriptor(stream->_fileno);
+    return REAL(freopen)(path, mode, stream);
+}
+INTERCEPT_AS(freopen, freopen64);
+
+INTERCEPT(int, fclose, FILE *stream) {
+    PASS_THROUGH(fclose, stream);
+    await_stream(stream, CALLER);
+    const struct cookie *cookie = map_find(&cookies, (uintptr_t)stream);
+    if (!cookie) {
+        before_replacing(stream->_fileno);
+        drop_descriptor(stream->_fileno);
+        return REAL(fclose)(stream);
+    }
+    // fclose holds the lock on the list of streams, so all that may switch threads is done outside it.
+    int failure = LIBC(__fpending)(stream) ? LIBC(fflush)(stream) : 0, error = errno;
+    LIBC(__fpurge)(stream);
+    *map_place(&cookies, (uintptr_t)stream) = NULL;
+    LIBC(fclose)(stream);
+    errno = error;
+    failure |= intercepted_close(cookie->descriptor);
+    return cookie->child ? wait_for_child(cookie->child) : failure;
+}
+
+INTERCEPT(int, pclose, FILE *stream) {
+    return self && map_find(&cookies, (uintptr_t)stream) ? intercepted_fclose(stream) : REAL(pclose)(stream);
+}
+
+// Flushing all streams holds the lock on their list too, so the modelled ones go first.
+INTERCEPT(int, fflush, FILE *stream) {
+    PASS_THROUGH(fflush, stream);
+    int failure = 0;
+    if (stream) await_stream(stream, CALLER);
+    for (size_t index = 0; !stream && cookies.entries && index <= cookies.mask; index++) {
+        const struct cookie *cookie = cookies.entries[index].value;
+        if (cookie && LIBC(__fpending)(cookie->stream)) failure |= intercepted_fflush(cookie->stream);
+    }
+    return REAL(fflush)(stream) | failure;
+}

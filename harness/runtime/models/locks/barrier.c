@@ -1,0 +1,67 @@
+// Those who are released never look at the barrier again, so any of them may destroy and free it at once.
+#include "models/processes/memory_maps.h"
+
+#include <limits.h>
+#include <pthread.h>
+
+struct __attribute__((may_alias)) barrier {
+    uint32_t parties, arrived; // no parties once destroyed
+};
+
+// Each waiter has an ordering token of its own, so a fast thread's next round leaks nothing into this one.
+static const void *token_of(const struct thread *thread) { return &thread->wait; }
+
+static void release_round(const struct barrier *barrier) {
+    const struct thread *first = first_sleeper(barrier);
+    for (const struct thread *waiter = first; waiter; waiter = waiter->next_sleeper)
+        acquire(token_of(waiter));
+    for (const struct thread *waiter = first; waiter; waiter = waiter->next_sleeper)
+        release(token_of(waiter));
+    wake_all(barrier, UINT32_MAX);
+}
+
+static void refuse_if_waited_on(const void *barrier, const char *action) {
+    const struct thread *sleeper = first_sleeper(barrier);
+    if (sleeper)
+        end_run_at(END_MISUSE, barrier, sleeper->id, "%s of a barrier that T%u waits on", action,
+                   sleeper->id);
+}
+
+INTERCEPT(int, pthread_barrier_init, pthread_barrier_t *object, const pthread_barrierattr_t *attributes,
+          unsigned parties) {
+    (void)attributes;
+    if (parties == 0 || parties >= INT_MAX) return EINVAL;
+    if (self) refuse_if_waited_on(object, "initialisation");
+    note_initialised(object);
+    *(struct barrier *)object = (struct barrier){parties, 0};
+    return 0;
+}
+
+INTERCEPT(int, pthread_barrier_destroy, pthread_barrier_t *object) {
+    if (self) step(OP_DESTROY, object, HERE);
+    if (self) refuse_if_waited_on(object, "destruction");
+    ((struct barrier *)object)->parties = 0;
+    return 0;
+}
+
+INTERCEPT(int, pthread_barrier_wait, pthread_barrier_t *object) {
+    struct barrier *barrier = (struct barrier *)object;
+    if (!self) return barrier->parties == 1 ? PTHREAD_BARRIER_SERIAL_THREAD : EINVAL;
+    if (is_left_to_the_kernel(barrier))
+        end_run(END_UNSUPPORTED, "a barrier that is process-shared with another process is not modelled");
+    step(OP_BARRIER, barrier, HERE);
+    sanitizer_use(barrier, CALLER);
+    if (!barrier->parties)
+        end_run_at(END_MISUSE, barrier, NO_THREAD, "wait on a barrier that is destroyed or not initialised");
+    if (++barrier->arrived == barrier->parties) {
+        barrier->arrived = 0;
+        release_round(barrier);
+        return PTHREAD_BARRIER_SERIAL_THREAD;
+    }
+    release(token_of(self));
+    struct wait wait = {.operation = OP_BARRIER, .object = barrier, .place = HERE, .deadline = NO_DEADLINE};
+    while (sleep_on(&wait) != WAKE_NOTIFY) {
+    }
+    acquire(token_of(self));
+    return 0;
+}

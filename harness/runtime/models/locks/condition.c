@@ -1,0 +1,126 @@
+// A notify orders nothing by itself: only the mutex does. A woken waiter never looks at the condition
+// variable again, so it may be destroyed as soon as all are notified.
+#include "models/locks/condition.h"
+
+#include "models/processes/memory_maps.h"
+#include "models/threads/cancel.h"
+
+// Bits of `__wrefs`, as glibc has them.
+enum { USES_MONOTONIC_CLOCK = 2, DESTROYED = 4 };
+
+HOT void use(enum operation operation, const pthread_cond_t *condition, uintptr_t code) {
+    step(operation, condition, place_of(code));
+    sanitizer_use(condition, code);
+    if (UNLIKELY(condition->__data.__wrefs & DESTROYED))
+        end_run_at(END_MISUSE, condition, NO_THREAD, "use of a condition variable that has been destroyed");
+}
+
+// As in glibc, a wait goes on after a signal's handler, unless it has missed a notify meanwhile.
+COLD static enum wake_cause resume_after_handler(const struct wait *wait) {
+    struct posix_thread *me = posix_self();
+    enum wake_cause cause = WAKE_INTERRUPT;
+    while (cause == WAKE_INTERRUPT && me->left_condition && !must_cancel()) {
+        me->left_condition = NULL;
+        cause = sleep_on(wait);
+    }
+    me->left_condition = NULL;
+    return cause;
+}
+
+COLD static void notify_those_in_handlers(const pthread_cond_t *condition) {
+    for (uint32_t slot = 0; slot < run.slot_count; slot++)
+        if (posix_threads[slot].left_condition == condition) posix_threads[slot].left_condition = NULL;
+}
+
+int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct timeout timeout,
+                   uintptr_t code) {
+    if (timeout.time && (!is_valid_time(timeout.time) || !is_wait_clock(timeout.clock))) return EINVAL;
+    use(OP_WAIT, condition, code);
+    cancellation_point(place_of(code));
+    const struct thread *other = first_sleeper(condition);
+    if (UNLIKELY(other && other->wait->lock && other->wait->lock != &mutex->__data.__lock))
+        end_run_at(END_MISUSE, condition, other->id,
+                   "wait on a condition variable that T%u waits on with another mutex", other->id);
+    int error = mutex_leave_for_wait(mutex, code);
+    if (UNLIKELY(error)) return error;
+    // A recursive mutex that was locked twice stays locked, as in glibc.
+    struct wait wait = {.operation = OP_WAIT,
+                        .object = condition,
+                        .place = place_of(code),
+                        .deadline = timeout.time ? deadline_at(timeout.clock, timeout.time) : NO_DEADLINE,
+                        .may_wake_spuriously = true,
+                        .lock = mutex->__data.__lock ? NULL : &mutex->__data.__lock};
+    enum wake_cause cause = sleep_on(&wait);
+    if (UNLIKELY(cause == WAKE_INTERRUPT)) cause = resume_after_handler(&wait);
+    error = mutex_return_from_wait(mutex, code);
+    if (UNLIKELY(cause == WAKE_INTERRUPT)) cancellation_point(wait.place);
+    return error ? error : cause == WAKE_TIMEOUT ? ETIMEDOUT : 0;
+}
+
+int condition_signal(pthread_cond_t *condition, uintptr_t code) {
+    use(OP_SIGNAL, condition, code);
+    if (UNLIKELY(run.attend)) notify_those_in_handlers(condition);
+    note_notify(wake_one(condition, UINT32_MAX) != NULL);
+    return 0;
+}
+
+int condition_broadcast(pthread_cond_t *condition, uintptr_t code) {
+    use(OP_BROADCAST, condition, code);
+    if (UNLIKELY(run.attend)) notify_those_in_handlers(condition);
+    note_notify(wake_all(condition, UINT32_MAX));
+    return 0;
+}
+
+static void refuse_if_waited_on(const pthread_cond_t *condition, const char *action) {
+    const struct thread *sleeper = first_sleeper(condition);
+    if (sleeper)
+        end_run_at(END_MISUSE, condition, sleeper->id, "%s of a condition variable that T%u waits on", action,
+                   sleeper->id);
+}
+
+int condition_destroy(pthread_cond_t *condition, uintptr_t code) {
+    step(OP_DESTROY, condition, place_of(code));
+    sanitizer_use(condition, code);
+    refuse_if_waited_on(condition, "destruction");
+    condition->__data.__wrefs |= DESTROYED;
+    return 0;
+}
+
+INTERCEPT(int, pthread_cond_init, pthread_cond_t *condition, const pthread_condattr_t *attributes) {
+    if (self) refuse_if_waited_on(condition, "initialisation");
+    note_initialised(condition);
+    return LIBC(pthread_cond_init)(condition, attributes);
+}
+
+INTERCEPT(int, pthread_cond_destroy, pthread_cond_t *condition) {
+    PASS_THROUGH_ON(pthread_cond_destroy, condition);
+    return condition_destroy(condition, CALLER);
+}
+
+INTERCEPT(int, pthread_cond_wait, pthread_cond_t *condition, pthread_mutex_t *mutex) {
+    PASS_THROUGH_ON(pthread_cond_wait, condition, mutex);
+    return condition_wait(condition, mutex, FOREVER, CALLER);
+}
+
+INTERCEPT(int, pthread_cond_timedwait, pthread_cond_t *condition, pthread_mutex_t *mutex,
+          const struct timespec *time) {
+    PASS_THROUGH_ON(pthread_cond_timedwait, condition, mutex, time);
+    clockid_t clock = condition->__data.__wrefs & USES_MONOTONIC_CLOCK ? CLOCK_MONOTONIC : CLOCK_REALTIME;
+    return condition_wait(condition, mutex, (struct timeout){clock, time}, CALLER);
+}
+
+INTERCEPT(int, pthread_cond_clockwait, pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock,
+          const struct timespec *time) {
+    PASS_THROUGH_ON(pthread_cond_clockwait, condition, mutex, clock, time);
+    return condition_wait(condition, mutex, (struct timeout){clock, time}, CALLER);
+}
+
+INTERCEPT(int, pthread_cond_signal, pthread_cond_t *condition) {
+    PASS_THROUGH_ON(pthread_cond_signal, condition);
+    return condition_signal(condition, CALLER);
+}
+
+INTERCEPT(int, pthread_cond_broadcast, pthread_cond_t *condition) {
+    PASS_THROUGH_ON(pthread_cond_broadcast, condition);
+    return condition_broadcast(condition, CALLER);
+}

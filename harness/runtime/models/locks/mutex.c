@@ -1,0 +1,182 @@
+// The state lies in the mutex itself, as glibc's does, so static initialisers and reused memory work as they
+// really would. `__lock` is the holder's id + 1, `__count` the depth, and `__nusers` counts condition waits.
+#include "models/locks/mutex.h"
+
+#include "models/processes/memory_maps.h"
+
+enum { TYPE_BITS = 3, HAS_CEILING = 64, CEILING_SHIFT = 19, MAX_PRIORITY = 99, DESTROYED = -1 };
+
+static int type_of(const pthread_mutex_t *mutex) { return mutex->__data.__kind & TYPE_BITS; }
+static uint32_t holder_of(const pthread_mutex_t *mutex) { return (uint32_t)mutex->__data.__lock - 1; }
+static bool is_mine(const pthread_mutex_t *mutex) { return holder_of(mutex) == self->id; }
+
+static bool checks_its_holder(const pthread_mutex_t *mutex) {
+    return type_of(mutex) == PTHREAD_MUTEX_RECURSIVE || type_of(mutex) == PTHREAD_MUTEX_ERRORCHECK;
+}
+
+HOT void use(const pthread_mutex_t *mutex, uintptr_t code) {
+    sanitizer_use(mutex, code);
+    if (UNLIKELY(mutex->__data.__kind == DESTROYED))
+        end_run_at(END_MISUSE, mutex, NO_THREAD, "use of a mutex that has been destroyed");
+}
+
+HOT int take(pthread_mutex_t *mutex) {
+    mutex->__data.__lock = (int)self->id + 1;
+    mutex->__data.__count = 1;
+    pass_gate(mutex, true);
+    acquire(mutex);
+    trace_lock(EVENT_ACQUIRE, mutex, false);
+    return UNLIKELY(is_robust(mutex)) ? robust_taken(mutex) : 0;
+}
+
+static int take_again(pthread_mutex_t *mutex) {
+    if (mutex->__data.__count == UINT32_MAX) return EAGAIN;
+    mutex->__data.__count++;
+    return 0;
+}
+
+HOT int wait_and_take(pthread_mutex_t *mutex, int64_t deadline, uintptr_t code) {
+    check_before_waiting(mutex, code);
+    do {
+        step_at_gate((struct gate){OP_LOCK, mutex, mutex, place_of(code), deadline, !mutex->__data.__lock,
+                                   holder_of(mutex)});
+        use(mutex, code);
+    } while (UNLIKELY(mutex->__data.__lock) && run.now < deadline);
+    return mutex->__data.__lock ? ETIMEDOUT : take(mutex);
+}
+
+HOT int lock(pthread_mutex_t *mutex, struct timeout timeout, uintptr_t code) {
+    if (UNLIKELY(is_mine(mutex)) && checks_its_holder(mutex)) {
+        step(OP_LOCK, mutex, place_of(code));
+        return type_of(mutex) == PTHREAD_MUTEX_RECURSIVE ? take_again(mutex) : EDEADLK;
+    }
+    if (!timeout.time) return wait_and_take(mutex, NO_DEADLINE, code);
+    if (!is_wait_clock(timeout.clock)) return EINVAL;
+    // The time is looked at only if the call would block.
+    if (!is_valid_time(timeout.time)) return wait_and_take(mutex, 0, code) ? EINVAL : 0;
+    return wait_and_take(mutex, deadline_at(timeout.clock, timeout.time), code);
+}
+
+int mutex_lock(pthread_mutex_t *mutex, struct timeout timeout, uintptr_t code) {
+    return lock(mutex, timeout, code);
+}
+
+int mutex_try(pthread_mutex_t *mutex, uintptr_t code) {
+    step(OP_TRY, mutex, place_of(code));
+    use(mutex, code);
+    if (!mutex->__data.__lock) return take(mutex);
+    if (is_mine(mutex) && type_of(mutex) == PTHREAD_MUTEX_RECURSIVE) return take_again(mutex);
+    note_poll(mutex);
+    return EBUSY;
+}
+
+COLD static int refuse_stranger(const pthread_mutex_t *mutex, const char *action) {
+    if (checks_its_holder(mutex) || is_robust(mutex)) return EPERM;
+    if (!mutex->__data.__lock)
+        end_run_at(END_MISUSE, mutex, NO_THREAD, "%s a mutex that is not locked", action);
+    end_run_at(END_MISUSE, mutex, holder_of(mutex), "%s a mutex that T%u holds", action, holder_of(mutex));
+}
+
+HOT int give_up(pthread_mutex_t *mutex, const char *action, uintptr_t code) {
+    use(mutex, code);
+    if (UNLIKELY(!is_mine(mutex))) return refuse_stranger(mutex, action);
+    if (UNLIKELY(--mutex->__data.__count)) return 0;
+    if (UNLIKELY(is_robust(mutex))) robust_given_up(mutex);
+    mutex->__data.__lock = 0;
+    release(mutex);
+    trace_lock(EVENT_RELEASE, mutex, false);
+    open_gate(mutex);
+    return 0;
+}
+
+int mutex_unlock(pthread_mutex_t *mutex, uintptr_t code) {
+    step(OP_UNLOCK, mutex, place_of(code));
+    return give_up(mutex, "unlock of", code);
+}
+
+int mutex_leave_for_wait(pthread_mutex_t *mutex, uintptr_t code) {
+    int error = give_up(mutex, "wait with", code);
+    if (!error) mutex->__data.__nusers++;
+    return error;
+}
+
+int mutex_return_from_wait(pthread_mutex_t *mutex, uintptr_t code) {
+    use(mutex, code);
+    int error = !mutex->__data.__lock ? take(mutex)
+                : is_mine(mutex)      ? take_again(mutex)
+                                      : wait_and_take(mutex, NO_DEADLINE, code);
+    mutex->__data.__nusers--;
+    return error;
+}
+
+int mutex_destroy(pthread_mutex_t *mutex, uintptr_t code) {
+    step(OP_DESTROY, mutex, place_of(code));
+    sanitizer_use(mutex, code);
+    if (mutex->__data.__lock)
+        end_run_at(END_MISUSE, mutex, holder_of(mutex), "destruction of a mutex that T%u holds",
+                   holder_of(mutex));
+    if (mutex->__data.__nusers)
+        end_run_at(END_MISUSE, mutex, NO_THREAD, "destruction of a mutex that a condition wait is using");
+    mutex->__data.__kind = DESTROYED;
+    return 0;
+}
+
+INTERCEPT(int, pthread_mutex_init, pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes) {
+    PASS_THROUGH(pthread_mutex_init, mutex, attributes);
+    if (mutex->__data.__lock && gate_has_contenders(mutex))
+        end_run_at(END_MISUSE, mutex, NO_THREAD, "initialisation of a mutex that a thread is waiting for");
+    note_initialised(mutex);
+    int error = LIBC(pthread_mutex_init)(mutex, attributes);
+    if (!error && mutex->__data.__kind & HAS_CEILING) {
+        mutex->__data.__spins = (short)(mutex->__data.__lock >> CEILING_SHIFT);
+        mutex->__data.__lock = 0;
+    }
+    return error;
+}
+
+INTERCEPT(int, pthread_mutex_destroy, pthread_mutex_t *mutex) {
+    PASS_THROUGH_ON(pthread_mutex_destroy, mutex);
+    return mutex_destroy(mutex, CALLER);
+}
+
+INTERCEPT(int, pthread_mutex_lock, pthread_mutex_t *mutex) {
+    PASS_THROUGH_ON(pthread_mutex_lock, mutex);
+    return lock(mutex, FOREVER, CALLER);
+}
+
+INTERCEPT(int, pthread_mutex_timedlock, pthread_mutex_t *mutex, const struct timespec *time) {
+    PASS_THROUGH_ON(pthread_mutex_timedlock, mutex, time);
+    return mutex_lock(mutex, (struct timeout){CLOCK_REALTIME, time}, CALLER);
+}
+
+INTERCEPT(int, pthread_mutex_clocklock, pthread_mutex_t *mutex, clockid_t clock,
+          const struct timespec *time) {
+    PASS_THROUGH_ON(pthread_mutex_clocklock, mutex, clock, time);
+    return mutex_lock(mutex, (struct timeout){clock, time}, CALLER);
+}
+
+INTERCEPT(int, pthread_mutex_trylock, pthread_mutex_t *mutex) {
+    PASS_THROUGH_ON(pthread_mutex_trylock, mutex);
+    return mutex_try(mutex, CALLER);
+}
+
+// Priorities have no effect, and the C library keeps the ceiling where the model keeps the holder.
+INTERCEPT(int, pthread_mutex_getprioceiling, const pthread_mutex_t *mutex, int *ceiling) {
+    PASS_THROUGH_ON(pthread_mutex_getprioceiling, mutex, ceiling);
+    if (!(mutex->__data.__kind & HAS_CEILING)) return EINVAL;
+    *ceiling = mutex->__data.__spins;
+    return 0;
+}
+
+INTERCEPT(int, pthread_mutex_setprioceiling, pthread_mutex_t *mutex, int ceiling, int *old) {
+    PASS_THROUGH_ON(pthread_mutex_setprioceiling, mutex, ceiling, old);
+    if (!(mutex->__data.__kind & HAS_CEILING) || ceiling < 1 || ceiling > MAX_PRIORITY) return EINVAL;
+    if (old) *old = mutex->__data.__spins;
+    mutex->__data.__spins = (short)ceiling;
+    return 0;
+}
+
+INTERCEPT(int, pthread_mutex_unlock, pthread_mutex_t *mutex) {
+    PASS_THROUGH_ON(pthread_mutex_unlock, mutex);
+    return mutex_unlock(mutex, CALLER);
+}

@@ -1,0 +1,71 @@
+// Under heddle each run has names of its own, so that runs and workers do not meet one another's semaphores.
+#include "models/processes/memory_maps.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <semaphore.h>
+
+struct named {
+    struct named *next;
+    sem_t semaphore;
+    char name[NAME_MAX];
+};
+
+static struct named *names;
+
+static void forget_names(void) { names = NULL; }
+
+static const char *without_slashes(const char *name) {
+    while (*name == '/') name++;
+    return name;
+}
+
+static struct named **find(const char *name, uintptr_t place) {
+    step(OP_CONTROL, &names, place);
+    struct named **link = &names;
+    while (*link && strcmp((*link)->name, without_slashes(name)) != 0) link = &(*link)->next;
+    return link;
+}
+
+static sem_t *refuse(int error) {
+    errno = error;
+    return SEM_FAILED;
+}
+
+static sem_t *create(struct named **link, const char *name, unsigned count) {
+    if (count > SEM_VALUE_MAX) return refuse(EINVAL);
+    UNDO_AFTER_RUN(forget_names);
+    struct named *named = *link = scratch_allocate(sizeof *named);
+    memcpy(named->name, name, strlen(name));
+    LIBC(sem_init)(&named->semaphore, 0, count);
+    add_shared_memory(&named->semaphore, sizeof named->semaphore, false);
+    return &named->semaphore;
+}
+
+INTERCEPT(sem_t *, sem_open, const char *path, int flags, mode_t mode, unsigned count) {
+    if (!self || runs_by_itself()) {
+        sem_t *real = LIBC(sem_open)(path, flags, mode, count);
+        if (self && real != SEM_FAILED) add_shared_memory(real, sizeof *real, true);
+        return real;
+    }
+    const char *name = without_slashes(path);
+    if (!*name || LIBC(strchr)(name, '/')) return refuse(EINVAL);
+    if (strlen(name) > NAME_MAX - strlen("sem.")) return refuse(ENAMETOOLONG);
+    struct named **link = find(name, HERE);
+    if (*link) return (flags & O_CREAT) && (flags & O_EXCL) ? refuse(EEXIST) : &(*link)->semaphore;
+    if (flags & O_CREAT) return create(link, name, count);
+    if (LIBC(sem_open)(path, 0) == SEM_FAILED) return SEM_FAILED;
+    end_run(END_UNSUPPORTED, "sem_open of %s, which another process has made, is not modelled", path);
+}
+
+INTERCEPT(int, sem_close, sem_t *semaphore) {
+    return self && !runs_by_itself() ? 0 : LIBC(sem_close)(semaphore);
+}
+
+INTERCEPT(int, sem_unlink, const char *path) {
+    if (!self || runs_by_itself()) return LIBC(sem_unlink)(path);
+    struct named **link = find(path, HERE);
+    if (!*link) return fail_with(ENOENT);
+    *link = (*link)->next;
+    return 0;
+}

@@ -1,0 +1,43 @@
+// The state is 0 at first and 2 when done, as in glibc. While the routine runs it is minus its thread's id
+// + 1.
+#include "models/locks/once.h"
+
+#include "models/cxx/cxx_runtime.h"
+#include "models/model.h"
+
+#include <pthread.h>
+
+enum { DONE = 2 };
+
+// Also when the routine throws or its thread exits: the next caller then tries again.
+static void finish(int *const *state) {
+    if (**state != DONE) **state = 0;
+    release(*state);
+    open_gate(*state);
+}
+
+void run_once(int *state, void (*routine)(void), uintptr_t code) {
+    struct once_handover handover = *state == DONE ? (struct once_handover){0} : take_once_handover(routine);
+    while (*state != DONE) {
+        step_at_gate((struct gate){OP_ONCE, state, state, place_of(code), NO_DEADLINE, *state >= 0,
+                                   (uint32_t)(-*state - 1)});
+        if (*state < 0 || *state == DONE) continue;
+        acquire(state);
+        *state = -(int)self->id - 1;
+        close_gate(state);
+        __attribute__((cleanup(finish))) int *running = state;
+        give_once_handover(handover);
+        routine();
+        *running = DONE;
+        return;
+    }
+    touch(state, false);
+    acquire(state);
+}
+
+INTERCEPT(int, pthread_once, pthread_once_t *once, void (*routine)(void)) {
+    // Not the sanitizer's, which marks "done" differently.
+    if (!self) return LIBC(pthread_once)(once, routine);
+    run_once(once, routine, CALLER);
+    return 0;
+}

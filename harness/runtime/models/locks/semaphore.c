@@ -1,0 +1,110 @@
+// A post lets every waiter compete for the permit, along with any newcomer, so the choice of the next thread
+// is also the choice of the waiter.
+#include "models/processes/memory_maps.h"
+#include "models/threads/cancel.h"
+#include "scheduler/observer_contract.h"
+
+#include <limits.h>
+#include <semaphore.h>
+
+// The count lies where glibc keeps it.
+struct __attribute__((may_alias)) semaphore {
+    uint32_t count, glibc_state[3], is_destroyed;
+};
+
+static struct semaphore *use(sem_t *object, uintptr_t code) {
+    struct semaphore *semaphore = (struct semaphore *)object;
+    sanitizer_use(object, code);
+    if (semaphore->is_destroyed == UINT32_MAX)
+        end_run_at(END_MISUSE, object, NO_THREAD, "use of a semaphore that has been destroyed");
+    return semaphore;
+}
+
+static int take(struct semaphore *semaphore) {
+    pass_gate(semaphore, --semaphore->count == 0);
+    acquire(semaphore);
+    note_change();
+    return 0;
+}
+
+static int wait_until(sem_t *object, struct timeout timeout, uintptr_t code) {
+    if (timeout.time && (!is_wait_clock(timeout.clock) || !is_valid_time(timeout.time)))
+        return fail_with(EINVAL);
+    int64_t deadline = deadline_at(timeout.clock, timeout.time);
+    struct semaphore *semaphore = (struct semaphore *)object;
+    observe_site(OP_SEM_WAIT, place_of(code), semaphore->count ? 0 : SITE_BLOCKED);
+    check_before_waiting(object, code);
+    posix_self()->interruption = 0;
+    cancellation_point(place_of(code));
+    do {
+        step_at_gate((struct gate){OP_SEM_WAIT, object, object, place_of(code), deadline, semaphore->count,
+                                   NO_THREAD});
+        cancellation_point(place_of(code));
+        if (!use(object, code)->count && is_cut_short(posix_self()->interruption, deadline))
+            return fail_with(EINTR);
+    } while (!semaphore->count && run.now < deadline);
+    return semaphore->count ? take(semaphore) : fail_with(ETIMEDOUT);
+}
+
+INTERCEPT(int, sem_init, sem_t *object, int shared, unsigned count) {
+    if (self && gate_has_contenders(object))
+        end_run_at(END_MISUSE, object, NO_THREAD,
+                   "initialisation of a semaphore that a thread is waiting for");
+    note_initialised(object);
+    ((struct semaphore *)object)->is_destroyed = 0;
+    return LIBC(sem_init)(object, shared, count);
+}
+
+INTERCEPT(int, sem_destroy, sem_t *object) {
+    PASS_THROUGH_ON(sem_destroy, object);
+    step(OP_DESTROY, object, HERE);
+    sanitizer_use(object, CALLER);
+    if (gate_has_contenders(object))
+        end_run_at(END_MISUSE, object, NO_THREAD, "destruction of a semaphore that a thread is waiting for");
+    ((struct semaphore *)object)->is_destroyed = UINT32_MAX;
+    return 0;
+}
+
+INTERCEPT(int, sem_wait, sem_t *object) {
+    PASS_THROUGH_ON(sem_wait, object);
+    return wait_until(object, FOREVER, CALLER);
+}
+
+INTERCEPT(int, sem_timedwait, sem_t *object, const struct timespec *time) {
+    PASS_THROUGH_ON(sem_timedwait, object, time);
+    return wait_until(object, (struct timeout){CLOCK_REALTIME, time}, CALLER);
+}
+
+INTERCEPT(int, sem_clockwait, sem_t *object, clockid_t clock, const struct timespec *time) {
+    PASS_THROUGH_ON(sem_clockwait, object, clock, time);
+    return wait_until(object, (struct timeout){clock, time}, CALLER);
+}
+
+INTERCEPT(int, sem_trywait, sem_t *object) {
+    PASS_THROUGH_ON(sem_trywait, object);
+    step(OP_TRY, object, HERE);
+    struct semaphore *semaphore = use(object, CALLER);
+    if (semaphore->count) return take(semaphore);
+    note_poll(object);
+    return fail_with(EAGAIN);
+}
+
+INTERCEPT(int, sem_post, sem_t *object) {
+    PASS_THROUGH_ON(sem_post, object);
+    step(OP_SEM_POST, object, HERE);
+    struct semaphore *semaphore = use(object, CALLER);
+    if (semaphore->count >= SEM_VALUE_MAX) return fail_with(EOVERFLOW);
+    semaphore->count++;
+    release(object);
+    open_gate(object);
+    note_change();
+    return 0;
+}
+
+INTERCEPT(int, sem_getvalue, sem_t *object, int *count) {
+    PASS_THROUGH_ON(sem_getvalue, object, count);
+    step(OP_INSPECT, object, HERE);
+    *count = (int)use(object, CALLER)->count;
+    note_poll(object);
+    return 0;
+}

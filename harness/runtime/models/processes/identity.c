@@ -1,0 +1,124 @@
+#include "models/processes/identity.h"
+
+#include "models/model.h"
+#include "models/processes/children.h"
+
+#include <sched.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <sys/sysinfo.h>
+#include <time.h>
+#include <unistd.h>
+
+// Above any that the kernel gives out, so a call that is not translated reaches no other process.
+#define PINNED_ID 5000000
+#define PINNED_TEXT "5000000"
+
+long __sysconf(int name);
+
+static pid_t pinned_process; // the real id behind PINNED_ID, which a forked child has to know too
+
+static bool is_pinned(void) { return self && !runs_by_itself(); }
+
+pid_t process_id(void) {
+    if (!is_pinned()) return (pid_t)system_call(SYS_getpid);
+    if (!pinned_process) pinned_process = (pid_t)system_call(SYS_getpid);
+    return PINNED_ID;
+}
+
+static pid_t kernel_id_of(const struct thread *thread) {
+    return thread->id ? PINNED_ID + (pid_t)thread->id : process_id();
+}
+
+struct thread *thread_with_kernel_id(pid_t id) {
+    for (uint32_t slot = 0; slot < run.slot_count; slot++)
+        if (!threads[slot].is_finished && kernel_id_of(&threads[slot]) == id) return &threads[slot];
+    return NULL;
+}
+
+pid_t real_process(pid_t id) {
+    if (id < PINNED_ID) return id;
+    return pinned_process ? pinned_process : (pid_t)system_call(SYS_getpid);
+}
+
+const char *real_path(const char *path, char buffer[PATH_SIZE]) {
+    static const char prefix[] = "/proc/" PINNED_TEXT "/";
+    if (!path || strncmp(path, prefix, strlen(prefix)) != 0) return path;
+    format_text(buffer, PATH_SIZE, "/proc/%d/%s", real_process(PINNED_ID), path + strlen(prefix));
+    return buffer;
+}
+
+void refuse_pinned_id_in(char *const *arguments) {
+    bool has_id = false, looks_for_process = false;
+    for (; pinned_process && arguments && *arguments; arguments++) {
+        has_id |= LIBC(strstr)(*arguments, PINNED_TEXT) != NULL;
+        looks_for_process |= LIBC(strstr)(*arguments, "kill") || LIBC(strstr)(*arguments, "/proc/");
+    }
+    if (has_id && looks_for_process)
+        end_run(END_UNSUPPORTED,
+                "the program gives its process id, which heddle has pinned, to another program");
+}
+
+INTERCEPT(pid_t, getpid, void) { return process_id(); }
+INTERCEPT(pid_t, gettid, void) { return self ? kernel_id_of(self) : (pid_t)system_call(SYS_gettid); }
+
+INTERCEPT(pid_t, getppid, void) {
+    pid_t parent = (pid_t)system_call(SYS_getppid);
+    return is_forked_child && parent == pinned_process ? PINNED_ID : parent;
+}
+
+#define TAKES_PROCESS(name, arguments, ...)                                                                  \
+    INTERCEPT(int, name, __VA_ARGS__) {                                                                      \
+        process = real_process(process);                                                                     \
+        return REAL(name) arguments;                                                                         \
+    }
+
+TAKES_PROCESS(getpgid, (process), pid_t process)
+TAKES_PROCESS(getsid, (process), pid_t process)
+TAKES_PROCESS(setpgid, (process, real_process(group)), pid_t process, pid_t group)
+TAKES_PROCESS(sched_getscheduler, (process), pid_t process)
+TAKES_PROCESS(sched_getparam, (process, parameters), pid_t process, struct sched_param *parameters)
+TAKES_PROCESS(getpriority, (kind, (id_t)process), __priority_which_t kind, pid_t process)
+TAKES_PROCESS(clock_getcpuclockid, (process, clock), pid_t process, clockid_t *clock)
+
+void calm_openmp(void) {
+    for (uint32_t index = 0; index < channel->status.module_count; index++) {
+        if (!LIBC(strstr)(channel->status.modules[index].path, "/libomp.so")) continue;
+        LIBC(setenv)("KMP_AFFINITY", "disabled", 1);
+        LIBC(setenv)("KMP_BLOCKTIME", "0", 1);
+    }
+}
+
+INTERCEPT(int, get_nprocs, void) { return is_pinned() ? (int)rules.processors : LIBC(get_nprocs)(); }
+INTERCEPT(int, get_nprocs_conf, void) {
+    return is_pinned() ? (int)rules.processors : LIBC(get_nprocs_conf)();
+}
+
+INTERCEPT(long, sysconf, int name) {
+    bool counts_processors = name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF;
+    return counts_processors && is_pinned() ? rules.processors : __sysconf(name);
+}
+
+INTERCEPT(int, sched_getaffinity, pid_t process, size_t size, cpu_set_t *processors) {
+    if (!is_pinned()) return REAL(sched_getaffinity)(real_process(process), size, processors);
+    if (size * 8 < rules.processors) return fail_with(EINVAL);
+    memset(processors, 0, size);
+    for (size_t processor = 0; processor < rules.processors; processor++)
+        CPU_SET_S(processor, size, processors);
+    return 0;
+}
+
+INTERCEPT(int, sched_setaffinity, pid_t process, size_t size, const cpu_set_t *processors) {
+    return is_pinned() ? 0 : REAL(sched_setaffinity)(real_process(process), size, processors);
+}
+
+INTERCEPT(int, getcpu, unsigned *processor, unsigned *node) {
+    if (!is_pinned()) return LIBC(getcpu)(processor, node);
+    if (processor) *processor = self->id % rules.processors;
+    if (node) *node = 0;
+    return 0;
+}
+
+INTERCEPT(int, sched_getcpu, void) {
+    return is_pinned() ? (int)(self->id % rules.processors) : LIBC(sched_getcpu)();
+}

@@ -1,0 +1,105 @@
+// Calls that change what an in-place reset cannot put back. They ask for a more faithful carrier, and are
+// then made for real.
+#include "carrier/carrier.h"
+#include "models/model.h"
+#include "models/processes/identity.h"
+
+#include <dlfcn.h>
+#include <grp.h>
+#include <iconv.h>
+#include <locale.h>
+#include <malloc.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+DECLARE_MODEL(pthread_self);
+DECLARE_MODEL(pthread_setname_np);
+DECLARE_MODEL(pthread_getname_np);
+
+#define NEEDS_FORK_IF(condition, type, name, arguments, ...)                                                 \
+    INTERCEPT(type, name, __VA_ARGS__) {                                                                     \
+        if (self && (condition)) require_carrier(CARRIER_FORKED_FIBERS, "the program calls " #name);         \
+        return REAL(name) arguments;                                                                         \
+    }
+#define NEEDS_FORK(...) NEEDS_FORK_IF(true, __VA_ARGS__)
+
+static bool is_plain_locale(const char *name) {
+    return !name || strcmp(name, "C") == 0 || strcmp(name, "POSIX") == 0;
+}
+
+NEEDS_FORK(int, chdir, (path), const char *path)
+NEEDS_FORK(int, fchdir, (descriptor), int descriptor)
+NEEDS_FORK(int, chroot, (path), const char *path)
+NEEDS_FORK(mode_t, umask, (mask), mode_t mask)
+NEEDS_FORK(int, setrlimit, (resource, limit), __rlimit_resource_t resource, const struct rlimit *limit)
+INTERCEPT_AS(setrlimit, setrlimit64);
+NEEDS_FORK_IF(limit, int, prlimit, (real_process(process), resource, limit, old), pid_t process,
+              __rlimit_resource_t resource, const struct rlimit *limit, struct rlimit *old)
+INTERCEPT_AS(prlimit, prlimit64);
+NEEDS_FORK(int, nice, (change), int change)
+NEEDS_FORK(int, setpriority, (kind, (id_t)real_process((pid_t)id), priority), __priority_which_t kind,
+           id_t id, int priority)
+NEEDS_FORK(int, sched_setscheduler, (real_process(process), policy, parameters), pid_t process, int policy,
+           const struct sched_param *parameters)
+NEEDS_FORK(pid_t, setsid, (), void)
+NEEDS_FORK(int, setuid, (user), uid_t user)
+NEEDS_FORK(int, seteuid, (user), uid_t user)
+NEEDS_FORK(int, setreuid, (user, effective), uid_t user, uid_t effective)
+NEEDS_FORK(int, setresuid, (user, effective, saved), uid_t user, uid_t effective, uid_t saved)
+NEEDS_FORK(int, setgid, (group), gid_t group)
+NEEDS_FORK(int, setegid, (group), gid_t group)
+NEEDS_FORK(int, setregid, (group, effective), gid_t group, gid_t effective)
+NEEDS_FORK(int, setresgid, (group, effective, saved), gid_t group, gid_t effective, gid_t saved)
+NEEDS_FORK(int, setgroups, (count, groups), size_t count, const gid_t *groups)
+NEEDS_FORK(int, unshare, (flags), int flags)
+NEEDS_FORK(int, mlockall, (flags), int flags)
+NEEDS_FORK(int, brk, (end), void *end)
+NEEDS_FORK_IF(change, void *, sbrk, (change), intptr_t change)
+
+// These write into the first environment, which lies on the kernel's stack.
+NEEDS_FORK_IF(name &&LIBC(getenv)(name), int, setenv, (name, value, replaces), const char *name,
+              const char *value, int replaces)
+NEEDS_FORK_IF(name &&LIBC(getenv)(name), int, unsetenv, (name), const char *name)
+NEEDS_FORK(int, putenv, (setting), char *setting)
+
+// These map files, or load libraries.
+NEEDS_FORK_IF(!is_plain_locale(name), char *, setlocale, (category, name), int category, const char *name)
+NEEDS_FORK_IF(!is_plain_locale(name), locale_t, newlocale, (categories, name, base), int categories,
+              const char *name, locale_t base)
+INTERCEPT_AS(newlocale, __newlocale);
+NEEDS_FORK(iconv_t, iconv_open, (to, from), const char *to, const char *from)
+
+// Fibers share the thread's locale. That shows only if it is not the same as the global one.
+INTERCEPT(locale_t, uselocale, locale_t locale) {
+    for (int category = 0; self && locale && locale != LC_GLOBAL_LOCALE && category <= LC_IDENTIFICATION;
+         category++)
+        if (category != LC_ALL && strcmp(locale->__names[category], LIBC(setlocale)(category, NULL)) != 0)
+            require_carrier(CARRIER_THREADS, "the program gives a thread a locale of its own");
+    return LIBC(uselocale)(locale);
+}
+
+// A library may have thread-locals. The real function is jumped to, since its caller decides where it looks.
+INTERCEPT(void *, dlopen, const char *path, int flags) {
+    if (self && path && !(flags & RTLD_NOLOAD))
+        require_carrier(channel->settings.carrier_is_fixed ? CARRIER_FORKED_FIBERS : CARRIER_THREADS,
+                        "the program loads a library as it runs");
+    return LIBC(dlopen)(path, flags);
+}
+
+INTERCEPT(int, prctl, int option, unsigned long second, unsigned long third, unsigned long fourth,
+          unsigned long fifth) {
+    char name[16];
+    if (self && option == PR_GET_NAME)
+        return intercepted_pthread_getname_np(intercepted_pthread_self(), (char *)second, sizeof name);
+    if (self && option == PR_SET_NAME) {
+        format_text(name, sizeof name, "%.15s", (const char *)second);
+        return intercepted_pthread_setname_np(intercepted_pthread_self(), name);
+    }
+    if (self) require_carrier(CARRIER_FORKED_FIBERS, "the program calls prctl");
+    return (int)as_library_result(system_call(SYS_prctl, option, second, third, fourth, fifth));
+}

@@ -1,0 +1,13 @@
+// System calls in the program's own assembly, which no interceptor sees.
+#ifndef HEDDLE_MODELS_PROCESSES_RAW_CALLS_H
+#define HEDDLE_MODELS_PROCESSES_RAW_CALLS_H
+
+#include <signal.h>
+
+// Has the kernel send SIGSYS for those that wait, wake or start a thread. Where it will not, a run that
+// blocks in one still ends as stalled.
+void trap_raw_calls(void);
+// Returns if the SIGSYS has another cause.
+void refuse_raw_call(const siginfo_t *information);
+
+#endif

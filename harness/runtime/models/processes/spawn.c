@@ -1,0 +1,166 @@
+// Starting other programs: exec, posix_spawn, system and popen.
+#include "base/modules.h"
+#include "models/descriptors/descriptor_table.h"
+#include "models/descriptors/streams.h"
+#include "models/model.h"
+#include "models/processes/children.h"
+#include "models/processes/identity.h"
+#include "models/signals/signals.h"
+
+#include <alloca.h>
+#include <fcntl.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <sys/personality.h>
+#include <unistd.h>
+
+DECLARE_MODEL(pipe2);
+DECLARE_MODEL(close);
+
+void hide_preload_from_children(void) {
+    char *list = LIBC(getenv)("LD_PRELOAD");
+    char *found = list ? LIBC(strstr)(list, "libheddle-preload.so") : NULL;
+    if (!found) return;
+    char *begin = found, *end = found + LIBC(strcspn)(found, ": ");
+    while (begin > list && begin[-1] != ':' && begin[-1] != ' ') begin--;
+    end += *end != '\0';
+    memmove(begin, end, strlen(end) + 1);
+    if (!*list) LIBC(unsetenv)("LD_PRELOAD");
+}
+
+struct kernel_state {
+    uint64_t mask;
+    long personality;
+};
+
+// Another program inherits the mask. Its addresses are random again, or the filter on raw system calls would
+// take its code for this program's.
+static struct kernel_state enter_native_state(void) {
+    struct kernel_state old = {swap_real_mask(posix_self()->blocked_signals),
+                               system_call(SYS_personality, UINT32_MAX)};
+    if (!runs_by_itself() || is_forked_child)
+        system_call(SYS_personality, old.personality & ~ADDR_NO_RANDOMIZE);
+    return old;
+}
+
+static int leave_native_state(struct kernel_state old, int result) {
+    swap_real_mask(old.mask);
+    system_call(SYS_personality, old.personality);
+    return result;
+}
+
+#define RETURN_NATIVELY(call)                                                                                \
+    struct kernel_state old = enter_native_state();                                                          \
+    return leave_native_state(old, call)
+
+static void refuse_exec(const char *path) {
+    if (!runs_by_itself())
+        end_run(END_UNSUPPORTED,
+                "the program replaces itself with %s (exec): give heddle that program instead", path);
+}
+
+INTERCEPT(int, execve, const char *path, char *const *arguments, char *const *environment) {
+    if (!self) return fail_with((int)-system_call(SYS_execve, path, arguments, environment));
+    refuse_exec(path);
+    RETURN_NATIVELY(LIBC(execve)(path, arguments, environment));
+}
+
+INTERCEPT(int, execvpe, const char *name, char *const *arguments, char *const *environment) {
+    PASS_THROUGH(execvpe, name, arguments, environment);
+    refuse_exec(name);
+    RETURN_NATIVELY(LIBC(execvpe)(name, arguments, environment));
+}
+
+INTERCEPT(int, fexecve, int descriptor, char *const *arguments, char *const *environment) {
+    PASS_THROUGH(fexecve, descriptor, arguments, environment);
+    refuse_exec("another");
+    RETURN_NATIVELY(LIBC(fexecve)(descriptor, arguments, environment));
+}
+
+INTERCEPT(int, execv, const char *path, char *const *arguments) {
+    return intercepted_execve(path, arguments, environ);
+}
+INTERCEPT(int, execvp, const char *name, char *const *arguments) {
+    return intercepted_execvpe(name, arguments, environ);
+}
+
+static int exec_list(__typeof__(execve) *exec, const char *path, const char *first, va_list rest,
+                     bool has_environment) {
+    va_list counted;
+    size_t count = 1;
+    va_copy(counted, rest);
+    for (const char *word = first; word; word = va_arg(counted, const char *)) count++;
+    va_end(counted);
+    char **words = alloca(count * sizeof *words);
+    words[0] = (char *)first;
+    for (size_t index = 1; index < count; index++) words[index] = va_arg(rest, char *);
+    return exec(path, words, has_environment ? va_arg(rest, char **) : environ);
+}
+
+INTERCEPT(int, execl, const char *path, const char *first, ...) {
+    RETURN_WITH_ARGUMENTS(first, exec_list(intercepted_execve, path, first, arguments, false));
+}
+INTERCEPT(int, execle, const char *path, const char *first, ...) {
+    RETURN_WITH_ARGUMENTS(first, exec_list(intercepted_execve, path, first, arguments, true));
+}
+INTERCEPT(int, execlp, const char *name, const char *first, ...) {
+    RETURN_WITH_ARGUMENTS(first, exec_list(intercepted_execvpe, name, first, arguments, false));
+}
+
+static int spawn(__typeof__(posix_spawn) *real, pid_t *result, const char *path,
+                 const posix_spawn_file_actions_t *actions, const posix_spawnattr_t *attributes,
+                 char *const *arguments, char *const *environment) {
+    if (!self) return real(result, path, actions, attributes, arguments, environment);
+    pid_t child = 0;
+    prepare_for_child();
+    refuse_pinned_id_in(arguments);
+    struct kernel_state old = enter_native_state();
+    int error = leave_native_state(old, real(&child, path, actions, attributes, arguments, environment));
+    if (error) return error;
+    add_child(child);
+    if (result) *result = child;
+    return 0;
+}
+
+#define INTERCEPT_SPAWN(name)                                                                                \
+    INTERCEPT(int, name, pid_t *child, const char *path, const posix_spawn_file_actions_t *actions,          \
+              const posix_spawnattr_t *attributes, char *const *arguments, char *const *environment) {       \
+        return spawn(LIBC(name), child, path, actions, attributes, arguments, environment);                  \
+    }
+
+INTERCEPT_SPAWN(posix_spawn)
+INTERCEPT_SPAWN(posix_spawnp)
+
+static int start_shell(pid_t *child, const char *command, const posix_spawn_file_actions_t *actions) {
+    char *arguments[] = {"sh", "-c", (char *)command, NULL};
+    return intercepted_posix_spawn(child, "/bin/sh", actions, NULL, arguments, environ);
+}
+
+INTERCEPT(int, system, const char *command) {
+    enum { COULD_NOT_EXECUTE = 127 << 8 };
+    if (!self || !command || (runs_by_itself() && run.live_count == 1)) return REAL(system)(command);
+    pid_t child;
+    if (start_shell(&child, command, NULL)) return COULD_NOT_EXECUTE;
+    uint64_t mask = swap_signal_mask(posix_self()->blocked_signals | signal_bit(SIGCHLD));
+    int status = wait_for_child(child);
+    swap_signal_mask(mask);
+    return status;
+}
+
+INTERCEPT(FILE *, popen, const char *command, const char *mode) {
+    PASS_THROUGH(popen, command, mode);
+    int ends[2], theirs = *mode == 'r' ? STDOUT_FILENO : STDIN_FILENO;
+    bool is_valid = (*mode == 'r' || *mode == 'w') && (!mode[1] || strcmp(mode + 1, "e") == 0);
+    if (fail_with(is_valid ? 0 : EINVAL) || intercepted_pipe2(ends, O_CLOEXEC)) return NULL;
+    posix_spawn_file_actions_t actions;
+    LIBC(posix_spawn_file_actions_init)(&actions);
+    LIBC(posix_spawn_file_actions_adddup2)(&actions, ends[theirs], theirs);
+    pid_t child;
+    int error = start_shell(&child, command, &actions);
+    LIBC(posix_spawn_file_actions_destroy)(&actions);
+    intercepted_close(ends[theirs]);
+    if (!error) return open_modelled_stream(ends[!theirs], mode, child);
+    intercepted_close(ends[!theirs]);
+    errno = error;
+    return NULL;
+}

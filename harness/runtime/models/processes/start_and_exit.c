@@ -1,0 +1,247 @@
+#include "models/processes/start_and_exit.h"
+
+#include "base/modules.h"
+#include "carrier/carrier.h"
+#include "models/descriptors/descriptor_table.h"
+#include "models/processes/children.h"
+#include "models/processes/identity.h"
+#include "models/processes/memory_maps.h"
+#include "models/processes/raw_calls.h"
+#include "models/signals/signals.h"
+#include "models/threads/posix_thread.h"
+
+#include <execinfo.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+typedef void constructor(int, char **, char **);
+typedef void destructor(void);
+
+int __cxa_atexit(void (*handler)(void *), void *argument, void *module);
+void __cxa_finalize(void *module);
+int __cxa_at_quick_exit(void (*handler)(void *), void *module);
+void __assert_fail(const char *test, const char *file, unsigned line, const char *function);
+
+struct handler {
+    struct handler *next;
+    void (*function)(void);
+    void *argument, *module;
+    bool takes_status;
+};
+
+static struct program_start program;
+static char **environment;
+static constructor *const *constructors, *const *constructors_end;
+static destructor *const *destructors, *const *destructors_end;
+static struct handler *exit_handlers, *quick_exit_handlers;
+static bool destructors_have_run;
+
+// Priorities below 101 are the toolchain's. These two mark where its entries end and the program's begin.
+static void last_tool_constructor(void) {}
+static void last_tool_destructor(void) {}
+__attribute__((used, section(".init_array.00099"))) static destructor *constructor_marker =
+    last_tool_constructor;
+__attribute__((used, section(".fini_array.00099"))) static destructor *destructor_marker =
+    last_tool_destructor;
+
+static void *table(ElfW(Sxword) tag, ElfW(Sxword) size_tag, bool at_end) {
+    uintptr_t begin = program_image.bias + dynamic_value(program_image.dynamic, tag);
+    return (void *)(at_end ? begin + dynamic_value(program_image.dynamic, size_tag) : begin);
+}
+
+// The C library calls exit from within, as error() and err() do.
+static void on_inner_exit(int status, void *unused) {
+    (void)unused;
+    if (self) process_exit(status, 0);
+}
+
+void process_prepare(struct program_start start) {
+    program = start;
+    // It would run the engine's destructors too, also in a child that the program forks.
+    if (!runs_by_itself()) program.unload = NULL;
+    environment = environ;
+    constructors = table(DT_INIT_ARRAY, DT_INIT_ARRAYSZ, false);
+    constructors_end = table(DT_INIT_ARRAY, DT_INIT_ARRAYSZ, true);
+    destructors = table(DT_FINI_ARRAY, DT_FINI_ARRAYSZ, false);
+    destructors_end = table(DT_FINI_ARRAY, DT_FINI_ARRAYSZ, true);
+    LIBC(on_exit)(on_inner_exit, NULL);
+    // The C library loads the unwinder when it first needs it, and the loader's state is never reset.
+    LIBC(backtrace)(&(void *){0}, 1);
+    find_unwinders();
+    offer_faults_to_program();
+    if (!runs_by_itself()) trap_raw_calls();
+    if (!runs_by_itself()) calm_openmp();
+    if (program_image.is_preloaded) hide_preload_from_children();
+    if (program_image.is_preloaded) return;
+    while ((void *)constructors <= (void *)&constructor_marker)
+        (*constructors++)(program.argument_count, program.arguments, environment);
+    destructors = &destructor_marker + 1;
+    prepare_cxx_library();
+}
+
+void process_hide_arguments(void) {
+    static char *name_only[2];
+    name_only[0] = program.arguments[0];
+    program.arguments = name_only;
+    program.argument_count = 1;
+}
+
+// The program may reorder its arguments and overwrite their text, so each run has a copy.
+static char **copy_arguments(void) {
+    char **arguments = scratch_allocate(((size_t)program.argument_count + 1) * sizeof *arguments);
+    for (int index = 0; index < program.argument_count; index++) {
+        size_t size = strlen(program.arguments[index]) + 1;
+        arguments[index] = memcpy(scratch_allocate(size), program.arguments[index], size);
+    }
+    return arguments;
+}
+
+void process_main(void) {
+    exit_handlers = quick_exit_handlers = NULL;
+    destructors_have_run = false;
+    if (UNLIKELY(runs_by_itself())) keep_an_eye_outside();
+    threads_begin();
+    thread_started();
+    char **arguments = carrier_is_disposable() ? program.arguments : copy_arguments();
+    if (program.construct) program.construct(program.argument_count, arguments, environ);
+    for (constructor *const *next = constructors; !program.construct && next < constructors_end; next++)
+        (*next)(program.argument_count, arguments, environ);
+    process_exit(program.main(program.argument_count, arguments, environ), (uintptr_t)program.main);
+}
+
+static int add_handler(struct handler **list, struct handler handler) {
+    handler.next = *list;
+    *list = memcpy(scratch_allocate(sizeof handler), &handler, sizeof handler);
+    release(*list);
+    return 0;
+}
+
+// Runs the handlers of one module, or all of them if that is NULL. A handler may add more.
+static void run_handlers(struct handler **list, const void *module, int status) {
+    for (struct handler **link = list; *link;) {
+        struct handler *handler = *link;
+        if (module && handler->module != module) {
+            link = &handler->next;
+            continue;
+        }
+        *link = handler->next;
+        acquire(handler);
+        if (handler->takes_status)
+            ((void (*)(int, void *))handler->function)(status, handler->argument);
+        else
+            ((void (*)(void *))handler->function)(handler->argument);
+        link = list;
+    }
+}
+
+static _Noreturn void end_process(int status, uintptr_t code) {
+    step(OP_EXIT, NULL, code);
+    retire_sockets();
+    if (UNLIKELY(children_started)) leave_children();
+    status &= 0xff;
+    channel->outcome.code = status;
+    if (UNLIKELY(status != rules.expect_exit)) {
+        end_run(END_EXIT_STATUS, "the program ended with status %d, not %d", status, rules.expect_exit);
+    }
+    if (!run.is_doomed) set_outcome(END_PASSED, 0, "");
+    leave_run();
+}
+
+// A search throws the output away, but not what the program writes to files of its own.
+static void flush_streams(void) {
+    extern FILE *_IO_list_all;
+    if (_IO_list_all != stderr || channel->settings.mode != MODE_SEARCH || carrier_is_disposable())
+        LIBC(fflush)(NULL);
+}
+
+void process_exit(int status, uintptr_t code) {
+    run_local_destructors();
+    if (exit_handlers) step(OP_EXIT, NULL, code);
+    run_handlers(&exit_handlers, NULL, status);
+    if (!destructors_have_run) {
+        destructors_have_run = true;
+        if (program.unload)
+            program.unload();
+        else
+            for (destructor *const *next = destructors_end; next > destructors;) (*--next)();
+        if (!program_image.is_preloaded) finish_standard_streams();
+    }
+    flush_streams();
+    end_process(status, code);
+}
+
+INTERCEPT(void, exit, int status) {
+    if (!self) LIBC(exit)(status);
+    process_exit(status, HERE);
+}
+
+INTERCEPT(void, _exit, int status) {
+    if (!self || runs_by_itself()) leave_process(status);
+    end_process(status, HERE);
+}
+
+INTERCEPT_AS(_exit, _Exit);
+
+INTERCEPT(void, quick_exit, int status) {
+    if (!self) leave_process(status);
+    run_handlers(&quick_exit_handlers, NULL, status);
+    intercepted__exit(status);
+}
+
+INTERCEPT(int, __cxa_atexit, void (*function)(void *), void *argument, void *module) {
+    if (!self) return LIBC(__cxa_atexit)(function, argument, module);
+    return add_handler(
+        &exit_handlers,
+        (struct handler){.function = (void (*)(void))function, .argument = argument, .module = module});
+}
+
+INTERCEPT(int, atexit, void (*function)(void)) {
+    return intercepted___cxa_atexit((void (*)(void *))function, NULL, NULL);
+}
+
+INTERCEPT(int, on_exit, void (*function)(int, void *), void *argument) {
+    if (!self) return LIBC(on_exit)(function, argument);
+    return add_handler(
+        &exit_handlers,
+        (struct handler){.function = (void (*)(void))function, .argument = argument, .takes_status = true});
+}
+
+INTERCEPT(int, __cxa_at_quick_exit, void (*function)(void *), void *module) {
+    if (!self) return LIBC(__cxa_at_quick_exit)(function, module);
+    return add_handler(&quick_exit_handlers,
+                       (struct handler){.function = (void (*)(void))function, .module = module});
+}
+
+INTERCEPT(void, __cxa_finalize, void *module) {
+    if (self)
+        run_handlers(&exit_handlers, module, 0);
+    else
+        LIBC(__cxa_finalize)(module);
+}
+
+// The program's handler may jump out, or end the process in its own way.
+static void offer_abort(void) {
+    if (!self || !has_handler(action_of(SIGABRT)) || posix_self()->blocked_signals & signal_bit(SIGABRT))
+        return;
+    raise_now(SIGABRT);
+    set_action(SIGABRT, &(struct sigaction){.sa_handler = SIG_DFL});
+}
+
+INTERCEPT(void, abort, void) {
+    offer_abort();
+    if (!self || runs_by_itself()) {
+        self = NULL;
+        LIBC(abort)();
+    }
+    end_run(END_ASSERTION, "abort was called");
+}
+
+INTERCEPT(void, __assert_fail, const char *test, const char *file, unsigned line, const char *function) {
+    if (!self || runs_by_itself()) {
+        self = NULL;
+        LIBC(__assert_fail)(test, file, line, function);
+    }
+    offer_abort();
+    end_run(END_ASSERTION, "assert(%s) failed", test);
+}

@@ -1,0 +1,76 @@
+// The program's handlers for real faults, and the jumps that leave a handler. sigsetjmp saves the kernel's
+// mask, so the virtual one is kept in the buffer beside it.
+#include "carrier/fatal_signals.h"
+#include "models/model.h"
+#include "models/processes/raw_calls.h"
+#include "models/signals/signals.h"
+
+#include <setjmp.h>
+#include <ucontext.h>
+
+enum { MASK_WORD = 15, MAX_REPEATS = 1000 };
+
+static struct {
+    const struct thread *handling; // fibers share one stack for real signals
+    greg_t code;
+    const void *address;
+    uint64_t step;
+    uint32_t repeats;
+} fault;
+
+static void forget_fault(void) { memset(&fault, 0, sizeof fault); }
+
+// A handler that returns and has mended nothing would be called for ever.
+static bool keeps_repeating(const siginfo_t *information, const ucontext_t *context) {
+    greg_t code = context->uc_mcontext.gregs[REG_RIP];
+    bool is_same = code == fault.code && information->si_addr == fault.address && run.steps == fault.step;
+    fault.repeats = is_same ? fault.repeats + 1 : 0;
+    fault.code = code;
+    fault.address = information->si_addr;
+    return fault.repeats > MAX_REPEATS;
+}
+
+static bool offer(int signal, siginfo_t *information, void *context) {
+    if (signal == SIGSYS) refuse_raw_call(information);
+    if (!has_handler(action_of(signal)) || posix_self()->blocked_signals & signal_bit(signal)) return false;
+    UNDO_AFTER_RUN(forget_fault);
+    if (keeps_repeating(information, context)) return false;
+    if (fault.handling && fault.handling != self)
+        end_run(END_UNSUPPORTED, "two threads are in the program's handlers for faults at once");
+    fault.handling = self;
+    run_handler(information, context);
+    fault.handling = NULL;
+    fault.step = run.steps;
+    return true;
+}
+
+void offer_faults_to_program(void) { offer_fault = offer; }
+
+__attribute__((used)) void *before_sigsetjmp(struct __jmp_buf_tag *buffer, int saves_mask);
+
+void *before_sigsetjmp(struct __jmp_buf_tag *buffer, int saves_mask) {
+    if (saves_mask) buffer->__saved_mask.__val[MASK_WORD] = self ? posix_self()->blocked_signals : 0;
+    return (void *)REAL(__sigsetjmp);
+}
+
+// The real function has to be entered with the caller's own frame and registers.
+EXPORT __attribute__((weak, naked)) void enter_sigsetjmp(void) __asm__("__sigsetjmp");
+
+void enter_sigsetjmp(void) {
+    __asm__(
+        "push %rdi; push %rsi; push %rsi; call before_sigsetjmp; pop %rsi; pop %rsi; pop %rdi; jmp *%rax");
+}
+
+static void before_jump(const struct __jmp_buf_tag *buffer) {
+    if (!self) return;
+    if (fault.handling == self) forget_fault();
+    if (buffer->__mask_was_saved) swap_signal_mask(buffer->__saved_mask.__val[MASK_WORD]);
+}
+
+// The checked form would take the stack of a fiber for a stale one.
+INTERCEPT(void, siglongjmp, struct __jmp_buf_tag *buffer, int value) {
+    before_jump(buffer);
+    REAL(siglongjmp)(buffer, value);
+}
+INTERCEPT_AS(siglongjmp, longjmp);
+INTERCEPT_AS(siglongjmp, __longjmp_chk);

@@ -1,0 +1,157 @@
+// The calls that send a signal, and those that wait for one.
+#include "models/model.h"
+#include "models/processes/children.h"
+#include "models/processes/identity.h"
+#include "models/signals/signals.h"
+#include "models/threads/cancel.h"
+
+#include <unistd.h>
+
+static int send_to(struct thread *thread, int signal, int origin, union sigval value) {
+    if (!is_signal(signal)) return signal ? EINVAL : 0;
+    siginfo_t information = {.si_signo = signal, .si_code = origin};
+    information.si_pid = process_id();
+    information.si_uid = (uid_t)system_call(SYS_getuid);
+    information.si_value = value;
+    send_signal(thread, &information);
+    deliver_signals();
+    return 0;
+}
+
+static int send_to_handle(pthread_t handle, int signal, int origin, union sigval value, uintptr_t place) {
+    step(OP_KILL, &posix_threads[thread_of(handle, "signalling")->slot].awaited_signals, place);
+    return send_to(thread_of(handle, "signalling"), signal, origin, value);
+}
+
+INTERCEPT(int, pthread_kill, pthread_t handle, int signal) {
+    PASS_THROUGH(pthread_kill, handle, signal);
+    return send_to_handle(handle, signal, SI_TKILL, (union sigval){0}, HERE);
+}
+
+INTERCEPT(int, pthread_sigqueue, pthread_t handle, int signal, union sigval value) {
+    PASS_THROUGH(pthread_sigqueue, handle, signal, value);
+    return send_to_handle(handle, signal, SI_QUEUE, value, HERE);
+}
+
+INTERCEPT(int, raise, int signal) {
+    PASS_THROUGH(raise, signal);
+    return fail_with(send_to_handle(handle_of(self), signal, SI_TKILL, (union sigval){0}, HERE));
+}
+
+INTERCEPT(int, tgkill, pid_t process, pid_t id, int signal) {
+    if (!self || process != process_id())
+        return REAL(tgkill)(real_process(process), real_process(id), signal);
+    step(OP_KILL, NULL, HERE);
+    struct thread *thread = thread_with_kernel_id(id);
+    return fail_with(thread ? send_to(thread, signal, SI_TKILL, (union sigval){0}) : ESRCH);
+}
+
+// Under heddle, the run's process group holds heddle's own processes too.
+static bool names_own_group(pid_t process) {
+    return !runs_by_itself() && (process == 0 || process == -1 || process == -process_id() ||
+                                 process == -system_call(SYS_getpgrp));
+}
+
+INTERCEPT(int, kill, pid_t process, int signal) {
+    PASS_THROUGH(kill, process, signal);
+    step(OP_KILL, NULL, HERE);
+    if (names_own_group(process))
+        signal_children(signal);
+    else if (process != process_id())
+        return REAL(kill)(real_process(process), signal);
+    return fail_with(send_to(NULL, signal, SI_USER, (union sigval){0}));
+}
+
+INTERCEPT(int, killpg, pid_t group, int signal) {
+    return group < 0 ? fail_with(EINVAL) : intercepted_kill(-group, signal);
+}
+
+INTERCEPT(int, sigqueue, pid_t process, int signal, union sigval value) {
+    if (!self || process != process_id()) return REAL(sigqueue)(real_process(process), signal, value);
+    step(OP_KILL, NULL, HERE);
+    return fail_with(send_to(NULL, signal, SI_QUEUE, value));
+}
+
+INTERCEPT(int, sigpending, sigset_t *set) {
+    PASS_THROUGH(sigpending, set);
+    step(OP_INSPECT, &posix_self()->awaited_signals, HERE);
+    if (collect_real_signals()) deliver_signals();
+    note_poll(&posix_self()->awaited_signals);
+    set->__val[0] = signals_pending_for(self) & posix_self()->blocked_signals;
+    return 0;
+}
+
+bool any_thread_awaits_signals(void) {
+    for (uint32_t slot = 0; slot < run.slot_count; slot++)
+        if (threads[slot].wait && threads[slot].wait->operation == OP_SIGNAL_WAIT) return true;
+    return false;
+}
+
+static int sleep_for_signal(int64_t deadline, uintptr_t place) {
+    struct wait wait = {.operation = OP_SIGNAL_WAIT,
+                        .object = &posix_self()->awaited_signals,
+                        .place = place,
+                        .deadline = deadline,
+                        .name = "a signal"};
+    return sleep_interruptibly(&wait);
+}
+
+static int suspend(const sigset_t *mask, uintptr_t place) {
+    struct posix_thread *me = posix_self();
+    step(OP_SIGNAL_WAIT, &me->awaited_signals, place);
+    me->interruption = 0;
+    uint64_t old = swap_signal_mask(mask ? signals_in(mask) : me->blocked_signals);
+    while (!me->interruption) sleep_for_signal(NO_DEADLINE, place);
+    swap_signal_mask(old);
+    return fail_with(EINTR);
+}
+
+INTERCEPT(int, pause, void) {
+    if (!self) return REAL(pause)();
+    return suspend(NULL, HERE);
+}
+
+INTERCEPT(int, sigsuspend, const sigset_t *mask) {
+    PASS_THROUGH(sigsuspend, mask);
+    return suspend(mask, HERE);
+}
+
+// Returns 0 or an error number.
+static int await_signal(const sigset_t *set, siginfo_t *information, int64_t deadline, uintptr_t place) {
+    struct posix_thread *me = posix_self();
+    uint64_t wanted = signals_in(set) & ~(signal_bit(SIGKILL) | signal_bit(SIGSTOP));
+    step(OP_SIGNAL_WAIT, &me->awaited_signals, place);
+    cancellation_point(place);
+    mirror_signals(wanted);
+    for (int error = 0; !take_signal(wanted, information);) {
+        if (error) return error == ETIMEDOUT ? EAGAIN : EINTR;
+        me->awaited_signals = wanted;
+        error = sleep_for_signal(deadline, place);
+        me->awaited_signals = 0;
+    }
+    // glibc hides that raise is made of tgkill.
+    if (information->si_code == SI_TKILL) information->si_code = SI_USER;
+    return 0;
+}
+
+INTERCEPT(int, sigwait, const sigset_t *set, int *signal) {
+    PASS_THROUGH(sigwait, set, signal);
+    siginfo_t information;
+    while (await_signal(set, &information, NO_DEADLINE, HERE)) {
+    }
+    *signal = information.si_signo;
+    return 0;
+}
+
+INTERCEPT(int, sigtimedwait, const sigset_t *set, siginfo_t *result, const struct timespec *duration) {
+    PASS_THROUGH(sigtimedwait, set, result, duration);
+    if (duration && !is_valid_duration(duration)) return fail_with(EINVAL);
+    siginfo_t information;
+    if (fail_with(await_signal(set, &information, deadline_after(duration), HERE))) return -1;
+    if (result) *result = information;
+    return information.si_signo;
+}
+
+INTERCEPT(int, sigwaitinfo, const sigset_t *set, siginfo_t *result) {
+    return intercepted_sigtimedwait(set, result, NULL);
+}

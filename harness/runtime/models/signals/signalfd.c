@@ -1,0 +1,52 @@
+// A signalfd is an eventfd that is kept readable while one of its signals is pending.
+#include "models/descriptors/descriptor_table.h"
+#include "models/model.h"
+#include "models/signals/signals.h"
+
+#include <sys/eventfd.h>
+#include <sys/signalfd.h>
+
+void review_signal_descriptors(void) {
+    for (int descriptor = 0; descriptor < descriptor_limit(); descriptor++) {
+        struct description *description = known_description(descriptor);
+        if (!description || description->kind != DESCRIPTOR_SIGNALS) continue;
+        bool is_readable = signals_pending_for(description->signals.reader) & description->signals.wanted;
+        if (is_readable == description->signals.is_readable) continue;
+        uint64_t count = 1;
+        description->signals.is_readable = is_readable;
+        system_call(is_readable ? SYS_write : SYS_read, descriptor, &count, sizeof count);
+        wake_ready_watchers();
+    }
+}
+
+ssize_t read_signals(struct description *description, void *buffer, size_t size) {
+    struct signalfd_siginfo *records = buffer;
+    size_t count = 0;
+    if (size < sizeof *records) return fail_with(EINVAL);
+    for (siginfo_t taken;
+         count < size / sizeof *records && take_signal(description->signals.wanted, &taken);) {
+        bool is_about_child = taken.si_signo == SIGCHLD && taken.si_code > 0;
+        records[count++] = (struct signalfd_siginfo){.ssi_signo = (uint32_t)taken.si_signo,
+                                                     .ssi_code = taken.si_code,
+                                                     .ssi_pid = (uint32_t)taken.si_pid,
+                                                     .ssi_uid = taken.si_uid,
+                                                     .ssi_status = is_about_child ? taken.si_status : 0,
+                                                     .ssi_int = is_about_child ? 0 : taken.si_int,
+                                                     .ssi_ptr = is_about_child ? 0 : (uintptr_t)taken.si_ptr};
+    }
+    return count ? (ssize_t)(count * sizeof *records) : fail_with(EAGAIN);
+}
+
+INTERCEPT(int, signalfd, int descriptor, const sigset_t *mask, int flags) {
+    PASS_THROUGH(signalfd, descriptor, mask, flags);
+    if (flags & ~(SFD_CLOEXEC | SFD_NONBLOCK)) return fail_with(EINVAL);
+    if (descriptor == -1) descriptor = add_descriptor(REAL(eventfd)(0, flags), DESCRIPTOR_SIGNALS);
+    if (descriptor == -1) return -1;
+    struct description *description = description_of_kind(descriptor, DESCRIPTOR_SIGNALS);
+    if (!description) return -1;
+    description->signals.wanted = signals_in(mask);
+    description->signals.reader = self;
+    touch(NULL, true);
+    review_signal_descriptors();
+    return descriptor;
+}

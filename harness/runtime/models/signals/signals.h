@@ -1,0 +1,60 @@
+// Signals are virtual: actions, masks and pending signals are heddle's, and a handler runs when its thread is
+// next chosen at a step. The kernel's own reach the program only through real.c.
+#ifndef HEDDLE_MODELS_SIGNALS_SIGNALS_H
+#define HEDDLE_MODELS_SIGNALS_SIGNALS_H
+
+#include "models/threads/posix_thread.h"
+
+#include <signal.h>
+
+HOT uint64_t signal_bit(int signal) { return UINT64_C(1) << (signal - 1); }
+HOT uint64_t signals_in(const sigset_t *set) { return set->__val[0]; }
+HOT bool is_signal(int signal) { return signal > 0 && signal < NSIG; }
+HOT bool has_handler(const struct sigaction *action) {
+    return action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN;
+}
+
+// actions.c
+const struct sigaction *action_of(int signal);
+void set_action(int signal, const struct sigaction *action);
+bool is_ignored(int signal);
+bool any_signal_has_handler(void);
+// Replaces the running thread's mask, delivers what that lets through, and returns the old one.
+uint64_t swap_signal_mask(uint64_t mask);
+
+// signals.c. With no `thread`, the signal is for the process. Returns false if it was pending already.
+bool send_signal(struct thread *thread, const siginfo_t *information);
+void raise_now(int signal);
+// Runs the actions of the signals that are pending for the running thread and not blocked.
+void deliver_signals(void);
+void run_handler(siginfo_t *information, void *context);
+// Removes the lowest of `wanted` that is pending for the running thread, and returns whether there was one.
+bool take_signal(uint64_t wanted, siginfo_t *information);
+uint64_t signals_pending_for(const struct thread *thread);
+// Drops these, wherever they are pending.
+void discard_signals(uint64_t signals);
+// Whether some thread would take the signal's action now.
+bool would_act_on(int signal);
+
+// calls.c
+bool any_thread_awaits_signals(void);
+
+// signalfd.c: brings the readiness of each signalfd up to date.
+void review_signal_descriptors(void);
+
+// jumps.c: lets the program's own handlers see its faults, and refuses raw system calls.
+void offer_faults_to_program(void);
+
+// real.c
+// From now on another process may send signals, so the kernel is told which of them matter.
+void open_to_real_signals(void);
+void mirror_signals(uint64_t signals);
+void catch_broken_pipes(void);
+// Turns the signals that have really arrived into virtual ones, and returns whether there were any.
+bool collect_real_signals(void);
+// Takes the default action of a signal for real.
+void take_real_default_action(int signal);
+// Gives the kernel thread this mask, for a program that is about to be executed. Returns the old one.
+uint64_t swap_real_mask(uint64_t mask);
+
+#endif

@@ -1,0 +1,88 @@
+#include "models/threads/cancel.h"
+
+#include "models/model.h"
+#include "models/signals/signals.h"
+
+static void cancel_if_asynchronous(uintptr_t place) {
+    if (posix_self()->cancels_anywhere) cancellation_point(place);
+}
+
+void attend(void) {
+    // A sleep at a cancellation point has tidying of its own to do first, such as taking its mutex.
+    bool is_left_to_sleep = posix_self()->is_cancelled_asleep;
+    deliver_signals();
+    if (!is_left_to_sleep) cancel_if_asynchronous(self->place);
+}
+
+void call_for_attention(struct thread *thread) {
+    run.attend = attend;
+    thread->needs_attention = true;
+    if (thread->wait && thread->wait->operation == OP_WAIT)
+        posix_threads[thread->slot].left_condition = thread->object;
+    interrupt(thread);
+}
+
+int sleep_interruptibly(const struct wait *wait) {
+    struct posix_thread *me = posix_self();
+    cancellation_point(wait->place);
+    me->interruption = 0;
+    enum wake_cause cause = sleep_on(wait);
+    if (cause != WAKE_INTERRUPT) return cause == WAKE_TIMEOUT ? ETIMEDOUT : 0;
+    cancellation_point(wait->place);
+    return me->interruption;
+}
+
+static bool waits_at_cancellation_point(const struct thread *thread) {
+    if (thread->wait)
+        return thread->wait->operation != OP_FUTEX_WAIT && thread->wait->operation != OP_BARRIER;
+    return thread->operation == OP_JOIN || thread->operation == OP_SEM_WAIT;
+}
+
+INTERCEPT(int, pthread_cancel, pthread_t handle) {
+    PASS_THROUGH(pthread_cancel, handle);
+    step(OP_CANCEL, thread_of(handle, "cancellation"), HERE);
+    touch(NULL, true);
+    struct thread *thread = thread_of(handle, "cancellation");
+    struct posix_thread *target = &posix_threads[thread->slot];
+    if (thread->is_finished || target->is_cancelled) return 0;
+    target->is_cancelled = true;
+    note_change();
+    if (thread == self) {
+        cancel_if_asynchronous(HERE);
+    } else if (!target->refuses_cancel && waits_at_cancellation_point(thread)) {
+        target->is_cancelled_asleep = true;
+        interrupt(thread);
+    } else if (!target->refuses_cancel && target->cancels_anywhere) {
+        call_for_attention(thread);
+    }
+    return 0;
+}
+
+INTERCEPT(void, pthread_testcancel, void) {
+    if (!self) return;
+    step(OP_TEST_CANCEL, &posix_self()->is_cancelled, HERE);
+    cancellation_point(HERE);
+    note_poll(&posix_self()->is_cancelled);
+}
+
+// The second value of both settings is 1: PTHREAD_CANCEL_DISABLE and PTHREAD_CANCEL_ASYNCHRONOUS.
+static int change_setting(bool *setting, int value, int *old, uintptr_t place) {
+    if (value != 0 && value != 1) return EINVAL;
+    if (old) *old = *setting;
+    *setting = value;
+    cancel_if_asynchronous(place);
+    return 0;
+}
+
+INTERCEPT(int, pthread_setcancelstate, int state, int *old) {
+    PASS_THROUGH(pthread_setcancelstate, state, old);
+    // Once a thread is on its way out, nothing enables cancellation again.
+    bool unused = true;
+    return change_setting(posix_self()->is_ending ? &unused : &posix_self()->refuses_cancel, state, old,
+                          HERE);
+}
+
+INTERCEPT(int, pthread_setcanceltype, int type, int *old) {
+    PASS_THROUGH(pthread_setcanceltype, type, old);
+    return change_setting(&posix_self()->cancels_anywhere, type, old, HERE);
+}

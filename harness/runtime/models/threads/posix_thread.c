@@ -1,0 +1,187 @@
+// Creating, joining, detaching and ending threads.
+#include "models/threads/posix_thread.h"
+
+#include "carrier/carrier.h"
+#include "models/locks/mutex.h"
+#include "models/model.h"
+#include "models/processes/children.h"
+#include "models/processes/start_and_exit.h"
+#include "models/signals/signals.h"
+#include "models/threads/cancel.h"
+#include "models/time/timers.h"
+
+#define HANDLE_BASE ((pthread_t)0x4000 << 32)
+enum { SLOT_SHIFT = 8, ID_SHIFT = 21 };
+
+struct posix_thread posix_threads[THREAD_CEILING];
+bool thread_was_started_early;
+
+static pthread_t main_handle;
+static size_t default_stack_size;
+
+void threads_begin(void) {
+    if (UNLIKELY(!main_handle)) {
+        pthread_attr_t defaults;
+        main_handle = LIBC(pthread_self)();
+        LIBC(pthread_attr_init)(&defaults);
+        LIBC(pthread_attr_getstacksize)(&defaults, &default_stack_size);
+    }
+    posix_threads[0] = (struct posix_thread){.stack_size = default_stack_size};
+    keys_begin();
+}
+
+pthread_t handle_of(const struct thread *thread) {
+    return thread->id ? HANDLE_BASE + ((pthread_t)thread->id << ID_SHIFT) + (thread->slot << SLOT_SHIFT)
+                      : main_handle;
+}
+
+struct thread *thread_of(pthread_t handle, const char *call) {
+    uint32_t slot = handle == main_handle ? 0 : (uint32_t)(handle >> SLOT_SHIFT) % THREAD_CEILING;
+    pthread_t id = (handle - HANDLE_BASE) >> ID_SHIFT;
+    if (slot < run.slot_count && handle_of(&threads[slot]) == handle && !posix_threads[slot].is_gone)
+        return &threads[slot];
+    if (handle != main_handle && id >= run.thread_count)
+        end_run(END_MISUSE, "%s of a handle that names no thread", call);
+    id = slot ? id : 0;
+    end_run_at(END_MISUSE, NULL, (uint32_t)id, "%s of T%lu, which was joined already or has ended detached",
+               call, id);
+}
+
+static void forget(struct thread *thread) {
+    posix_threads[thread->slot].is_gone = true;
+    thread_forget(thread);
+}
+
+void thread_end(void *result) {
+    struct thread *me = self;
+    begin_ending(result);
+    run_local_destructors();
+    run_key_destructors();
+    step(OP_FINISH, me, me->routine);
+    if (run.live_count == 1U + timer_keeper_is_alive) process_exit(0, me->routine);
+    if (UNLIKELY(posix_self()->robust_mutexes)) abandon_robust_mutexes();
+    release(me);
+    if (posix_self()->is_detached) forget(me);
+    thread_finish(me->routine);
+}
+
+static void run_thread(void) {
+    thread_started();
+    acquire(self);
+    if (UNLIKELY(run.attend)) attend();
+    const struct posix_thread *start = posix_self();
+    if (!start->returns_int) thread_end(start->routine(start->argument));
+    int (*routine)(void *) = (int (*)(void *))(void (*)(void))start->routine;
+    thread_end((void *)(intptr_t)routine(start->argument));
+}
+
+int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct posix_thread start,
+                  uintptr_t code) {
+    start.stack_size = default_stack_size;
+    start.blocked_signals |= posix_self()->blocked_signals;
+    if (UNLIKELY(is_forked_child) && !start.is_timer_keeper) warn_parent("a thread is started");
+    if (attributes) {
+        int state = PTHREAD_CREATE_JOINABLE;
+        LIBC(pthread_attr_getdetachstate)(attributes, &state);
+        LIBC(pthread_attr_getstacksize)(attributes, &start.stack_size);
+        sigset_t mask;
+        if (LIBC(pthread_attr_getsigmask_np)(attributes, &mask) == 0)
+            start.blocked_signals = signals_in(&mask);
+        start.is_detached = state == PTHREAD_CREATE_DETACHED;
+        if (start.stack_size > (size_t)1 << 40) return EAGAIN;
+    }
+    memcpy(start.name, posix_self()->name, sizeof start.name);
+    struct thread *thread = thread_add((uintptr_t)start.routine);
+    touch(thread, true);
+    posix_threads[thread->slot] = start;
+    *handle = handle_of(thread);
+    carrier_spawn(thread, run_thread, start.stack_size);
+    release(thread);
+    step(OP_CREATE, &thread->parent, place_of(code));
+    return 0;
+}
+
+static int collect(struct thread *thread, void **result) {
+    acquire(thread);
+    thread->is_joined_by_main = self->slot == 0;
+    if (result) *result = posix_threads[thread->slot].result;
+    forget(thread);
+    return 0;
+}
+
+static struct thread *joinable_thread(pthread_t handle, const char *call) {
+    struct thread *thread = thread_of(handle, call);
+    const struct posix_thread *posix = &posix_threads[thread->slot];
+    if (posix->is_detached)
+        end_run_at(END_MISUSE, NULL, thread->id, "%s of T%u, which is detached", call, thread->id);
+    if (posix->has_joiner)
+        end_run_at(END_MISUSE, NULL, thread->id, "%s of T%u, which another thread is joining", call,
+                   thread->id);
+    return thread;
+}
+
+int thread_join(pthread_t handle, void **result, struct timeout timeout, uintptr_t code) {
+    if (handle == handle_of(self)) return EDEADLK;
+    if (timeout.time && !is_wait_clock(timeout.clock)) return EINVAL;
+    struct thread *thread = joinable_thread(handle, "join");
+    if (timeout.time && !is_valid_time(timeout.time) && !thread->is_finished) return EINVAL;
+    int64_t deadline = deadline_at(timeout.clock, timeout.time);
+    posix_threads[thread->slot].has_joiner = true;
+    // As in glibc, only a join that has to wait acts on a cancel.
+    do
+        step_at_gate((struct gate){OP_JOIN, thread, thread, place_of(code), deadline,
+                                   thread->is_finished || must_cancel(), thread->id});
+    while (!thread->is_finished && run.now < deadline && !must_cancel());
+    posix_threads[thread->slot].has_joiner = false;
+    if (thread->is_finished) return collect(thread, result);
+    cancellation_point(place_of(code));
+    return ETIMEDOUT;
+}
+
+int thread_detach(pthread_t handle, uintptr_t code) {
+    step(OP_DETACH, thread_of(handle, "detach"), place_of(code));
+    struct thread *thread = joinable_thread(handle, "detach");
+    posix_threads[thread->slot].is_detached = true;
+    if (thread->is_finished) forget(thread);
+    return 0;
+}
+
+INTERCEPT(int, pthread_create, pthread_t *handle, const pthread_attr_t *attributes, void *(*routine)(void *),
+          void *argument) {
+    thread_was_started_early |= !self;
+    PASS_THROUGH(pthread_create, handle, attributes, routine, argument);
+    return thread_create(handle, attributes, (struct posix_thread){.routine = routine, .argument = argument},
+                         CALLER);
+}
+
+INTERCEPT(int, pthread_join, pthread_t handle, void **result) {
+    PASS_THROUGH(pthread_join, handle, result);
+    return thread_join(handle, result, FOREVER, CALLER);
+}
+
+INTERCEPT(int, pthread_timedjoin_np, pthread_t handle, void **result, const struct timespec *time) {
+    PASS_THROUGH(pthread_timedjoin_np, handle, result, time);
+    return thread_join(handle, result, (struct timeout){CLOCK_REALTIME, time}, CALLER);
+}
+
+INTERCEPT(int, pthread_clockjoin_np, pthread_t handle, void **result, clockid_t clock,
+          const struct timespec *time) {
+    PASS_THROUGH(pthread_clockjoin_np, handle, result, clock, time);
+    return thread_join(handle, result, (struct timeout){clock, time}, CALLER);
+}
+
+INTERCEPT(int, pthread_tryjoin_np, pthread_t handle, void **result) {
+    PASS_THROUGH(pthread_tryjoin_np, handle, result);
+    step(OP_TRY, thread_of(handle, "join"), HERE);
+    struct thread *thread = joinable_thread(handle, "join");
+    if (thread->is_finished) return collect(thread, result);
+    note_poll(thread);
+    return EBUSY;
+}
+
+INTERCEPT(int, pthread_detach, pthread_t handle) {
+    PASS_THROUGH(pthread_detach, handle);
+    return thread_detach(handle, CALLER);
+}
+
+INTERCEPT(pthread_t, pthread_self, void) { return self ? handle_of(self) : LIBC(pthread_self)(); }

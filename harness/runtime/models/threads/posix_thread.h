@@ -1,0 +1,82 @@
+// A thread as POSIX sees it, for the models that deal with threads.
+#ifndef HEDDLE_MODELS_THREADS_POSIX_THREAD_H
+#define HEDDLE_MODELS_THREADS_POSIX_THREAD_H
+
+#include "models/cxx/cxx_runtime.h"
+#include "models/time/clock.h"
+#include "scheduler/run.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <unwind.h>
+
+struct posix_thread {
+    void *(*routine)(void *);
+    void *argument, *result;
+    bool returns_int; // a C11 routine
+    bool is_detached, has_joiner, is_gone, is_ending, is_timer_keeper;
+    bool is_cancelled, is_cancelled_asleep, refuses_cancel, cancels_anywhere;
+    uint8_t interruption; // ERESTART or EINTR once a handler has run; a call that may block clears it
+    uint8_t stream_calls; // since it was cancelled
+    uint32_t random_draws;
+    size_t stack_size;
+    char name[16];
+    int policy, priority;
+    __pthread_unwind_buf_t *cleanups; // innermost first
+    struct _Unwind_Exception *unwinding;
+    struct key_value *key_values;
+    size_t key_capacity;
+    struct local_destructor *local_destructors, *late_destructors;
+    uint64_t blocked_signals, awaited_signals;
+    struct pending_signal *pending_signals;
+    const stack_t *signal_stack;
+    const void *left_condition; // to run a handler; cleared by a notify that the thread would have heard
+    pthread_mutex_t *robust_mutexes;
+    struct once_handover once_handover;
+};
+
+extern struct posix_thread posix_threads[THREAD_CEILING];
+
+HOT struct posix_thread *posix_self(void) { return &posix_threads[self->slot]; }
+
+// A thread that has begun to end is never cancelled.
+HOT void begin_ending(void *result) {
+    struct posix_thread *me = posix_self();
+    me->result = result;
+    me->is_ending = me->refuses_cancel = true;
+}
+
+// Called on the main thread at the start of each run.
+void threads_begin(void);
+// Whether a library started a thread before heddle took over.
+extern bool thread_was_started_early;
+
+// Handles are the same on every carrier and in every run. Only the main thread's is a real one.
+pthread_t handle_of(const struct thread *thread);
+// Ends the run as misuse, naming `call`, if the thread has been joined, or has ended detached.
+struct thread *thread_of(pthread_t handle, const char *call);
+
+// These return 0 or an error number.
+int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct posix_thread start,
+                  uintptr_t code);
+int thread_join(pthread_t handle, void **result, struct timeout timeout, uintptr_t code);
+int thread_detach(pthread_t handle, uintptr_t code);
+// Runs the destructors of its thread-locals and keys, and ends the running thread.
+_Noreturn void thread_end(void *result);
+
+// thread_exit.c: runs cleanup handlers and C++ destructors on the way to thread_end.
+_Noreturn void thread_exit(void *result, uintptr_t place);
+
+// keys.c
+void keys_begin(void);
+void run_local_destructors(void);
+void run_key_destructors(void);
+// These run after the other thread-locals' destructors, and after those of the keys.
+void add_last_local_destructor(void (*destructor)(void *), void *object);
+void add_late_destructor(void (*destructor)(void *), void *object);
+int key_create(pthread_key_t *key, void (*destructor)(void *));
+int key_delete(pthread_key_t key);
+void *key_get(pthread_key_t key);
+int key_set(pthread_key_t key, const void *value);
+
+#endif

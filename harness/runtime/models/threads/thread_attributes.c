@@ -1,0 +1,95 @@
+// What can be asked of a thread, or set on it. A handle is heddle's, so no such call may reach the C library.
+// Priorities and processors are accepted and have no effect: the scheduler tries every order.
+#include "carrier/carrier.h"
+#include "models/model.h"
+#include "models/threads/posix_thread.h"
+
+#include <sched.h>
+
+static struct posix_thread *posix_thread_of(pthread_t handle, const char *call) {
+    return &posix_threads[thread_of(handle, call)->slot];
+}
+
+INTERCEPT(int, pthread_setname_np, pthread_t handle, const char *name) {
+    PASS_THROUGH(pthread_setname_np, handle, name);
+    const struct thread *thread = thread_of(handle, "naming");
+    size_t size = strlen(name) + 1;
+    if (size > sizeof posix_threads->name) return ERANGE;
+    memcpy(posix_threads[thread->slot].name, name, size);
+    if (run.is_tracing)
+        trace_event((struct event){.kind = EVENT_NAME, .other = thread->id, .text = trace_text(name)}, false);
+    return 0;
+}
+
+INTERCEPT(int, pthread_getname_np, pthread_t handle, char *name, size_t size) {
+    PASS_THROUGH(pthread_getname_np, handle, name, size);
+    const struct posix_thread *thread = posix_thread_of(handle, "pthread_getname_np");
+    if (size < sizeof thread->name) return ERANGE;
+    format_text(name, sizeof thread->name, "%s",
+                *thread->name ? thread->name : program_invocation_short_name);
+    return 0;
+}
+
+INTERCEPT(int, pthread_getattr_np, pthread_t handle, pthread_attr_t *attributes) {
+    PASS_THROUGH(pthread_getattr_np, handle, attributes);
+    const struct thread *thread = thread_of(handle, "pthread_getattr_np");
+    const struct posix_thread *posix = &posix_threads[thread->slot];
+    LIBC(pthread_attr_init)(attributes);
+    LIBC(pthread_attr_setdetachstate)
+    (attributes, posix->is_detached ? PTHREAD_CREATE_DETACHED : PTHREAD_CREATE_JOINABLE);
+    return LIBC(pthread_attr_setstack)(attributes, (char *)carrier_stack(thread).end - posix->stack_size,
+                                       posix->stack_size);
+}
+
+static int check_priority(int policy, int priority) {
+    long least = system_call(SYS_sched_get_priority_min, policy),
+         most = system_call(SYS_sched_get_priority_max, policy);
+    return least < 0 || priority < least || priority > most ? EINVAL : 0;
+}
+
+INTERCEPT(int, pthread_setschedparam, pthread_t handle, int policy, const struct sched_param *parameters) {
+    PASS_THROUGH(pthread_setschedparam, handle, policy, parameters);
+    struct posix_thread *thread = posix_thread_of(handle, "pthread_setschedparam");
+    if (check_priority(policy, parameters->sched_priority)) return EINVAL;
+    thread->policy = policy;
+    thread->priority = parameters->sched_priority;
+    return 0;
+}
+
+INTERCEPT(int, pthread_setschedprio, pthread_t handle, int priority) {
+    PASS_THROUGH(pthread_setschedprio, handle, priority);
+    struct posix_thread *thread = posix_thread_of(handle, "pthread_setschedprio");
+    if (check_priority(thread->policy, priority)) return EINVAL;
+    thread->priority = priority;
+    return 0;
+}
+
+INTERCEPT(int, pthread_getschedparam, pthread_t handle, int *policy, struct sched_param *parameters) {
+    PASS_THROUGH(pthread_getschedparam, handle, policy, parameters);
+    const struct posix_thread *thread = posix_thread_of(handle, "pthread_getschedparam");
+    *policy = thread->policy;
+    parameters->sched_priority = thread->priority;
+    return 0;
+}
+
+INTERCEPT(int, pthread_setaffinity_np, pthread_t handle, size_t size, const cpu_set_t *processors) {
+    PASS_THROUGH(pthread_setaffinity_np, handle, size, processors);
+    thread_of(handle, "pthread_setaffinity_np");
+    return 0;
+}
+
+INTERCEPT(int, pthread_getaffinity_np, pthread_t handle, size_t size, cpu_set_t *processors) {
+    PASS_THROUGH(pthread_getaffinity_np, handle, size, processors);
+    thread_of(handle, "pthread_getaffinity_np");
+    memset(processors, 0, size);
+    for (size_t processor = 0; processor < rules.processors; processor++)
+        CPU_SET_S(processor, size, processors);
+    return 0;
+}
+
+INTERCEPT(int, pthread_getcpuclockid, pthread_t handle, clockid_t *clock) {
+    PASS_THROUGH(pthread_getcpuclockid, handle, clock);
+    thread_of(handle, "pthread_getcpuclockid");
+    *clock = CLOCK_THREAD_CPUTIME_ID;
+    return 0;
+}

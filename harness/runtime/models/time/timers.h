@@ -1,0 +1,32 @@
+// Timers in virtual time. While any is set, a thread of heddle's own sleeps until the next is due, so timers
+// take part in the schedule like any other timeout.
+#ifndef HEDDLE_MODELS_TIME_TIMERS_H
+#define HEDDLE_MODELS_TIME_TIMERS_H
+
+#include "models/time/clock.h"
+
+#include <signal.h>
+
+struct timer {
+    struct timer *next;         // among those that are set
+    int64_t deadline, interval; // no deadline is 0
+    clockid_t clock;
+    int signal;      // that it sends, or 0
+    bool is_resting; // as a timerfd does once it is readable: it expires no more until it is resumed
+    void (*expire)(struct timer *timer, uint64_t count);
+};
+
+// As timer_settime and timer_gettime. The first returns 0 or an error number.
+int set_timer(struct timer *timer, bool is_absolute, const struct itimerspec *setting, struct itimerspec *old,
+              uintptr_t code);
+struct itimerspec timer_setting(const struct timer *timer);
+void clear_timer(struct timer *timer);
+void resume_timer(struct timer *timer);
+// A thread that has seen the time pass must also see the timers that were due by then.
+void expire_timers(void);
+// In the child of a fork, which inherits none.
+void forget_timers(void);
+
+extern bool timer_keeper_is_alive;
+
+#endif

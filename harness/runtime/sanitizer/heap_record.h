@@ -1,0 +1,10 @@
+// What the sanitizers need from the record of their heap.
+#ifndef HEDDLE_SANITIZER_HEAP_RECORD_H
+#define HEDDLE_SANITIZER_HEAP_RECORD_H
+
+#include <stdint.h>
+
+// Adds EVENT_ALLOCATED and EVENT_FREED for the latest block that holds `address` or lies just beside it.
+void trace_heap_block(uintptr_t address);
+
+#endif

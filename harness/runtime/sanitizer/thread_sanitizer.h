@@ -1,0 +1,12 @@
+// Shared by the two files that deal with ThreadSanitizer.
+#ifndef HEDDLE_SANITIZER_THREAD_SANITIZER_H
+#define HEDDLE_SANITIZER_THREAD_SANITIZER_H
+
+#include "scheduler/sanitizer_contract.h"
+
+extern bool shadow_is_marked;
+
+// The id of the thread that the sanitizer knows by this number.
+uint32_t thread_with_number(int number);
+
+#endif

@@ -1,0 +1,77 @@
+// Turns a report of ThreadSanitizer into the outcome of the run.
+#include "sanitizer/heap_record.h"
+#include "sanitizer/thread_sanitizer.h"
+#include "scheduler/scheduler.h"
+#include "scheduler/stack.h"
+
+int __tsan_get_report_data(const void *report, const char **description, int *count, int *stack_count,
+                           int *access_count, int *location_count, int *mutex_count, int *thread_count,
+                           int *unique_count, uintptr_t *sleep_frames, size_t capacity);
+int __tsan_get_report_mop(const void *report, size_t index, int *thread, uintptr_t *address, int *size,
+                          int *writes, int *is_atomic, uintptr_t *frames, size_t capacity);
+
+enum { MAX_FRAMES = 48 };
+
+// Locks, signals and thread leaks are heddle's to judge.
+#define OPTIONS                                                                                              \
+    "report_thread_leaks=0:report_signal_unsafe=0:report_mutex_bugs=0:report_destroy_locked=0:"              \
+    "detect_deadlocks=0:allocator_may_return_null=1:atexit_sleep_ms=0:die_after_fork=0:"                     \
+    "handle_segv=0:handle_sigbus=0:handle_sigfpe=0:use_sigaltstack=0"
+
+EXPORT __attribute__((weak)) const char *__tsan_default_options(void) {
+    return is_started_by_heddle() ? OPTIONS ":symbolize=0:suppress_equal_stacks=0:suppress_equal_addresses=0"
+                                  : OPTIONS;
+}
+
+// Returns the innermost frame, which is the same whether or not calls are being recorded.
+static uintptr_t read_access(const void *report, size_t index, struct event *event) {
+    uintptr_t frames[MAX_FRAMES] = {0}, address = 0;
+    int number = 0, size = 0, writes = 0, is_atomic = 0;
+    __tsan_get_report_mop(report, index, &number, &address, &size, &writes, &is_atomic, frames, MAX_FRAMES);
+    uintptr_t innermost = frames[0];
+    size_t count = 0;
+    for (size_t frame = 0; frame < MAX_FRAMES && frames[frame]; frame++)
+        if (!range_holds(runtime_code, frames[frame])) frames[count++] = frames[frame];
+    enum operation plain = writes ? OP_WRITE : OP_READ, atomic = writes ? OP_STORE : OP_LOAD;
+    *event = (struct event){.kind = EVENT_ACCESS,
+                            .operation = (uint16_t)(is_atomic ? atomic : plain),
+                            .thread = thread_with_number(number),
+                            .other = NO_THREAD,
+                            .stack = run.is_tracing ? trace_frames(frames, count) : 0,
+                            .object = address,
+                            .value = size};
+    return innermost;
+}
+
+static void take_report(const void *report) {
+    const char *description = "";
+    int unused = 0, access_count = 0;
+    uintptr_t sleep_frame = 0;
+    __tsan_get_report_data(report, &description, &unused, &unused, &access_count, &unused, &unused, &unused,
+                           &unused, &sleep_frame, 1);
+    if (access_count < 2) return;
+    struct event later, earlier;
+    uint64_t signature =
+        scramble(read_access(report, 0, &later)) + scramble(read_access(report, 1, &earlier));
+    bool is_after_free = strncmp(description, "heap-use-after-free", strlen("heap-use-after-free")) == 0;
+    // A race that was set aside may be in every run, and must not hide what comes after it.
+    if (!is_after_free && is_known_failure(failure_signature(END_DATA_RACE, signature))) return;
+    set_outcome(is_after_free ? END_USE_AFTER_FREE : END_DATA_RACE, signature, description);
+    doom_run();
+    if (!run.is_tracing) return;
+    trace_append(later);
+    trace_append(earlier);
+    trace_heap_block(later.object);
+}
+
+// __tsan::OnReport. Returning true keeps the sanitizer from printing; a program that runs by itself lets it.
+EXPORT bool on_report(const void *report,
+                      bool is_suppressed) __asm__("_ZN6__tsan8OnReportEPKNS_10ReportDescEb");
+
+bool on_report(const void *report, bool is_suppressed) {
+    shadow_is_marked = true;
+    if (is_suppressed || !races_are_reported) return true;
+    if (!channel || runs_by_itself()) return false;
+    if (self && !run.is_doomed && !run.is_probing) take_report(report);
+    return true;
+}

@@ -1,0 +1,91 @@
+#include "base/system.h"
+#include "carrier/carrier.h"
+#include "scheduler/observer_contract.h"
+#include "scheduler/scheduler_internal.h"
+#include "scheduler/stack.h"
+
+#include <stdio.h>
+
+bool is_known_failure(uint64_t signature) {
+    for (uint32_t index = 0; index < LESSER(channel->settings.known_count, (uint32_t)MAX_KNOWN); index++)
+        if (channel->settings.known[index] == signature) return true;
+    return false;
+}
+
+uint64_t failure_signature(enum ending ending, uint64_t detail) { return scramble(mix(ending, detail)); }
+
+void set_outcome(enum ending ending, uint64_t detail, const char *message) {
+    if (UNLIKELY(run.is_probing)) end_probe(true);
+    bool gives_up = ending == END_ASSERTION || ending == END_EXIT_STATUS || ending == END_CRASH;
+    if (UNLIKELY(gives_up) && self && !runs_by_itself() && may_be_watchdog()) {
+        ending = END_LIMIT;
+        message = "the program failed after a long timeout, which heddle had ended because other threads "
+                  "stayed busy (--max-steps, --horizon)";
+    }
+    struct outcome *outcome = &channel->outcome;
+    outcome->ending = ending;
+    outcome->signature = failure_signature(ending, detail);
+    size_t length = *message ? LESSER(strlen(message), sizeof outcome->message - 1) : 0;
+    if (length) memcpy(outcome->message, message, length);
+    outcome->message[length] = '\0';
+}
+
+void leave_run(void) {
+    observe_end();
+    channel->outcome.steps = run.steps;
+    channel->outcome.fingerprint = run.fingerprint;
+    if (UNLIKELY(channel->settings.debug) && channel->outcome.ending != END_PASSED) __asm__ volatile("int3");
+    carrier_leave();
+}
+
+void doom_run(void) {
+    run.is_doomed = true;
+    run_review_watch();
+}
+
+static _Noreturn void end_with(enum ending ending, struct event fault, uint64_t signature, const char *format,
+                               va_list arguments) {
+    if (run.is_doomed && !run.is_probing) leave_run();
+    char message[MESSAGE_SIZE];
+    LIBC(vsnprintf)(message, sizeof message, format, arguments);
+    set_outcome(ending, signature, message);
+    if (run.is_tracing) trace_append(fault);
+    leave_run();
+}
+
+static struct event own_fault(const void *object, uint32_t other) {
+    return (struct event){.kind = EVENT_FAULT,
+                          .thread = self ? self->id : NO_THREAD,
+                          .other = other,
+                          .stack = run.is_tracing ? trace_stack() : 0,
+                          .object = (uintptr_t)object};
+}
+
+// Where a limit is passed is a matter of chance.
+static uint64_t own_signature(enum ending ending) {
+    return ending_is_finding(ending) ? stack_signature() : 0;
+}
+
+void end_run(enum ending ending, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    end_with(ending, own_fault(NULL, NO_THREAD), own_signature(ending), format, arguments);
+}
+
+void end_run_at(enum ending ending, const void *object, uint32_t other, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    end_with(ending, own_fault(object, other), own_signature(ending), format, arguments);
+}
+
+void end_run_for(const struct thread *waiter, enum ending ending, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    struct event fault = {.kind = EVENT_FAULT,
+                          .operation = waiter->wait ? (uint16_t)waiter->wait->operation : waiter->operation,
+                          .thread = waiter->id,
+                          .other = self->id,
+                          .stack = waiter->stack,
+                          .object = (uintptr_t)waiter->object};
+    end_with(ending, fault, waiter->place, format, arguments);
+}

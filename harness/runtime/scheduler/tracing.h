@@ -1,0 +1,32 @@
+// Writes the trace of a run, when one was asked for.
+#ifndef HEDDLE_SCHEDULER_TRACING_H
+#define HEDDLE_SCHEDULER_TRACING_H
+
+#include "scheduler/run.h"
+
+void trace_begin(void);
+void trace_append(struct event event);
+// These return an index for an event.
+uint32_t trace_stack(void);
+uint32_t trace_busy_stack(uintptr_t place);
+uint32_t trace_frames(const uintptr_t *frames, size_t count);
+uint32_t trace_text(const char *text);
+// An event that says what the thread waits for.
+void trace_wait(enum event_kind kind, const struct thread *thread, int64_t value);
+
+void trace_own_event(struct event event, bool with_stack);
+
+// An event of the running thread. As a macro, it does not even build the event unless the run is traced.
+#define trace_event(...) (UNLIKELY(run.is_tracing) ? trace_own_event(__VA_ARGS__) : (void)0)
+
+// The running thread now holds a lock (EVENT_ACQUIRE), or no longer does (EVENT_RELEASE).
+HOT void trace_lock(enum event_kind kind, const void *lock, bool shared) {
+    trace_event((struct event){.kind = (uint16_t)kind,
+                               .other = NO_THREAD,
+                               .stack = self->stack,
+                               .object = (uintptr_t)lock,
+                               .value = shared},
+                false);
+}
+
+#endif

@@ -1,0 +1,47 @@
+// Where races are not findings, the plain accesses that race must be steps. If no run of the search shows a
+// race at any other access, then no schedule has one.
+#include "base/system.h"
+#include "memory/atomics.h"
+#include "memory/race_search.h"
+#include "scheduler/sanitizer_contract.h"
+#include "strategy/exhaustive/exhaustive_internal.h"
+#include "strategy/strategies.h"
+
+enum { HASH_WORDS = (UINT16_MAX + 1) / 64 };
+
+static struct {
+    uint32_t count, adopted;
+    struct racy_hash hashes[MAX_RACY];
+    uint64_t known[HASH_WORDS], steps[HASH_WORDS];
+} * racy;
+
+void racy_code_prepare(void) { racy = reserve_memory(sizeof *racy, true); }
+
+static bool is_step(uintptr_t code) { return set_has(racy->steps, racy_hash_of(code)); }
+
+static void learn(uintptr_t code) {
+    uint16_t hash = racy_hash_of(code);
+    if (is_atomic_code(code) || set_has(racy->known, hash)) return;
+    if (racy->count == MAX_RACY) {
+        note_bound(GAP_RACES);
+        return;
+    }
+    set_add(racy->known, hash);
+    racy->hashes[racy->count++].hash = hash;
+}
+
+void racy_code_begin(struct strategy *strategy) {
+    struct input_header header = {.racy_count = (uint16_t)racy->adopted};
+    size_t size = racy->adopted * sizeof *racy->hashes;
+    memcpy(channel->input.bytes, &header, sizeof header);
+    memcpy(channel->input.bytes + sizeof header, racy->hashes, size);
+    channel->input.size = (uint32_t)(sizeof header + size);
+    strategy->stops_at = racy->adopted ? is_step : NULL;
+    if (!races_are_reported) races_begin(learn);
+}
+
+bool adopt_racy_code(void) {
+    bool is_news = racy->adopted < racy->count;
+    while (racy->adopted < racy->count) set_add(racy->steps, racy->hashes[racy->adopted++].hash);
+    return is_news;
+}

@@ -1,0 +1,161 @@
+// The runs of a search: what is counted, what ends it, and the check that each looks like a new process.
+#include "base/system.h"
+#include "carrier/carrier.h"
+#include "guidance/feedback.h"
+#include "guidance/mutator.h"
+#include "scheduler/ending.h"
+#include "strategy/strategies.h"
+#include "worker/worker.h"
+
+#include <dlfcn.h>
+#include <stdio.h>
+
+static struct input input;
+static char **standalone_arguments;
+
+static void count_run(void) {
+    struct status *status = &channel->status;
+    atomic_store_explicit(&status->runs, atomic_load_explicit(&status->runs, memory_order_relaxed) + 1,
+                          memory_order_relaxed);
+    uint64_t hash = scramble(channel->outcome.fingerprint);
+    uint8_t *longest = &status->distinct[hash >> 52],
+            rank = (uint8_t)(__builtin_ctzll(hash | UINT64_C(1) << 52) + 1);
+    if (rank > *longest) *longest = rank;
+}
+
+static enum verdict finish(enum verdict verdict) {
+    if (standalone_arguments) tell_standalone_ending(standalone_arguments);
+    channel->status.finished = true;
+    return verdict;
+}
+
+static bool is_over(void) {
+    uint64_t limit = channel->settings.max_runs;
+    return atomic_load_explicit(&channel->status.stop, memory_order_relaxed) ||
+           (limit && atomic_load_explicit(&channel->status.runs, memory_order_relaxed) >= limit);
+}
+
+static enum verdict judge(bool can_go_on) {
+    struct outcome *outcome = &channel->outcome;
+    if (outcome->ending == END_WRONG_CARRIER || outcome->ending == END_ERROR) return finish(VERDICT_STOP);
+    count_run();
+    if (UNLIKELY(outcome->ending != END_PASSED)) {
+        bool is_finding = ending_is_finding(outcome->ending);
+        bool is_passed_over =
+            channel->settings.mode == MODE_MERGE || (is_finding && is_known_failure(outcome->signature));
+        if (!is_passed_over) return finish(is_finding ? VERDICT_FAILED : VERDICT_STOP);
+        channel->status.known_failures++;
+        outcome->ending = END_PASSED;
+        if (!can_go_on)
+            require_carrier(CARRIER_FORKED_FIBERS,
+                            "a failure that is passed over leaves the process unfit for another run");
+    }
+    return !can_go_on || is_over() ? finish(VERDICT_STOP) : VERDICT_GO_ON;
+}
+
+static void steer_by_default(void) {
+    static const struct input empty;
+    channel->input.size = 0;
+    follow_input(&empty);
+    feedback_begin(NULL);
+}
+
+static void prepare_default_run(void) { begin_run(steer_by_default); }
+
+// The default schedule is run first, when the process is new, and again now and then. It must take the same
+// steps through the same code each time.
+static enum verdict check_freshness(void) {
+    static bool has_first;
+    static uint64_t first;
+    bool can_go_on = carrier_run(prepare_default_run, process_main);
+    const struct outcome *outcome = &channel->outcome;
+    bool has_failed = outcome->ending != END_PASSED && !is_known_failure(outcome->signature);
+    if (!has_first && (has_failed || !can_go_on)) return judge(can_go_on);
+    if (outcome->ending == END_WRONG_CARRIER) return finish(VERDICT_STOP);
+    uint64_t digest = mix(mix(outcome->fingerprint, outcome->ending), coverage_digest());
+    if (!has_first) first = digest;
+    has_first = true;
+    if (digest == first && can_go_on) return VERDICT_GO_ON;
+    require_carrier(CARRIER_FORKED_FIBERS,
+                    "one schedule gave two different runs, so something outlasts a run");
+    return finish(VERDICT_STOP);
+}
+
+enum verdict search_run(void (*prepare)(void)) {
+    enum { RUNS_PER_CHECK = 1 << 14 };
+    static uint64_t runs, next_check;
+    if (UNLIKELY(runs++ == next_check) && carrier_kind == CARRIER_FIBERS) {
+        next_check += LESSER(3 * next_check + 1, (uint64_t)RUNS_PER_CHECK);
+        enum verdict verdict = check_freshness();
+        if (verdict != VERDICT_GO_ON) return verdict;
+    }
+    beat();
+    return judge(carrier_run(prepare, process_main));
+}
+
+static struct {
+    const uint8_t *bytes;
+    size_t size;
+} next_input;
+
+static void steer_by_input(void) {
+    channel->input.size = (uint32_t)next_input.size;
+    if (next_input.size) memcpy(channel->input.bytes, next_input.bytes, next_input.size);
+    follow_input(&input);
+    feedback_begin(&input);
+}
+
+static void prepare_input_run(void) { begin_run(steer_by_input); }
+
+static enum verdict execute(const uint8_t *bytes, size_t size) {
+    next_input.bytes = bytes;
+    next_input.size = LESSER(size, (size_t)INPUT_SIZE);
+    input = input_parse(bytes, next_input.size);
+    enum verdict verdict = search_run(prepare_input_run);
+    if (verdict == VERDICT_GO_ON) feedback_end(&input);
+    return verdict;
+}
+
+static size_t mutate(uint8_t *bytes, size_t size, size_t capacity, uint64_t seed) {
+    return mutate_input(advice_in(channel), &channel->proposal, bytes, size, capacity, seed);
+}
+
+void search_blindly(void) {
+    static uint8_t bytes[MAX_INPUT];
+    uint64_t random = scramble(channel->settings.seed + 1);
+    feedback_prepare(FEEDBACK_BLIND);
+    for (size_t size = 0; execute(bytes, size) == VERDICT_GO_ON;)
+        size = mutate(bytes, 0, sizeof bytes, random_next(&random));
+    leave_process(0);
+}
+
+static bool asks_to_merge(char **arguments) {
+    for (; *arguments; arguments++)
+        if (strncmp(*arguments, "-merge", strlen("-merge")) == 0 ||
+            strcmp(*arguments, "-set_cover_merge=1") == 0)
+            return true;
+    return false;
+}
+
+static enum feedback_mode feedback_for(enum engine engine, char **arguments) {
+    if (engine == ENGINE_AFL) return arguments ? FEEDBACK_WHOLE : FEEDBACK_PREFIX;
+    return channel->settings.mode == MODE_MERGE || (arguments && asks_to_merge(arguments)) ? FEEDBACK_WHOLE
+                                                                                           : FEEDBACK_NEW;
+}
+
+void search_with_fuzzer(enum engine engine, int argument_count, char **arguments) {
+    char path[PATH_SIZE + 32];
+    const char *directory = channel->settings.parts_directory;
+    format_text(path, sizeof path, "%s%sengine-%s.so", directory, *directory ? "/" : "",
+                engine == ENGINE_AFL ? "afl" : "libfuzzer");
+    void *library = dlmopen(LM_ID_NEWLM, path, RTLD_NOW);
+    engine_entry *entry = library ? (engine_entry *)dlsym(library, ENGINE_ENTRY) : NULL;
+    if (!entry) give_up(END_ERROR, dlerror());
+    standalone_arguments = arguments;
+    enum feedback_mode mode = feedback_for(engine, arguments);
+    static struct engine_host host;
+    host = (struct engine_host){
+        channel, feedback_prepare(mode), mode != FEEDBACK_NEW, argument_count, arguments, execute, mutate};
+    entry(&host);
+    __builtin_unreachable();
+}

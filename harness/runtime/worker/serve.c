@@ -1,0 +1,52 @@
+// Makes one run for each of heddle's requests: to confirm, shrink, explain or replay.
+#include "base/system.h"
+#include "carrier/carrier.h"
+#include "guidance/feedback.h"
+#include "scheduler/tracing.h"
+#include "strategy/strategies.h"
+#include "worker/worker.h"
+
+static struct input input;
+
+static void steer(void) {
+    const struct request *request = &channel->request;
+    run.is_counting = true;
+    run.is_tracing = request->trace;
+    channel->taken.count = 0;
+    trace_begin();
+    input = input_parse(channel->input.bytes, LESSER(channel->input.size, (uint32_t)INPUT_SIZE));
+    if (request->source == SOURCE_SCHEDULE)
+        follow_schedule(request->wander_from, request->wander_seed);
+    else
+        follow_input(&input);
+    feedback_begin(NULL);
+}
+
+static void prepare(void) {
+    // The run writes a recording of its own.
+    size_t count = channel->request.source == SOURCE_RECORDING
+                       ? LESSER(channel->recording.count, (uint32_t)MAX_DEPARTURES)
+                       : 0;
+    begin_run(steer);
+    if (channel->request.source != SOURCE_RECORDING) return;
+    size_t size = count * sizeof(struct recorded_choice);
+    follow_recording(&input, memcpy(scratch_allocate(size), channel->recording.choices, size), count);
+}
+
+static void end_debugged_run(void) { leave_process(channel->outcome.ending != END_PASSED); }
+
+void serve(void) {
+    struct request *request = &channel->request;
+    for (bool can_go_on = true; can_go_on;) {
+        while (request->asked == request->answered) futex_sleep(&request->asked, request->answered, true);
+        uint32_t asked = request->asked;
+        if (channel->settings.debug) carrier_run_once(prepare, process_main, end_debugged_run);
+        beat();
+        carrier_distrust();
+        can_go_on = carrier_run(prepare, process_main);
+        request->unusable = !can_go_on;
+        request->answered = asked;
+        futex_wake(&request->answered, true);
+    }
+    leave_process(0);
+}

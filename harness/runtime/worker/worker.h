@@ -1,0 +1,34 @@
+// The program's process as heddle's worker.
+#ifndef HEDDLE_WORKER_WORKER_H
+#define HEDDLE_WORKER_WORKER_H
+
+#include "guidance/engine_contract.h"
+#include "models/processes/start_and_exit.h"
+
+// worker.c
+// Starts a run in the process that makes it. `steer` sets the strategy and calls feedback_begin.
+void begin_run(void (*steer)(void));
+// Ends a worker that cannot make any run.
+_Noreturn void give_up(enum ending ending, const char *message);
+
+// engines.c
+_Noreturn void search(void);
+
+// search.c
+// Makes one run of the search and counts it. `prepare` calls begin_run. Unless the verdict is to go on, the
+// search has finished.
+enum verdict search_run(void (*prepare)(void));
+// Loads the fuzzer and hands the process over to it. `arguments` is NULL under heddle.
+_Noreturn void search_with_fuzzer(enum engine engine, int argument_count, char **arguments);
+_Noreturn void search_blindly(void);
+
+// serve.c
+_Noreturn void serve(void);
+
+// standalone.c: without heddle.
+void set_up_standalone(char **arguments);
+_Noreturn void run_standalone(int argument_count, char **arguments);
+// Says why a fuzzer target has stopped, or starts it again on another carrier.
+void tell_standalone_ending(char **arguments);
+
+#endif
