@@ -3,6 +3,7 @@
 #include "base/modules.h"
 #include "base/system.h"
 #include "guidance/feedback.h"
+#include "scheduler/run.h"
 
 // The top byte of a guard is its level: the numbers of passes that count are 1 to 32, and then 64, 128 and
 // 256.
@@ -86,7 +87,7 @@ EXPORT void __sanitizer_cov_trace_pc_guard(uint32_t *guard) {
 __attribute__((noinline)) static void compare(uint64_t a, uint64_t b, uintptr_t code) {
     enum { NEAR = 64 };
     if (self && a - b + NEAR < 2 * (uint64_t)NEAR)
-        reach_comparison(mix(code - program_image.bias, a - b + NEAR));
+        reach_comparison(mix(code - program_image->bias, a - b + NEAR));
 }
 
 #define COMPARISON_HOOK(name, type)                                                                          \

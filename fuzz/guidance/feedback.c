@@ -5,8 +5,9 @@
 #include "carrier/carrier.h"
 #include "guidance/advice.h"
 #include "memory/race_search.h"
+#include "sanitizer/sanitizer.h"
 #include "scheduler/observer_contract.h"
-#include "scheduler/sanitizer_contract.h"
+#include "scheduler/run_control.h"
 #include "strategy/strategies.h"
 
 enum {
@@ -68,14 +69,14 @@ struct credit *feedback_prepare(enum feedback_mode chosen_mode) {
 
 static void cut_here(void) {
     uint32_t count = knowledge->cut_count;
-    if (count && knowledge->cuts[count - 1] == run.choices) return;
+    if (count && knowledge->cuts[count - 1] == standing->choices) return;
     if (count < MAX_CUTS) knowledge->cut_count = ++count;
-    knowledge->cuts[count - 1] = run.choices;
+    knowledge->cuts[count - 1] = standing->choices;
 }
 
 __attribute__((noinline)) static bool reach_rare_feature(uint32_t feature, enum feature_kind kind,
                                                          uint8_t promptness) {
-    bool is_in_prefix = run.choices <= now.prefix_length;
+    bool is_in_prefix = standing->choices <= now.prefix_length;
     struct credit *credit = &knowledge->credit;
     if (now.lists_features && is_in_prefix && credit->count < MAX_LISTED)
         credit->features[credit->count++] = feature;
@@ -97,7 +98,7 @@ __attribute__((noinline)) static bool reach_rare_feature(uint32_t feature, enum 
 // A state counts again when it is reached much sooner, since more of the run is then left to make use of it.
 // This falls by one each time the count of choices grows by about a fifth.
 HOT uint8_t promptness_now(void) {
-    uint32_t choices = run.choices + 16, power = 31 - (uint32_t)__builtin_clz(choices);
+    uint32_t choices = standing->choices + 16, power = 31 - (uint32_t)__builtin_clz(choices);
     return (uint8_t)(UINT8_MAX - 4 * power - (choices >> (power - 2) & 3));
 }
 
@@ -157,8 +158,8 @@ void observe_change(const void *object) {
     void **last = map_place(&now.last_values, (uintptr_t)object);
     uintptr_t old = (uintptr_t)*last, name = old >> 8;
     if (!old)
-        name = range_holds(program_image.addresses, (uintptr_t)object)
-                   ? (uintptr_t)object - program_image.bias
+        name = range_holds(program_image->addresses, (uintptr_t)object)
+                   ? (uintptr_t)object - program_image->bias
                    : now.last_values.count;
     uintptr_t value = name << 8 | *(const uint8_t *)object;
     *last = (void *)value;
@@ -184,11 +185,11 @@ void observe_nothing(void) {
 void observe_end(void) {
     if (!now.is_on) return;
     now.is_on = false;
-    knowledge->result.choices = run.choices;
+    knowledge->result.choices = standing->choices;
     knowledge->result.effort = guide.effort;
     knowledge->result.departures = channel->recording.count;
     if (now.is_profiled && channel->outcome.ending == END_PASSED)
-        profile_end(&advice_in(channel)->profile, run.fingerprint + knowledge->runs);
+        profile_end(&advice_in(channel)->profile, channel->outcome.fingerprint + knowledge->runs);
     coverage_end();
 }
 
@@ -225,7 +226,7 @@ void feedback_begin(const struct input *input) {
                             .looks_closely = input->header.flags & INPUT_CLOSE_LOOK,
                             .prefix_length = proposes ? input->header.prefix_length : UINT32_MAX};
     now.is_profiled = is_proposed || is_worth_study(RUNS_PER_PROFILE);
-    run.is_observed = now.looks_closely || now.is_profiled;
+    if (now.looks_closely || now.is_profiled) run_observe_closely();
     if (now.is_profiled) profile_begin();
     bool follows_news = is_proposed || knowledge->result.was_new;
     races_begin(!races_are_reported && (follows_news || is_worth_study(RUNS_PER_RACE_SEARCH))

@@ -19,7 +19,7 @@ COLD static void record(enum operation operation, uint32_t key, uint32_t flags) 
 void note_site(enum operation operation, uintptr_t place, uint32_t flags) {
     static uint64_t recent[512];
     uint64_t hash = mix(place, flags), *known = &recent[hash >> 55];
-    if (*known == hash || run.is_probing) return;
+    if (*known == hash || run->is_probing) return;
     *known = hash;
     record(operation, (uint32_t)(mix(0, place) >> 32) | 1U << 31, flags);
 }

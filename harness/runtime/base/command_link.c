@@ -1,8 +1,41 @@
+// Opens the channel.
+#include "base/command_link.h"
+
 #include "base/system.h"
-#include "protocol/channel.h"
-#include "scheduler/sanitizer_contract.h"
 
 #include <fcntl.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+static struct rules own_rules;
+
+struct channel *channel;
+const struct rules *const rules = &own_rules;
+
+void link_to_command(const char *path) {
+    long file = system_call(SYS_open, path, O_RDWR | O_CLOEXEC);
+    long address =
+        file < 0 ? file
+                 : system_call(SYS_mmap, 0, sizeof *channel, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    system_call(SYS_close, file);
+    if (address < 0) {
+        print_to(2, "heddle: cannot map the channel %s: %s\n", path, LIBC(strerrordesc_np)((int)-address));
+        leave_process(2);
+    }
+    channel = (struct channel *)address;
+    if (channel->settings.version != CHANNEL_VERSION) {
+        print_to(2, "heddle: this program was built by another release of heddle-cc; build it again\n");
+        leave_process(2);
+    }
+    own_rules = channel->settings.rules;
+    // The program's own children are not workers.
+    LIBC(unsetenv)(CHANNEL_VARIABLE);
+}
+
+void link_to_nobody(struct rules chosen, bool is_shared) {
+    channel = reserve_memory(sizeof *channel, is_shared);
+    channel->settings.rules = own_rules = chosen;
+}
 
 bool is_started_by_heddle(void) {
     static const char wanted[] = "\0" CHANNEL_VARIABLE "=";

@@ -9,6 +9,8 @@
 
 #define EXPORT __attribute__((visibility("default"), used))
 #define HOT static inline __attribute__((always_inline, unused))
+// For a definition that callers in other files must inline too. The runtime is optimised as a whole.
+#define INLINED inline __attribute__((always_inline))
 #define COLD __attribute__((noinline, cold))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define CALLER ((uintptr_t)__builtin_return_address(0))

@@ -1,17 +1,21 @@
 #include "base/modules.h"
 
 #include "base/system.h"
-#include "scheduler/stack.h"
 
 #include <sys/auxv.h>
 
-struct program_image program_image;
+static struct program_image image;
+const struct program_image *const program_image = &image;
 
 // From state_begin.S and state_end.S, which are linked on either side of the runtime and the sanitizer.
 #define MARKER extern __attribute__((visibility("hidden")))
 MARKER char heddle_text_begin[], heddle_text_end[], heddle_data_begin[], heddle_data_end[],
     heddle_bss_begin[], heddle_bss_end[];
 MARKER __thread char heddle_tdata_end[64], heddle_tbss_end[64];
+
+bool is_runtime_code(uintptr_t code) {
+    return range_holds((struct range){(uintptr_t)heddle_text_begin, (uintptr_t)heddle_text_end}, code);
+}
 
 uintptr_t dynamic_value(const ElfW(Dyn) * dynamic, ElfW(Sxword) tag) {
     for (; dynamic && dynamic->d_tag != DT_NULL; dynamic++)
@@ -77,13 +81,13 @@ static bool is_system_library(const char *name) {
 }
 
 static void add_region(struct range range, bool is_library) {
-    if (range.begin < range.end && program_image.region_count < COUNT_OF(program_image.regions))
-        program_image.regions[program_image.region_count++] = (struct region){range, is_library};
+    if (range.begin < range.end && image.region_count < COUNT_OF(image.regions))
+        image.regions[image.region_count++] = (struct region){range, is_library};
 }
 
 void exclude_from_regions(struct range excluded) {
-    for (size_t index = 0, count = program_image.region_count; index < count; index++) {
-        struct region *region = &program_image.regions[index];
+    for (size_t index = 0, count = image.region_count; index < count; index++) {
+        struct region *region = &image.regions[index];
         if (excluded.end <= region->range.begin || excluded.begin >= region->range.end) continue;
         add_region((struct range){excluded.end, region->range.end}, region->is_library);
         region->range.end = GREATER(excluded.begin, region->range.begin);
@@ -101,18 +105,18 @@ static void add_data(const struct dl_phdr_info *module, bool is_library) {
 }
 
 static void survey_executable(const struct dl_phdr_info *module) {
-    program_image.bias = module->dlpi_addr;
-    program_image.addresses = module_range(module);
-    program_image.dynamic = dynamic_section(module);
-    program_image.is_preloaded = !range_holds(program_image.addresses, (uintptr_t)heddle_text_begin);
+    image.bias = module->dlpi_addr;
+    image.addresses = module_range(module);
+    image.dynamic = dynamic_section(module);
+    image.is_preloaded = !range_holds(image.addresses, (uintptr_t)heddle_text_begin);
     add_data(module, false);
-    if (program_image.is_preloaded) return;
+    if (image.is_preloaded) return;
     // heddle-cc emulates thread-locals, so any real ones after the markers come from another compiler.
     const ElfW(Phdr) *locals = find_header(module, PT_TLS);
     const char *block = module->dlpi_tls_data;
     if (heddle_tdata_end + sizeof heddle_tdata_end < block + locals->p_filesz ||
         heddle_tbss_end + sizeof heddle_tbss_end < block + locals->p_memsz)
-        format_text(program_image.needs_threads, MESSAGE_SIZE,
+        format_text(image.needs_threads, MESSAGE_SIZE,
                     "the program links prebuilt code with thread-locals of its own");
 }
 
@@ -121,27 +125,27 @@ static void survey_library(const struct dl_phdr_info *module) {
     const ElfW(Phdr) *locals = find_header(module, PT_TLS);
     bool is_rebuilt = imports(module, "__sanitizer_cov_trace_pc_guard_init");
     add_data(module, !is_rebuilt);
-    if (strncmp(name, "libc.so", strlen("libc.so")) == 0) c_library_code = module_range(module);
+    if (strncmp(name, "libc.so", strlen("libc.so")) == 0) image.c_library_code = module_range(module);
     if (is_system_library(name)) {
         uintptr_t block = (uintptr_t)module->dlpi_tls_data;
         if (!locals || !block) return;
-        struct range *all = &program_image.switched_locals, mine = {block, block + locals->p_memsz};
+        struct range *all = &image.switched_locals, mine = {block, block + locals->p_memsz};
         *all = all->end ? (struct range){LESSER(all->begin, mine.begin), GREATER(all->end, mine.end)} : mine;
         add_region(mine, true);
         return;
     }
     bool uses_futexes = !is_rebuilt && imports(module, "syscall");
-    if (uses_futexes) format_text(program_image.hides_ordering, MESSAGE_SIZE, "%s", name);
+    if (uses_futexes) format_text(image.hides_ordering, MESSAGE_SIZE, "%s", name);
     if (locals)
-        format_text(program_image.needs_threads, MESSAGE_SIZE, "%s has thread-locals of its own", name);
+        format_text(image.needs_threads, MESSAGE_SIZE, "%s has thread-locals of its own", name);
     else if (uses_futexes || (!is_rebuilt && imports(module, "pthread_create")))
-        format_text(program_image.needs_threads, MESSAGE_SIZE, "%s is a prebuilt threaded library", name);
+        format_text(image.needs_threads, MESSAGE_SIZE, "%s is a prebuilt threaded library", name);
 }
 
 static int survey_module(struct dl_phdr_info *module, size_t size, void *unused) {
     (void)size, (void)unused;
     struct range range = module_range(module);
-    if (!program_image.addresses.end)
+    if (!image.addresses.end)
         survey_executable(module);
     else if (!range_holds(range, (uintptr_t)heddle_text_begin) &&
              !range_holds(range, getauxval(AT_SYSINFO_EHDR)) &&
@@ -151,12 +155,12 @@ static int survey_module(struct dl_phdr_info *module, size_t size, void *unused)
 }
 
 void survey_modules(void) {
-    runtime_code = (struct range){(uintptr_t)heddle_text_begin, (uintptr_t)heddle_text_end};
+    image.runtime_code = (struct range){(uintptr_t)heddle_text_begin, (uintptr_t)heddle_text_end};
     LIBC(dl_iterate_phdr)(survey_module, NULL);
     exclude_from_regions((struct range){(uintptr_t)heddle_data_begin, (uintptr_t)heddle_data_end});
     exclude_from_regions((struct range){(uintptr_t)heddle_bss_begin, (uintptr_t)heddle_bss_end});
-    channel->status.runtime_begin = runtime_code.begin;
-    channel->status.runtime_end = runtime_code.end;
+    channel->status.runtime_begin = image.runtime_code.begin;
+    channel->status.runtime_end = image.runtime_code.end;
     publish_modules();
 }
 

@@ -2,7 +2,7 @@
 #ifndef HEDDLE_BASE_MODULES_H
 #define HEDDLE_BASE_MODULES_H
 
-#include "scheduler/run.h"
+#include "base/command_link.h"
 
 #include <link.h>
 
@@ -22,10 +22,14 @@ struct program_image {
     struct range switched_locals;
     char needs_threads[MESSAGE_SIZE];  // why fibers cannot carry it, or empty
     char hides_ordering[MESSAGE_SIZE]; // a library that synchronises where no sanitizer can see, or empty
+    struct range runtime_code, c_library_code; // the first is heddle's and the sanitizer's
     bool is_preloaded;
 };
 
-extern struct program_image program_image;
+extern const struct program_image *const program_image;
+
+// Whether this is heddle's code or the sanitizer's. It works before the C library is ready.
+bool is_runtime_code(uintptr_t code);
 
 void survey_modules(void);
 // Leaves a range out of the regions.

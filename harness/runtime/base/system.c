@@ -1,7 +1,5 @@
 #include "base/system.h"
 
-#include "scheduler/sanitizer_contract.h"
-
 #include <dlfcn.h>
 #include <limits.h>
 #include <linux/futex.h>

@@ -3,22 +3,11 @@
 #ifndef HEDDLE_BASE_SYSTEM_H
 #define HEDDLE_BASE_SYSTEM_H
 
-#include "base/common.h"
+#include "base/host/sanitizer_symbols.h"
+#include "base/host/x86_64.h"
 
 #include <stdarg.h>
 #include <sys/syscall.h>
-
-HOT long system_call_with(long number, const long arguments[6]) {
-    register long fourth __asm__("r10") = arguments[3];
-    register long fifth __asm__("r8") = arguments[4];
-    register long sixth __asm__("r9") = arguments[5];
-    __asm__ volatile("syscall"
-                     : "+a"(number)
-                     : "D"(arguments[0]), "S"(arguments[1]), "d"(arguments[2]), "r"(fourth), "r"(fifth),
-                       "r"(sixth)
-                     : "rcx", "r11", "memory");
-    return number;
-}
 
 // Returns minus the error number on failure, and leaves errno alone.
 #define system_call(...) SYSTEM_CALL_PADDED(__VA_ARGS__, 0, 0, 0, 0, 0, 0, 0)
@@ -49,8 +38,8 @@ void resolve_real_functions(void);
 // What the program would have called without heddle: the sanitizer's interceptor, or else the C library's.
 #define REAL(name)                                                                                           \
     __extension__({                                                                                          \
-        extern char __interceptor_##name[] __attribute__((weak));                                            \
-        REAL_FUNCTION(name, __interceptor_##name);                                                           \
+        DECLARE_SANITIZER_INTERCEPTOR(name);                                                                 \
+        REAL_FUNCTION(name, SANITIZER_INTERCEPTOR(name));                                                    \
     })
 
 // Zeroed address space that costs nothing until it is touched. Forked runs share it if `shared`.

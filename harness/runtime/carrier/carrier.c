@@ -1,8 +1,10 @@
+#include "base/host/glibc.h"
 #include "base/modules.h"
 #include "base/system.h"
 #include "carrier/carrier_internal.h"
 #include "carrier/heap_contract.h"
 #include "scheduler/ending.h"
+#include "scheduler/run_control.h"
 
 #include <errno.h>
 #include <sched.h>
@@ -11,9 +13,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum carrier carrier_kind;
-bool process_is_spoilt;
-
+static enum carrier chosen_kind;
 static void (*end_of_process)(void); // set in a process that ends with its run
 static bool is_distrusted;
 
@@ -25,8 +25,10 @@ size_t main_stack_size(void) {
     return size = limit.rlim_cur > (rlim_t)1 << 30 ? (size_t)1 << 30 : limit.rlim_cur;
 }
 
+void carrier_choose(enum carrier kind) { chosen_kind = kind; }
+enum carrier carrier_kind(void) { return chosen_kind; }
+bool carrier_is_slow(void) { return chosen_kind == CARRIER_THREADS; }
 bool carrier_is_disposable(void) { return end_of_process; }
-void carrier_spoil(void) { process_is_spoilt = true; }
 void carrier_distrust(void) { is_distrusted = true; }
 
 static void ask_for_carrier(enum carrier needed, const char *reason) {
@@ -40,11 +42,11 @@ static void ask_for_carrier(enum carrier needed, const char *reason) {
 }
 
 void require_carrier(enum carrier needed, const char *reason) {
-    if (carrier_kind >= needed || (needed == CARRIER_FORKED_FIBERS && carrier_is_disposable())) return;
+    if (carrier_kind() >= needed || (needed == CARRIER_FORKED_FIBERS && carrier_is_disposable())) return;
     // A program that runs by itself has nobody to start it again.
     if (runs_by_itself()) return;
     ask_for_carrier(needed, reason);
-    carrier_spoil();
+    spoil_process();
     if (self) leave_run();
 }
 
@@ -57,17 +59,18 @@ int carrier_fork(void) {
 void carrier_run_once(void (*prepare)(void), void (*entry)(void), void (*at_end)(void)) {
     end_of_process = at_end;
     prepare();
-    if (carrier_kind == CARRIER_THREADS) real_threads_run(entry);
+    if (carrier_kind() == CARRIER_THREADS) real_threads_run(entry);
     fibers_run(entry);
     __builtin_unreachable();
 }
 
 void carrier_adopt_child(void (*at_end)(void)) {
-    channel = reserve_memory(sizeof *channel, false);
-    rules.max_steps = rules.max_memory = UINT64_MAX;
-    rules.horizon = rules.starvation = 0;
+    struct rules alone = *rules;
+    alone.max_steps = alone.max_memory = UINT64_MAX;
+    alone.horizon = alone.starvation = 0;
+    link_to_nobody(alone, false);
     end_of_process = at_end;
-    if (carrier_kind == CARRIER_THREADS) real_threads_go_on_alone();
+    if (carrier_kind() == CARRIER_THREADS) real_threads_go_on_alone();
     run_go_on_alone();
 }
 
@@ -137,31 +140,31 @@ static void run_in_place(void (*prepare)(void), void (*entry)(void)) {
 
 bool carrier_run(void (*prepare)(void), void (*entry)(void)) {
     rewind_standard_input();
-    if (carrier_kind == CARRIER_FIBERS)
+    if (carrier_kind() == CARRIER_FIBERS)
         run_in_place(prepare, entry);
     else
         run_in_child(prepare, entry);
     atomic_store_explicit(&channel->status.running_pid, 0, memory_order_relaxed);
-    return !process_is_spoilt;
+    return !is_process_spoilt();
 }
 
-void carrier_spawn(struct thread *thread, void (*entry)(void), size_t stack_size) {
+void carrier_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size) {
     thread_locals_start(thread);
-    if (carrier_kind == CARRIER_THREADS)
+    if (carrier_kind() == CARRIER_THREADS)
         real_threads_spawn(thread, entry, stack_size);
     else
         fibers_spawn(thread, entry, stack_size);
 }
 
-void carrier_switch(struct thread *from, struct thread *to) {
-    if (UNLIKELY(carrier_kind == CARRIER_THREADS))
+void carrier_switch(const struct thread *from, const struct thread *to) {
+    if (UNLIKELY(carrier_kind() == CARRIER_THREADS))
         real_threads_switch(from, to);
     else
         fibers_switch(from, to);
 }
 
-void carrier_finish(struct thread *from, struct thread *to) {
-    if (carrier_kind == CARRIER_THREADS) real_threads_finish(from, to);
+void carrier_finish(const struct thread *from, const struct thread *to) {
+    if (carrier_kind() == CARRIER_THREADS) real_threads_finish(from, to);
     fibers_switch(from, to);
     __builtin_unreachable();
 }
@@ -169,24 +172,24 @@ void carrier_finish(struct thread *from, struct thread *to) {
 // What a failing program has printed is shown, although a real abort would lose it.
 static void flush_output(void) {
     if (channel->settings.mode != MODE_SERVE && !runs_by_itself()) return;
-    if (stdout && stdout->_fileno >= 0) LIBC(fflush_unlocked)(stdout);
+    if (stdout && descriptor_of_stream(stdout) >= 0) LIBC(fflush_unlocked)(stdout);
 }
 
 void carrier_leave(void) {
     if (UNLIKELY(channel->outcome.ending != END_PASSED)) flush_output();
-    if (UNLIKELY(run.is_tracing)) publish_modules();
+    if (UNLIKELY(run->is_tracing)) publish_modules();
     if (!end_of_process) fibers_leave();
     end_of_process();
     __builtin_unreachable();
 }
 
 struct range carrier_stack(const struct thread *thread) {
-    return carrier_kind == CARRIER_THREADS ? real_threads_stack(thread) : fibers_stack(thread);
+    return carrier_kind() == CARRIER_THREADS ? real_threads_stack(thread) : fibers_stack(thread);
 }
 
 struct range carrier_used_stack(const struct thread *thread) {
     uintptr_t pointer =
-        carrier_kind == CARRIER_THREADS ? real_threads_stack_pointer(thread) : fibers_stack_pointer(thread);
+        carrier_kind() == CARRIER_THREADS ? real_threads_stack_pointer(thread) : fibers_stack_pointer(thread);
     struct range stack = carrier_stack(thread);
     // It may be on a coroutine's stack.
     return (struct range){range_holds(stack, pointer) ? pointer : stack.end, stack.end};

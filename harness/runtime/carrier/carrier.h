@@ -2,9 +2,11 @@
 #ifndef HEDDLE_CARRIER_CARRIER_H
 #define HEDDLE_CARRIER_CARRIER_H
 
-#include "scheduler/run.h"
+#include "scheduler/carrier_contract.h"
 
-extern enum carrier carrier_kind;
+// Chosen once, before the first run.
+void carrier_choose(enum carrier kind);
+enum carrier carrier_kind(void);
 
 // Makes one run, in which `entry` is the main thread; it must end in leave_run. `prepare` is called first,
 // in the process that makes the run. Returns false if this process can make no more runs.
@@ -20,24 +22,14 @@ bool carrier_is_disposable(void);
 // Ends the run as END_WRONG_CARRIER, unless this carrier is `needed` or a more faithful one. `reason` is a
 // clause such as "the program calls chdir".
 void require_carrier(enum carrier needed, const char *reason);
-// The process is no longer fit for another run.
-void carrier_spoil(void);
 // Has the next reset look at everything, because the program has run code that it never ran before.
 void carrier_distrust(void);
 
-// `entry` runs when the thread is first switched to, and ends in thread_finish.
-void carrier_spawn(struct thread *thread, void (*entry)(void), size_t stack_size);
-void carrier_switch(struct thread *from, struct thread *to);
-_Noreturn void carrier_finish(struct thread *from, struct thread *to);
-_Noreturn void carrier_leave(void);
+// For models that keep state of the program's outside its globals and heap: `digest` hashes it, and adds its
+// size to `*bytes`. It holds for this run.
+void carrier_digest_also(uint64_t (*digest)(size_t *bytes));
 
-// A fork that neither the program nor the sanitizer notices. Returns as fork does.
-int carrier_fork(void);
-struct range carrier_stack(const struct thread *thread);
-// The part in use, if the thread is not running.
-struct range carrier_used_stack(const struct thread *thread);
-// A hash of the program's globals and heap, and about how many bytes that reads.
-uint64_t carrier_memory_digest(void);
-size_t carrier_memory_size(void);
+// `entry` runs when the thread is first switched to, and ends in thread_finish.
+void carrier_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size);
 
 #endif

@@ -7,22 +7,19 @@
 // Room for the frames of heddle and the sanitizer, on top of the stack that the program asked for.
 enum { STACK_ALLOWANCE = 192 << 10 };
 
-// Debuggers and unwinders stop at the function that says this.
-#define OUTERMOST_FRAME() __asm__ volatile(".cfi_undefined rip")
-
 // fibers.c
 void fibers_run(void (*entry)(void));
-void fibers_spawn(struct thread *thread, void (*entry)(void), size_t stack_size);
-void fibers_switch(struct thread *from, struct thread *to);
+void fibers_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size);
+void fibers_switch(const struct thread *from, const struct thread *to);
 _Noreturn void fibers_leave(void);
 struct range fibers_stack(const struct thread *thread);
 uintptr_t fibers_stack_pointer(const struct thread *thread);
 
 // real_threads.c
 _Noreturn void real_threads_run(void (*entry)(void));
-void real_threads_spawn(struct thread *thread, void (*entry)(void), size_t stack_size);
-void real_threads_switch(struct thread *from, struct thread *to);
-_Noreturn void real_threads_finish(struct thread *from, struct thread *to);
+void real_threads_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size);
+void real_threads_switch(const struct thread *from, const struct thread *to);
+_Noreturn void real_threads_finish(const struct thread *from, const struct thread *to);
 void real_threads_go_on_alone(void);
 struct range real_threads_stack(const struct thread *thread);
 uintptr_t real_threads_stack_pointer(const struct thread *thread);
@@ -49,6 +46,5 @@ void give_thread_a_signal_stack(uint32_t slot);
 void thread_locals_start(const struct thread *thread);
 
 size_t main_stack_size(void);
-extern bool process_is_spoilt;
 
 #endif

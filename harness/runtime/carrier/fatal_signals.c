@@ -5,14 +5,14 @@
 #include "scheduler/ending.h"
 #include "scheduler/tracing.h"
 
-#include <ucontext.h>
-
 enum { SIGNAL_STACK_BYTES = 128 << 10 };
 
 static const int fault_signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, SIGSYS};
 static char *signal_stacks;
 
-bool (*offer_fault)(int signal, siginfo_t *information, void *context);
+static fault_taker *offer_fault;
+
+void offer_faults_to(fault_taker *taker) { offer_fault = taker; }
 
 bool is_fault_signal(int signal) {
     for (size_t index = 0; index < COUNT_OF(fault_signals); index++)
@@ -42,7 +42,6 @@ static bool is_stack_overflow(uintptr_t address, uintptr_t stack_pointer) {
 static void on_fault(int signal, siginfo_t *information, void *context) {
     static bool is_reporting;
     abandon_digest();
-    const greg_t *registers = ((ucontext_t *)context)->uc_mcontext.gregs;
     if (!self && !is_reporting) {
         die_of(signal);
         return;
@@ -51,10 +50,10 @@ static void on_fault(int signal, siginfo_t *information, void *context) {
     if (is_reporting) leave_process(0);
     bool has_address = (signal == SIGSEGV || signal == SIGBUS) && information->si_code > 0;
     uintptr_t address = has_address ? (uintptr_t)information->si_addr : 0;
-    bool overflows = has_address && is_stack_overflow(address, (uintptr_t)registers[REG_RSP]);
+    bool overflows = has_address && is_stack_overflow(address, interrupted_stack(context));
     if (!overflows && offer_fault && offer_fault(signal, information, context)) return;
-    carrier_spoil();
-    if (run.is_doomed) leave_run();
+    spoil_process();
+    if (run->is_doomed) leave_run();
     is_reporting = true;
     char message[MESSAGE_SIZE];
     if (overflows)
@@ -64,12 +63,12 @@ static void on_fault(int signal, siginfo_t *information, void *context) {
     else
         format_text(message, sizeof message, "SIG%s (%s)", LIBC(sigabbrev_np)(signal),
                     LIBC(sigdescr_np)(signal));
-    uintptr_t code = (uintptr_t)registers[REG_RIP];
+    uintptr_t code = interrupted_code(context);
     set_outcome(signal == SIGABRT ? END_ASSERTION : END_CRASH, overflows ? self->routine : code, message);
     channel->outcome.code = signal;
-    if (run.is_tracing) {
+    if (run->is_tracing) {
         // After a call through a null pointer, only the return address says where it was.
-        uintptr_t caller = has_address && code == address ? *(uintptr_t *)registers[REG_RSP] : code + 1;
+        uintptr_t caller = has_address && code == address ? interrupted_caller(context) : code + 1;
         trace_append((struct event){.kind = EVENT_FAULT,
                                     .thread = self->id,
                                     .other = NO_THREAD,
@@ -81,9 +80,9 @@ static void on_fault(int signal, siginfo_t *information, void *context) {
 }
 
 static void on_stall(int signal) {
-    if (carrier_kind == CARRIER_THREADS && real_threads_forward(signal)) return;
+    if (carrier_kind() == CARRIER_THREADS && real_threads_forward(signal)) return;
     if (!self) return;
-    carrier_spoil();
+    spoil_process();
     end_run(END_STALLED, "T%u reached no scheduling point", self->id);
 }
 

@@ -8,8 +8,9 @@
 void catch_faults(void);
 bool is_fault_signal(int signal);
 
-// If set, it is asked first about a fault on a thread of the program, and returns true if the program's own
+// It is asked first about a fault on a thread of the program, and returns true if the program's own
 // handler has dealt with it. It is not asked about a stack overflow.
-extern bool (*offer_fault)(int signal, siginfo_t *information, void *context);
+typedef bool fault_taker(int signal, siginfo_t *information, void *context);
+void offer_faults_to(fault_taker *taker);
 
 #endif

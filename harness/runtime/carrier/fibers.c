@@ -1,32 +1,11 @@
 // Threads as stacks on one kernel thread. Stacks are kept from run to run.
 #include "base/system.h"
 #include "carrier/carrier_internal.h"
+#include "sanitizer/sanitizer.h"
 #include "scheduler/ending.h"
-#include "scheduler/sanitizer_contract.h"
 
 #include <errno.h>
 #include <sys/mman.h>
-
-// Boost.Context
-struct transfer {
-    void *context, *data;
-};
-void *make_fcontext(void *stack_top, size_t size, void (*entry)(struct transfer));
-
-// jump_fcontext comes back with a jump. Entering it with one too keeps the processor's stack of predicted
-// returns in step; otherwise every return after a switch is mispredicted.
-struct transfer jump_to_context(void *context, void *data) __attribute__((visibility("hidden")));
-__asm__(".pushsection .text\n"
-        ".globl jump_to_context\n"
-        ".hidden jump_to_context\n"
-        ".type jump_to_context, @function\n"
-        "jump_to_context:\n"
-        "    lea 1f(%rip), %rax\n"
-        "    push %rax\n"
-        "    jmp jump_fcontext\n"
-        "1:  ret\n"
-        ".size jump_to_context, . - jump_to_context\n"
-        ".popsection");
 
 // What the C++ runtime keeps per thread about exceptions in flight.
 struct exception_state {
@@ -49,7 +28,7 @@ static void *host;
 static int *error_number;
 static struct exception_state *exceptions;
 
-static void enter_fiber(struct transfer from) {
+static void enter_fiber(struct context_switch from) {
     OUTERMOST_FRAME();
     *(void **)from.data = from.context;
     sanitizer_switched();
@@ -76,7 +55,7 @@ COLD static void map_stack(struct fiber *fiber, uint32_t slot, size_t size_asked
     fiber->context = NULL;
 }
 
-void fibers_spawn(struct thread *thread, void (*entry)(void), size_t stack_size) {
+void fibers_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size) {
     struct fiber *fiber = &fibers[thread->slot];
     if (fiber->context) sanitizer_forget_stack((struct range){(uintptr_t)fiber->context, fiber->stack.end});
     if (UNLIKELY(fiber->size_asked != stack_size)) map_stack(fiber, thread->slot, stack_size);
@@ -87,14 +66,14 @@ void fibers_spawn(struct thread *thread, void (*entry)(void), size_t stack_size)
 }
 
 HOT void jump(void **from, void *to) {
-    struct transfer back = jump_to_context(to, from);
+    struct context_switch back = jump_to_context(to, from);
     *(void **)back.data = back.context;
 }
 
-void fibers_switch(struct thread *from, struct thread *to) {
+void fibers_switch(const struct thread *from, const struct thread *to) {
     int error = *error_number;
     struct exception_state in_flight = exceptions ? *exceptions : (struct exception_state){0};
-    self = to;
+    swap_self(to);
     sanitizer_switch(to, fibers[to->slot].stack);
     jump(&fibers[from->slot].context, fibers[to->slot].context);
     sanitizer_switched();
@@ -107,21 +86,21 @@ void fibers_run(void (*entry)(void)) {
         error_number = &errno;
         exceptions = __cxa_get_globals ? __cxa_get_globals() : NULL;
     }
-    struct thread *first = &threads[0];
+    const struct thread *first = &threads[0];
     thread_locals_start(first);
     fibers_spawn(first, entry, main_stack_size());
-    self = first;
+    swap_self(first);
     sanitizer_switch(first, fibers[0].stack);
     jump(&host, fibers[0].context);
-    if (process_is_spoilt) return;
+    if (is_process_spoilt()) return;
     sanitizer_switched();
     sanitizer_end_run();
 }
 
 void fibers_leave(void) {
     struct fiber *fiber = &fibers[self->slot];
-    self = NULL;
-    if (!process_is_spoilt) sanitizer_switch(NULL, (struct range){0});
+    swap_self(NULL);
+    if (!is_process_spoilt()) sanitizer_switch(NULL, (struct range){0});
     jump(&fiber->context, host);
     __builtin_unreachable();
 }

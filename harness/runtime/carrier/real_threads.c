@@ -2,8 +2,8 @@
 // in a switch.
 #include "base/system.h"
 #include "carrier/carrier_internal.h"
+#include "sanitizer/sanitizer.h"
 #include "scheduler/ending.h"
-#include "scheduler/sanitizer_contract.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -44,7 +44,7 @@ __attribute__((noinline)) static void enter(struct real_thread *me) {
     me->stack.end = (uintptr_t)__builtin_frame_address(0);
     me->stack.begin = me->stack.end - me->stack_size;
     if (slot) give_thread_a_signal_stack(slot);
-    self = &threads[slot];
+    swap_self(&threads[slot]);
     errno = 0;
     me->entry();
 }
@@ -62,33 +62,33 @@ static void retire(struct real_thread *old) {
     REAL(pthread_join)(old->handle, NULL);
 }
 
-void real_threads_spawn(struct thread *thread, void (*entry)(void), size_t stack_size) {
+void real_threads_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size) {
     struct real_thread *real = &real_threads[thread->slot];
-    struct thread *me = self;
+    const struct thread *me = self;
     int error = errno;
-    self = NULL;
+    swap_self(NULL);
     if (real->exists) retire(real);
     *real = (struct real_thread){.exists = true, .entry = entry, .stack_size = stack_size + STACK_ALLOWANCE};
     pthread_attr_t attributes;
     LIBC(pthread_attr_init)(&attributes);
     LIBC(pthread_attr_setstacksize)(&attributes, real->stack_size);
     int failure = REAL(pthread_create)(&real->handle, &attributes, start, real);
-    self = me;
+    swap_self(me);
     errno = error;
     if (failure) end_run(END_LIMIT, "the system refuses another thread: %s", LIBC(strerrordesc_np)(failure));
     sanitizer_add_real_thread(thread);
 }
 
-void real_threads_switch(struct thread *from, struct thread *to) {
+void real_threads_switch(const struct thread *from, const struct thread *to) {
     struct real_thread *me = &real_threads[from->slot];
     me->stack_pointer = (uintptr_t)__builtin_frame_address(0);
     hand_baton(&real_threads[to->slot], RUN);
     await_baton(me);
 }
 
-void real_threads_finish(struct thread *from, struct thread *to) {
+void real_threads_finish(const struct thread *from, const struct thread *to) {
     struct real_thread *me = &real_threads[from->slot];
-    self = NULL;
+    swap_self(NULL);
     hand_baton(&real_threads[to->slot], RUN);
     await_baton(me);
     sanitizer_leave_frames();
@@ -105,7 +105,7 @@ void real_threads_run(void (*entry)(void)) {
 }
 
 void real_threads_go_on_alone(void) {
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) real_threads[slot].exists = false;
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) real_threads[slot].exists = false;
     running->kernel_id = (int)system_call(SYS_gettid);
 }
 

@@ -81,8 +81,8 @@ static void keep_block(struct range range) {
 
 void reset_prepare(void) {
     store = reserve_memory((size_t)16 << 30, false);
-    for (size_t index = 0; index < program_image.region_count; index++)
-        keep(program_image.regions[index].range, program_image.regions[index].is_library);
+    for (size_t index = 0; index < program_image->region_count; index++)
+        keep(program_image->regions[index].range, program_image->regions[index].is_library);
     heap_visit_early_blocks(keep_block);
     descriptors_remember();
     module_loads = count_module_loads();

@@ -5,7 +5,9 @@
 #include "base/modules.h"
 #include "base/system.h"
 #include "memory/race_search.h"
+#include "memory/weak.h"
 #include "sanitizer/hooks.h"
+#include "scheduler/access_steps.h"
 #include "scheduler/scheduler.h"
 #include "scheduler/stack.h"
 
@@ -25,18 +27,14 @@ static struct {
     const void *addresses[SPIN_ADDRESSES];
 } stretch;
 
-static struct offsets { uint32_t id, steps, reads, writes; } offsets[THREAD_CEILING];
-
 static bool sees_all, forwards_calls;
 
 void accesses_begin(void) {
-    sees_all = run.strategy->stops_at || is_looking_for_races;
-    run.access_countdown = run.access_gap = sees_all ? 0 : SAMPLE_GAP;
+    sees_all = standing->strategy->stops_at || is_looking_for_races;
+    set_access_gap(sees_all ? 0 : SAMPLE_GAP);
     stretch.step = UINT64_MAX;
     // The sanitizer needs calls only for the stacks in a report that somebody will read.
-    forwards_calls = run.is_tracing || runs_by_itself();
-    for (uint32_t slot = 0; run.is_counting && slot < THREAD_CEILING && offsets[slot].id; slot++)
-        offsets[slot].id = 0;
+    forwards_calls = run->is_tracing || runs_by_itself();
 }
 
 static void skip_sample(void) {
@@ -57,11 +55,12 @@ static bool sample(const void *address, bool writes) {
 }
 
 static void begin_stretch(uint32_t sample_at) {
-    stretch = (__typeof__(stretch)){.step = run.steps, .skipped = run.access_gap, .sample_at = sample_at};
+    stretch = (__typeof__(stretch)){
+        .step = run->steps, .skipped = sees_all ? 0 : SAMPLE_GAP, .sample_at = sample_at};
 }
 
 static void watch_for_spinning(const void *address, bool writes, uintptr_t code) {
-    if (stretch.step != run.steps) {
+    if (stretch.step != run->steps) {
         beat();
         begin_stretch(SAMPLE_GAP);
     }
@@ -69,37 +68,27 @@ static void watch_for_spinning(const void *address, bool writes, uintptr_t code)
     if (stretch.count > stretch.sample_at && sample(address, writes)) {
         yielding_step(OP_SPIN, address, place_of(code));
         begin_stretch(0);
-    } else if (stretch.count >= ACCESSES_PER_TURN && run.live_count > 1) {
+    } else if (stretch.count >= ACCESSES_PER_TURN && run->live_count > 1) {
         step_after_computing(address, place_of(code));
         begin_stretch(SAMPLE_GAP);
     } else if (stretch.count >= ACCESSES_PER_TURN) {
         begin_stretch(SAMPLE_GAP);
     }
     bool is_sampling = stretch.count >= stretch.sample_at;
-    run.access_countdown = stretch.skipped =
-        sees_all || is_sampling ? 0 : (int32_t)(stretch.sample_at - stretch.count);
+    stretch.skipped = sees_all || is_sampling ? 0 : (int32_t)(stretch.sample_at - stretch.count);
+    set_access_countdown(stretch.skipped);
 }
 
 HOT bool is_switched(const void *address) {
-    return range_holds(program_image.switched_locals, (uintptr_t)address);
-}
-
-static void name_access(struct thread *me, enum operation operation) {
-    struct offsets *mine = &offsets[me->slot];
-    if (mine->id != me->id + 1 || mine->steps != me->steps)
-        *mine = (struct offsets){me->id + 1, me->steps, 0, 0};
-    me->key = (struct departure){.thread = me->id,
-                                 .operation = (uint8_t)operation,
-                                 .ordinal = me->steps,
-                                 .offset = operation == OP_WRITE ? ++mine->writes : ++mine->reads};
+    return range_holds(program_image->switched_locals, (uintptr_t)address);
 }
 
 static void offer_as_step(const void *address, size_t size, bool writes, uintptr_t code) {
     enum operation operation = writes ? OP_WRITE : OP_READ;
-    if (run.is_counting) name_access(self, operation);
-    if (run.strategy->stops_at && run.strategy->stops_at(code)) {
+    if (run->is_counting) name_access(operation);
+    if (standing->strategy->stops_at && standing->strategy->stops_at(code)) {
         access_step(operation, address, code);
-        if (run.strategy->accessed) run.strategy->accessed((uintptr_t)address, size, writes);
+        if (standing->strategy->accessed) standing->strategy->accessed((uintptr_t)address, size, writes);
     }
     if (is_looking_for_races) look_for_race((uintptr_t)address, size, writes, code);
 }
@@ -110,12 +99,18 @@ __attribute__((noinline)) static void examine(const void *address, size_t size, 
     if (sees_all && !is_switched(address)) offer_as_step(address, size, writes, code);
 }
 
+void note_free(uintptr_t address, size_t size) {
+    if (UNLIKELY(is_looking_for_races)) forget_accesses(address, size);
+    if (UNLIKELY(standing->strategy->freed)) standing->strategy->freed(address, size);
+    if (UNLIKELY(rules->weak_memory)) forget_stores(address, size);
+}
+
 // The compiler turns the copy of a structure into one of these calls. The start of a long range stands for it
 // all.
 __attribute__((noinline)) static void examine_copy(const void *to, const void *from, size_t size,
                                                    uintptr_t code) {
     enum { LONGEST = 1024 };
-    if (!self || !size || range_holds(runtime_code, code)) return;
+    if (!self || !size || is_runtime_code(code)) return;
     if (from) offer_as_step(from, LESSER(size, (size_t)LONGEST), false, code - 1);
     offer_as_step(to, LESSER(size, (size_t)LONGEST), true, code);
 }
@@ -138,35 +133,32 @@ EXPORT void *__wrap_memset(void *to, int byte, size_t size) {
 // The real hook is reached by a tail call, so that the sanitizer sees the program as its caller.
 #define WRAP_ACCESS(name, size, writes)                                                                      \
     EXPORT void __wrap___tsan_##name(void *address) {                                                        \
-        if (UNLIKELY(--run.access_countdown < 0)) examine(address, size, writes, CALLER);                    \
+        if (UNLIKELY(count_down_access())) examine(address, size, writes, CALLER);                           \
         if (((size) != 4 && (size) != 8) || !is_switched(address)) __real___tsan_##name(address);            \
     }
 ACCESS_HOOKS(WRAP_ACCESS)
 
 EXPORT void __wrap___tsan_vptr_read(void **table) {
-    if (UNLIKELY(--run.access_countdown < 0)) examine(table, sizeof *table, false, CALLER);
+    if (UNLIKELY(count_down_access())) examine(table, sizeof *table, false, CALLER);
     __real___tsan_vptr_read(table);
 }
 
 EXPORT void __wrap___tsan_vptr_update(void **table, void *value) {
-    if (UNLIKELY(--run.access_countdown < 0)) examine(table, sizeof *table, *table != value, CALLER);
+    if (UNLIKELY(count_down_access())) examine(table, sizeof *table, *table != value, CALLER);
     __real___tsan_vptr_update(table, value);
 }
 
 EXPORT void __wrap___tsan_func_entry(uintptr_t caller) {
-    struct thread *me = self;
-    if (UNLIKELY(!me)) return;
-    uint32_t outer = me->contexts[me->depth++ % CONTEXT_DEPTH];
-    me->contexts[me->depth % CONTEXT_DEPTH] = (uint32_t)(mix(outer, caller + CALLER) >> 32);
+    if (UNLIKELY(!self)) return;
+    enter_context(caller + CALLER);
     if (UNLIKELY(forwards_calls)) __real___tsan_func_entry(caller);
 }
 
 // It is the last call that a function makes. So a `void main`, whose status is whatever that call left in the
 // register, exits with 0.
 EXPORT int __wrap___tsan_func_exit(void) {
-    struct thread *me = self;
-    if (UNLIKELY(!me)) return 0;
-    me->depth--;
+    if (UNLIKELY(!self)) return 0;
+    leave_context();
     if (UNLIKELY(forwards_calls)) __real___tsan_func_exit();
     return 0;
 }

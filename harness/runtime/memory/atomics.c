@@ -4,9 +4,12 @@
 
 #include "memory/race_search.h"
 #include "memory/weak.h"
+#include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
 
-bool atomics_are_watched;
+static bool atomics_are_watched;
+
+void watch_atomics(void) { atomics_are_watched = true; }
 
 word128 value_in_memory(const volatile void *object, size_t size) {
     word128 value = 0;
@@ -20,7 +23,8 @@ word128 value_after(const struct atomic *atomic, word128 old) {
 }
 
 void show_to_strategy(const struct atomic *atomic, bool changes) {
-    if (run.strategy->accessed) run.strategy->accessed((uintptr_t)atomic->object, atomic->size, changes);
+    if (standing->strategy->accessed)
+        standing->strategy->accessed((uintptr_t)atomic->object, atomic->size, changes);
 }
 
 void show_to_race_search(const struct atomic *atomic, bool writes) {
@@ -32,21 +36,21 @@ void show_to_race_search(const struct atomic *atomic, bool writes) {
 HOT void begin(enum operation operation, const volatile void *object, uintptr_t code) {
     step(operation, (const void *)object, place_of(code));
     if (sanitizer_kind == SANITIZER_ADDRESS) sanitizer_use((const void *)object, code);
-    if (UNLIKELY(run.is_tracing)) __real___tsan_func_entry(code);
+    if (UNLIKELY(run->is_tracing)) __real___tsan_func_entry(code);
 }
 
 HOT void order_load(const volatile void *object, int order) {
     if (!acquires(order)) sanitizer_relaxed_load((const void *)object);
-    if (UNLIKELY(run.keeps_clocks) && acquires(order)) clocks_acquire((const void *)object);
+    if (acquires(order)) acquire_in_clocks((const void *)object);
 }
 
 HOT void order_store(const volatile void *object, int order) {
     if (!releases(order)) sanitizer_relaxed_store((const void *)object);
-    if (UNLIKELY(run.keeps_clocks) && releases(order)) clocks_release((const void *)object);
+    if (releases(order)) release_in_clocks((const void *)object);
 }
 
 HOT void end(const volatile void *object, bool has_changed) {
-    if (UNLIKELY(run.is_tracing)) __real___tsan_func_exit();
+    if (UNLIKELY(run->is_tracing)) __real___tsan_func_exit();
     if (has_changed)
         note_change();
     else
@@ -55,7 +59,7 @@ HOT void end(const volatile void *object, bool has_changed) {
 
 // Returns whether the operation has been performed.
 __attribute__((noinline)) static bool examine(struct atomic *atomic) {
-    if (rules.weak_memory) {
+    if (rules->weak_memory) {
         end(atomic->object, perform_weakly(atomic));
         return true;
     }
@@ -70,7 +74,7 @@ __attribute__((noinline)) static bool examine(struct atomic *atomic) {
 }
 
 #define EXAMINE(bits, on_result, ...)                                                                        \
-    if (UNLIKELY(rules.weak_memory | atomics_are_watched)) {                                                 \
+    if (UNLIKELY(rules->weak_memory | atomics_are_watched)) {                                                \
         struct atomic atomic = {.object = object, .size = (bits) / 8, .order = order, __VA_ARGS__};          \
         if (examine(&atomic)) on_result;                                                                     \
     }
@@ -140,7 +144,7 @@ ATOMIC_WIDTHS(WRAP_ATOMICS)
 // Under sequential consistency no other thread can tell when a fence is passed, so it is no step.
 EXPORT void __wrap___tsan_atomic_thread_fence(int order) {
     if (UNLIKELY(!self)) return;
-    if (UNLIKELY(rules.weak_memory)) fence_weakly(order, CALLER);
+    if (UNLIKELY(rules->weak_memory)) fence_weakly(order, CALLER);
     sanitizer_fence(acquires(order), releases(order));
 }
 

@@ -16,8 +16,8 @@ struct atomic {
     word128 result;                                  // what it read
 };
 
-// Set for the life of the process: `accessed` of the strategy and the search for races are told of atomics.
-extern bool atomics_are_watched;
+// For the life of the process: `accessed` of the strategy and the search for races are told of atomics.
+void watch_atomics(void);
 
 // To the search for races, all atomic reads come from one place and all atomic writes from another.
 enum { ATOMIC_READ_CODE = 1, ATOMIC_WRITE_CODE };

@@ -1,9 +1,10 @@
 // malloc for programs with no sanitizer: an arena that is emptied between runs, so that every run gets the
 // same addresses and the same zeroed memory.
+#include "base/intercept.h"
 #include "base/system.h"
 #include "carrier/heap_contract.h"
-#include "memory/race_search.h"
-#include "models/model.h"
+#include "memory/accesses.h"
+#include "scheduler/scheduler.h"
 
 #include <errno.h>
 
@@ -52,9 +53,9 @@ static void *allocate(size_t size, bool zeroed) {
     uint32_t class = size_class(&size);
     arena->in_use += size;
     if (UNLIKELY(self &&
-                 (arena->in_use > rules.max_memory || arena->next + size - arena->begin >= ARENA_BYTES)))
+                 (arena->in_use > rules->max_memory || arena->next + size - arena->begin >= ARENA_BYTES)))
         end_run(END_LIMIT, "a run allocated more than %llu MiB (--max-memory)",
-                (unsigned long long)rules.max_memory >> 20);
+                (unsigned long long)rules->max_memory >> 20);
     struct header *header = arena->free_blocks[class];
     if (header) {
         arena->free_blocks[class] = (void *)header->size;

@@ -1,17 +1,15 @@
 // Under a sanitizer the heap is the sanitizer's. Its hooks tell which blocks a run has left behind.
 #include "sanitizer/heap_record.h"
 
+#include "base/intercept.h"
 #include "base/system.h"
 #include "carrier/carrier.h"
 #include "carrier/heap_contract.h"
-#include "memory/race_search.h"
-#include "models/model.h"
+#include "memory/accesses.h"
+#include "scheduler/scheduler.h"
 
 #include <malloc.h>
 #include <stdlib.h>
-
-int __sanitizer_install_malloc_and_free_hooks(void (*allocated)(const void *, size_t),
-                                              void (*freed)(const void *));
 
 struct block {
     struct range range;
@@ -47,13 +45,13 @@ static void on_allocation(const void *address, size_t size) {
     struct block *block = map_obtain(&blocks, range.begin, sizeof *block);
     if (block->is_live) return;
     *block = (struct block){
-        range, true, self->id, NO_THREAD, run.is_tracing ? trace_busy_stack(place_of(size)) : 0, 0};
+        range, true, self->id, NO_THREAD, run->is_tracing ? trace_busy_stack(place_of(size)) : 0, 0};
     live_count++;
     in_use += size;
-    if (in_use <= rules.max_memory) return;
-    carrier_spoil();
+    if (in_use <= rules->max_memory) return;
+    spoil_process();
     end_run(END_LIMIT, "a run allocated more than %llu MiB (--max-memory)",
-            (unsigned long long)rules.max_memory >> 20);
+            (unsigned long long)rules->max_memory >> 20);
 }
 
 static void free_early_block(uintptr_t address) {
@@ -73,7 +71,7 @@ static void on_free(const void *address) {
     note_free(block->range.begin, size);
     block->is_live = false;
     block->freer = self->id;
-    block->free_stack = run.is_tracing ? trace_busy_stack(place_of(size)) : 0;
+    block->free_stack = run->is_tracing ? trace_busy_stack(place_of(size)) : 0;
     live_count--;
     in_use -= size;
 }

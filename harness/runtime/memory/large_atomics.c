@@ -1,7 +1,8 @@
 // libatomic: the atomics that are too large to be compiled inline. They are always sequentially consistent.
-#include "models/model.h"
-
-typedef unsigned __int128 word128;
+#include "base/intercept.h"
+#include "sanitizer/hooks.h"
+#include "sanitizer/sanitizer.h"
+#include "scheduler/scheduler.h"
 
 static void begin(enum operation operation, const void *object, uintptr_t code) {
     if (!self) return;

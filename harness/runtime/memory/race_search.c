@@ -21,7 +21,7 @@ static struct map histories; // by granule
 
 void races_begin(void (*found)(uintptr_t code)) {
     is_looking_for_races = found;
-    run.keeps_clocks |= is_looking_for_races;
+    if (found) keep_clocks();
     report_code = found;
     histories = (struct map){0};
 }
@@ -55,7 +55,7 @@ static void look_in_granule(uintptr_t granule, struct access now, const struct v
 }
 
 void look_for_race(uintptr_t address, size_t size, bool writes, uintptr_t code) {
-    if (run.thread_count == 1) return;
+    if (run->thread_count == 1) return;
     const struct vector_clock *clock = thread_clock(self);
     struct access now = {NULL, code, clock_tick(clock, self->slot), (uint16_t)self->slot, 0, writes};
     while (size) {

@@ -4,18 +4,12 @@
 
 #include "scheduler/strategy_contract.h"
 
-extern bool is_looking_for_races;
+extern bool is_looking_for_races; // set by races_begin
 
 // Call it after run_begin. `found` is told the code of each access in a race; NULL means not to look.
 void races_begin(void (*found)(uintptr_t code));
 void look_for_race(uintptr_t address, size_t size, bool writes, uintptr_t code);
-void forget_accesses(uintptr_t address, size_t size);
-
 // Freeing a block races with the accesses that it does not follow.
-HOT void note_free(uintptr_t address, size_t size) {
-    if (UNLIKELY(is_looking_for_races)) forget_accesses(address, size);
-    if (UNLIKELY(run.strategy->freed)) run.strategy->freed(address, size);
-    if (UNLIKELY(run.forget_stores)) run.forget_stores(address, size);
-}
+void forget_accesses(uintptr_t address, size_t size);
 
 #endif

@@ -1,6 +1,7 @@
 // Each operation picks a store from its object's history: the one that it reads, and that its own store
 // follows. A load never reads from the future, so nothing comes out of thin air.
 #include "memory/weak_history.h"
+#include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
 
 enum { TOKENS = 4096, SPURIOUS_FAILURE = KEPT_STORES };
@@ -10,7 +11,7 @@ bool staleness_was_bounded;
 // To use one again can only hide a race, as the sanitizer adds to what a token holds.
 static const void *fresh_token(const struct history *history) {
     static uint64_t tokens[TOKENS];
-    return &tokens[mix(run.steps, history->count) >> 32 & (TOKENS - 1)];
+    return &tokens[mix(run->steps, history->count) >> 32 & (TOKENS - 1)];
 }
 
 // The sanitizer has to see the access, to find its races with plain ones. It is told the ordering by tokens,
@@ -137,7 +138,7 @@ static void write_store(const struct atomic *atomic, struct history *history, ui
     const struct store *previous = history->stores[index];
     struct store *store = insert_store(history, index);
     store->value = value;
-    store->time = run.now;
+    store->time = run->now;
     store->thread = self->id;
     store->stack = self->stack;
     store->is_update = atomic->kind != ATOMIC_STORE;
@@ -180,12 +181,12 @@ bool perform_weakly(struct atomic *atomic) {
 
 // The other side of <heddle/weak_exchange.h>.
 EXPORT bool heddle_harness_begin_exchange(int is_weak) {
-    if (UNLIKELY(rules.weak_memory) && self) fenced_self()->may_fail_spuriously = is_weak;
+    if (UNLIKELY(rules->weak_memory) && self) fenced_self()->may_fail_spuriously = is_weak;
     return is_weak;
 }
 
 EXPORT bool heddle_harness_end_exchange(int has_succeeded) {
-    if (!UNLIKELY(rules.weak_memory) || !self) return has_succeeded;
+    if (!UNLIKELY(rules->weak_memory) || !self) return has_succeeded;
     struct fenced *mine = fenced_self();
     has_succeeded = has_succeeded && !mine->has_failed_spuriously;
     mine->may_fail_spuriously = mine->has_failed_spuriously = false;

@@ -8,17 +8,20 @@
 // Then a thread gets the object's newest store, so that a loop which waits for it ends.
 enum { STALE_LOADS_IN_A_ROW = 3 };
 
-// Whether a bound has ever kept this process from something that C11 allows.
+// Whether a bound has ever kept this process from something that C11 allows. Only the files of weak memory
+// set it.
 extern bool staleness_was_bounded;
 
 // After the operation's step. It sets `result`, and returns whether the object changed.
 bool perform_weakly(struct atomic *atomic);
 void fence_weakly(int order, uintptr_t code);
+// The next owner of the memory must not read the stores of the last.
+void forget_stores(uintptr_t address, size_t size);
 void see_through_kernel(const void *word);
 
 // A futex call is a full barrier, and reads the newest value of its word.
 HOT void pass_kernel_barrier(const void *word) {
-    if (UNLIKELY(rules.weak_memory)) see_through_kernel(word);
+    if (UNLIKELY(rules->weak_memory)) see_through_kernel(word);
 }
 
 #endif

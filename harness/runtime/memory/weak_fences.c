@@ -45,7 +45,7 @@ static void join_total_order(const struct vector_clock *mine) {
 }
 
 void fence_weakly(int order, uintptr_t code) {
-    run.keeps_clocks = true;
+    keep_clocks();
     if (is_sequential(order)) step(OP_FENCE, &state, place_of(code));
     struct vector_clock *mine = thread_clock(self);
     struct fenced *fenced = fenced_self();
@@ -57,7 +57,7 @@ void fence_weakly(int order, uintptr_t code) {
 }
 
 void see_through_kernel(const void *word) {
-    run.keeps_clocks = true;
+    keep_clocks();
     struct vector_clock *mine = thread_clock(self);
     struct range range = {(uintptr_t)word, (uintptr_t)word + sizeof(uint32_t)};
     for (struct history *history = histories_near(range.begin); history; history = history->neighbour)

@@ -15,8 +15,8 @@ static void forget_in(struct map_entry *entry, struct range freed) {
             link = &(*link)->neighbour;
 }
 
-// The next owner of the memory must not read the stores of the last.
-static void forget_stores(uintptr_t address, size_t size) {
+void forget_stores(uintptr_t address, size_t size) {
+    if (!blocks.entries) return;
     struct range freed = {address, address + size};
     if (size / BLOCK > blocks.mask)
         for (size_t index = 0; index <= blocks.mask; index++) forget_in(&blocks.entries[index], freed);
@@ -32,8 +32,7 @@ struct history *histories_near(uintptr_t address) {
 static struct history *add_history(struct range range) {
     // Clocks can start late: an ordering from before the first atomic operation says nothing about any.
     UNDO_AFTER_RUN(forget_histories);
-    run.keeps_clocks = true;
-    run.forget_stores = forget_stores;
+    keep_clocks();
     struct history **first = (struct history **)map_place(&blocks, key_of(range.begin));
     struct history *history = scratch_allocate(sizeof *history);
     *history = (struct history){.neighbour = *first, .range = range, .count = 1};
@@ -113,7 +112,7 @@ static bool is_known(const struct store *store, const struct vector_clock *clock
 // Stores become visible "within a reasonable amount of time". No run skips this much while a thread can go
 // on.
 static bool is_long_past(const struct store *store) {
-    return (uint64_t)(run.now - store->time) / 2 >= GREATER(rules.horizon, (uint64_t)1000000);
+    return (uint64_t)(run->now - store->time) / 2 >= GREATER(rules->horizon, (uint64_t)1000000);
 }
 
 uint32_t oldest_allowed(const struct history *history, bool is_sequential) {

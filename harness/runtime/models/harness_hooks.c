@@ -20,10 +20,10 @@ EXPORT void heddle_harness_point(void) {
     if (self) step(OP_POINT, NULL, HERE);
 }
 
-EXPORT int heddle_harness_probing(void) { return self && run.is_probing; }
+EXPORT int heddle_harness_probing(void) { return self && run->is_probing; }
 
 EXPORT __attribute__((format(printf, 1, 0))) void heddle_harness_note(const char *format, va_list arguments) {
-    if (!self || !run.is_tracing) return;
+    if (!self || !run->is_tracing) return;
     char text[MESSAGE_SIZE];
     LIBC(vsnprintf)(text, sizeof text, format, arguments);
     trace_event((struct event){.kind = EVENT_NOTE, .other = NO_THREAD, .text = trace_text(text)}, true);
@@ -48,7 +48,7 @@ void list_goals(void) {
 EXPORT void heddle_harness_reach(const char *name) {
     static const char *reached[256];
     const char **known = &reached[mix(0, (uintptr_t)name) >> 56];
-    if (!self || *known == name || run.is_probing) return;
+    if (!self || *known == name || run->is_probing) return;
     *known = name;
     struct goal *goal = goal_named(name);
     if (goal) goal->reached = true;

@@ -1,34 +1,21 @@
-// How a call is intercepted: by defining its symbol, so that calls from prebuilt libraries arrive too.
+// What every model of a call is written with.
 #ifndef HEDDLE_MODELS_MODEL_H
 #define HEDDLE_MODELS_MODEL_H
 
-#include "base/system.h"
+#include "base/host/glibc.h"
+#include "base/intercept.h"
+#include "base/modules.h"
 #include "sanitizer/hooks.h"
+#include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
 
 #include <errno.h>
-
-// Gives the model of `name` a symbol. It is weak, so that a program may have a function of the same name.
-#define INTERCEPT_AS(name, symbol)                                                                           \
-    EXPORT __attribute__((                                                                                   \
-        weak,                                                                                                \
-        alias("intercepted_" #name))) __typeof__(intercepted_##name) exported_##symbol __asm__(#symbol)
-
-// Other models call it as intercepted_NAME, which no function of the program can replace.
-#define INTERCEPT(type, name, ...)                                                                           \
-    type intercepted_##name(__VA_ARGS__);                                                                    \
-    INTERCEPT_AS(name, name);                                                                                \
-    type intercepted_##name(__VA_ARGS__)
-
-#define DECLARE_MODEL(name) __typeof__(name) intercepted_##name
 
 // Outside a run, the call is the real one.
 #define PASS_THROUGH(name, ...)                                                                              \
     do {                                                                                                     \
         if (UNLIKELY(!self)) return REAL(name)(__VA_ARGS__);                                                 \
     } while (0)
-
-#define HERE place_of(CALLER)
 
 // AddressSanitizer scribbles on freed memory, so a freed lock may look held. This reports it before the wait.
 HOT void check_before_waiting(const void *object, uintptr_t code) {
@@ -50,7 +37,7 @@ HOT long as_library_result(long result) {
 // Makes a REAL call so that, in a report of the sanitizer's, it has the program's own `code` for a caller.
 #define AS_CALLED_FROM(code, call)                                                                           \
     __extension__({                                                                                          \
-        bool is_shown = UNLIKELY(run.is_tracing) && self;                                                    \
+        bool is_shown = UNLIKELY(run->is_tracing) && self;                                                   \
         if (is_shown) __real___tsan_func_entry(code);                                                        \
         __auto_type outcome = (call);                                                                        \
         if (is_shown) __real___tsan_func_exit();                                                             \
@@ -69,13 +56,6 @@ HOT long as_library_result(long result) {
 HOT void check_room(size_t size, size_t room) {
     extern _Noreturn void __chk_fail(void);
     if (size > room) __chk_fail();
-}
-
-// Whether this is heddle's code or the sanitizer's. It works before the C library is ready.
-HOT bool is_runtime_code(uintptr_t code) {
-    extern const char heddle_text_begin[] __attribute__((visibility("hidden")));
-    extern const char heddle_text_end[] __attribute__((visibility("hidden")));
-    return range_holds((struct range){(uintptr_t)heddle_text_begin, (uintptr_t)heddle_text_end}, code);
 }
 
 #endif

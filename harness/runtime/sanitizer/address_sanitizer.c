@@ -1,22 +1,10 @@
 #include "base/system.h"
-#include "carrier/carrier.h"
 #include "sanitizer/heap_record.h"
+#include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
 #include "scheduler/stack.h"
 
 #include <unistd.h>
-
-void __sanitizer_start_switch_fiber(void **fake_stack, const void *bottom, size_t size);
-void __sanitizer_finish_switch_fiber(void *fake_stack, const void **old_bottom, size_t *old_size);
-void __asan_unpoison_memory_region(const void *address, size_t size);
-void __asan_handle_no_return(void);
-int __asan_address_is_poisoned(const void *address);
-void __asan_report_error(uintptr_t code, void *frame, void *stack, const void *address, int writes,
-                         size_t size);
-const char *__asan_get_report_description(void);
-uintptr_t __asan_get_report_address(void);
-int __asan_get_report_access_type(void);
-size_t __asan_get_report_access_size(void);
 
 const enum sanitizer_kind sanitizer_kind = SANITIZER_ADDRESS;
 
@@ -71,7 +59,7 @@ EXPORT __attribute__((weak)) void __asan_on_error(void) {
     const char *description = __asan_get_report_description();
     uintptr_t address = __asan_get_report_address();
     take_back_banner();
-    carrier_spoil();
+    spoil_process();
     set_outcome(strcmp(description, "heap-use-after-free") == 0 ? END_USE_AFTER_FREE : END_MEMORY_ERROR,
                 stack_signature(), description);
     size_t size = __asan_get_report_access_size();
@@ -81,6 +69,6 @@ EXPORT __attribute__((weak)) void __asan_on_error(void) {
                                .object = address,
                                .value = (int64_t)size},
                 true);
-    if (run.is_tracing) trace_heap_block(address);
+    if (run->is_tracing) trace_heap_block(address);
     leave_run();
 }

@@ -1,4 +1,4 @@
-#include "scheduler/sanitizer_contract.h"
+#include "sanitizer/sanitizer.h"
 
 const enum sanitizer_kind sanitizer_kind = SANITIZER_NONE;
 

@@ -4,17 +4,8 @@
 #include "sanitizer/thread_sanitizer.h"
 
 #include "base/modules.h"
-#include "carrier/carrier.h"
 #include "sanitizer/hooks.h"
-
-void __tsan_acquire(const void *token);
-void __tsan_release(const void *token);
-void __tsan_read1_pc(const void *address, uintptr_t code);
-void *__tsan_get_current_fiber(void);
-void *__tsan_create_fiber(unsigned flags);
-void __tsan_switch_to_fiber(void *fiber, unsigned flags);
-void __tsan_flush_memory(void);
-uintptr_t __tsan_testonly_shadow_stack_current_size(void);
+#include "scheduler/run.h"
 
 enum { NO_SYNC = 1, REMEMBERED_LOADS = 64 };
 
@@ -38,11 +29,13 @@ void sanitizer_acquire(const void *token) { __tsan_acquire(token); }
 void sanitizer_release(const void *token) { __tsan_release(token); }
 
 void sanitizer_use(const void *object, uintptr_t code) {
-    if (!range_holds(program_image.addresses, (uintptr_t)object)) __tsan_read1_pc(object, code);
+    if (!range_holds(program_image->addresses, (uintptr_t)object)) __tsan_read1_pc(object, code);
 }
 
+void sanitizer_excuse(const void *object, size_t size) { AnnotateBenignRaceSized("", 0, object, size, ""); }
+
 uint32_t thread_with_number(int number) {
-    for (uint32_t slot = 0; slot < run.slot_count; slot++)
+    for (uint32_t slot = 0; slot < run->slot_count; slot++)
         if (numbers[slot] == (uint32_t)number) return threads[slot].id;
     return NO_THREAD;
 }
@@ -81,9 +74,9 @@ void sanitizer_leave_frames(void) {}
 
 void sanitizer_end_run(void) {
     pop_frames();
-    for (uint32_t slot = 1; slot < run.slot_count; slot++) {
+    for (uint32_t slot = 1; slot < run->slot_count; slot++) {
         const struct thread *thread = &threads[slot];
-        if (thread->is_joined_by_main && !run.is_tracing) continue;
+        if (thread->is_joined_by_main && !run->is_tracing) continue;
         if (!fibers[slot]) continue;
         __tsan_switch_to_fiber(fibers[slot], NO_SYNC);
         pop_frames();

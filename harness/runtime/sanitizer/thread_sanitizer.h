@@ -2,7 +2,7 @@
 #ifndef HEDDLE_SANITIZER_THREAD_SANITIZER_H
 #define HEDDLE_SANITIZER_THREAD_SANITIZER_H
 
-#include "scheduler/sanitizer_contract.h"
+#include "sanitizer/sanitizer.h"
 
 extern bool shadow_is_marked;
 

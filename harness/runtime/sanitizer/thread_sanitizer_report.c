@@ -1,14 +1,9 @@
 // Turns a report of ThreadSanitizer into the outcome of the run.
+#include "base/modules.h"
 #include "sanitizer/heap_record.h"
 #include "sanitizer/thread_sanitizer.h"
 #include "scheduler/scheduler.h"
 #include "scheduler/stack.h"
-
-int __tsan_get_report_data(const void *report, const char **description, int *count, int *stack_count,
-                           int *access_count, int *location_count, int *mutex_count, int *thread_count,
-                           int *unique_count, uintptr_t *sleep_frames, size_t capacity);
-int __tsan_get_report_mop(const void *report, size_t index, int *thread, uintptr_t *address, int *size,
-                          int *writes, int *is_atomic, uintptr_t *frames, size_t capacity);
 
 enum { MAX_FRAMES = 48 };
 
@@ -23,6 +18,11 @@ EXPORT __attribute__((weak)) const char *__tsan_default_options(void) {
                                   : OPTIONS;
 }
 
+// The C library allocates and frees under locks of its own, which ThreadSanitizer cannot see.
+EXPORT __attribute__((weak)) const char *__tsan_default_suppressions(void) {
+    return "called_from_lib:/libc.so\n";
+}
+
 // Returns the innermost frame, which is the same whether or not calls are being recorded.
 static uintptr_t read_access(const void *report, size_t index, struct event *event) {
     uintptr_t frames[MAX_FRAMES] = {0}, address = 0;
@@ -31,13 +31,13 @@ static uintptr_t read_access(const void *report, size_t index, struct event *eve
     uintptr_t innermost = frames[0];
     size_t count = 0;
     for (size_t frame = 0; frame < MAX_FRAMES && frames[frame]; frame++)
-        if (!range_holds(runtime_code, frames[frame])) frames[count++] = frames[frame];
+        if (!is_runtime_code(frames[frame])) frames[count++] = frames[frame];
     enum operation plain = writes ? OP_WRITE : OP_READ, atomic = writes ? OP_STORE : OP_LOAD;
     *event = (struct event){.kind = EVENT_ACCESS,
                             .operation = (uint16_t)(is_atomic ? atomic : plain),
                             .thread = thread_with_number(number),
                             .other = NO_THREAD,
-                            .stack = run.is_tracing ? trace_frames(frames, count) : 0,
+                            .stack = run->is_tracing ? trace_frames(frames, count) : 0,
                             .object = address,
                             .value = size};
     return innermost;
@@ -58,20 +58,19 @@ static void take_report(const void *report) {
     if (!is_after_free && is_known_failure(failure_signature(END_DATA_RACE, signature))) return;
     set_outcome(is_after_free ? END_USE_AFTER_FREE : END_DATA_RACE, signature, description);
     doom_run();
-    if (!run.is_tracing) return;
+    if (!run->is_tracing) return;
     trace_append(later);
     trace_append(earlier);
     trace_heap_block(later.object);
 }
 
-// __tsan::OnReport. Returning true keeps the sanitizer from printing; a program that runs by itself lets it.
-EXPORT bool on_report(const void *report,
-                      bool is_suppressed) __asm__("_ZN6__tsan8OnReportEPKNS_10ReportDescEb");
+// Returning true keeps the sanitizer from printing; a program that runs by itself lets it.
+EXPORT bool on_report(const void *report, bool is_suppressed) __asm__(REPORT_HOOK_SYMBOL);
 
 bool on_report(const void *report, bool is_suppressed) {
     shadow_is_marked = true;
     if (is_suppressed || !races_are_reported) return true;
     if (!channel || runs_by_itself()) return false;
-    if (self && !run.is_doomed && !run.is_probing) take_report(report);
+    if (self && !run->is_doomed && !run->is_probing) take_report(report);
     return true;
 }

@@ -1,12 +1,14 @@
 // The part of the interface that matters to ThreadSanitizer alone, for builds without it. Code is compiled
 // with its instrumentation all the same, so the hooks and annotations have to exist.
 #include "sanitizer/hooks.h"
+#include "sanitizer/sanitizer.h"
 #include "scheduler/order.h"
 
 bool races_are_reported;
 
 void sanitizer_acquire(const void *token) { (void)token; }
 void sanitizer_release(const void *token) { (void)token; }
+void sanitizer_excuse(const void *object, size_t size) { (void)object, (void)size; }
 void sanitizer_fence(bool acquires, bool releases) { (void)acquires, (void)releases; }
 void sanitizer_relaxed_load(const void *object) { (void)object; }
 void sanitizer_relaxed_store(const void *object) { (void)object; }

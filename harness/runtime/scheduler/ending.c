@@ -1,10 +1,15 @@
 #include "base/system.h"
-#include "carrier/carrier.h"
+#include "scheduler/carrier_contract.h"
 #include "scheduler/observer_contract.h"
 #include "scheduler/scheduler_internal.h"
 #include "scheduler/stack.h"
 
 #include <stdio.h>
+
+static bool is_spoilt;
+
+void spoil_process(void) { is_spoilt = true; }
+bool is_process_spoilt(void) { return is_spoilt; }
 
 bool is_known_failure(uint64_t signature) {
     for (uint32_t index = 0; index < LESSER(channel->settings.known_count, (uint32_t)MAX_KNOWN); index++)
@@ -15,7 +20,7 @@ bool is_known_failure(uint64_t signature) {
 uint64_t failure_signature(enum ending ending, uint64_t detail) { return scramble(mix(ending, detail)); }
 
 void set_outcome(enum ending ending, uint64_t detail, const char *message) {
-    if (UNLIKELY(run.is_probing)) end_probe(true);
+    if (UNLIKELY(run->is_probing)) end_probe(true);
     bool gives_up = ending == END_ASSERTION || ending == END_EXIT_STATUS || ending == END_CRASH;
     if (UNLIKELY(gives_up) && self && !runs_by_itself() && may_be_watchdog()) {
         ending = END_LIMIT;
@@ -31,25 +36,25 @@ void set_outcome(enum ending ending, uint64_t detail, const char *message) {
 }
 
 void leave_run(void) {
+    channel->outcome.steps = run->steps;
+    channel->outcome.fingerprint = pace.fingerprint;
     observe_end();
-    channel->outcome.steps = run.steps;
-    channel->outcome.fingerprint = run.fingerprint;
-    if (UNLIKELY(channel->settings.debug) && channel->outcome.ending != END_PASSED) __asm__ volatile("int3");
+    if (UNLIKELY(channel->settings.debug) && channel->outcome.ending != END_PASSED) stop_for_debugger();
     carrier_leave();
 }
 
 void doom_run(void) {
-    run.is_doomed = true;
+    own_run.is_doomed = true;
     run_review_watch();
 }
 
 static _Noreturn void end_with(enum ending ending, struct event fault, uint64_t signature, const char *format,
                                va_list arguments) {
-    if (run.is_doomed && !run.is_probing) leave_run();
+    if (run->is_doomed && !run->is_probing) leave_run();
     char message[MESSAGE_SIZE];
     LIBC(vsnprintf)(message, sizeof message, format, arguments);
     set_outcome(ending, signature, message);
-    if (run.is_tracing) trace_append(fault);
+    if (run->is_tracing) trace_append(fault);
     leave_run();
 }
 
@@ -57,7 +62,7 @@ static struct event own_fault(const void *object, uint32_t other) {
     return (struct event){.kind = EVENT_FAULT,
                           .thread = self ? self->id : NO_THREAD,
                           .other = other,
-                          .stack = run.is_tracing ? trace_stack() : 0,
+                          .stack = run->is_tracing ? trace_stack() : 0,
                           .object = (uintptr_t)object};
 }
 

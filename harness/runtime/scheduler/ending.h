@@ -26,4 +26,8 @@ _Noreturn void leave_run(void);
 // The outcome is set, but the thread is inside a sanitizer and cannot leave: the run ends at its next step.
 void doom_run(void);
 
+// The process is no longer fit for another run.
+void spoil_process(void);
+bool is_process_spoilt(void);
+
 #endif

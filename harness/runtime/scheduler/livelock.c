@@ -5,7 +5,7 @@
 // began. If they all do, nothing can ever change. A thread that counts its spins never comes back, so a
 // second rule calls it livelock when memory has stood quite still for a far longer time.
 #include "base/system.h"
-#include "carrier/carrier.h"
+#include "scheduler/carrier_contract.h"
 #include "scheduler/scheduler_internal.h"
 #include "scheduler/stack.h"
 
@@ -47,7 +47,7 @@ void livelock_begin(void) {
 }
 
 static bool has_stood_still_for(uint64_t steps) {
-    return state.digest_count && run.steps - state.still_since >= steps;
+    return state.digest_count && run->steps - state.still_since >= steps;
 }
 
 static void review_fairness(void) {
@@ -57,31 +57,31 @@ static void review_fairness(void) {
 
 static void acquit(void) {
     state.trial_ends = 0;
-    state.next_trial = 4 * run.steps;
+    state.next_trial = 4 * run->steps;
     review_fairness();
 }
 
 static void begin_trial(void) {
-    state.trial_ends = run.steps + TRIAL_STEPS + 64 * (uint64_t)run.live_count;
-    state.defendant_count = run.thread_count;
-    state.defendants = scratch_allocate(run.slot_count * sizeof *state.defendants);
+    state.trial_ends = run->steps + TRIAL_STEPS + 64 * (uint64_t)run->live_count;
+    state.defendant_count = run->thread_count;
+    state.defendants = scratch_allocate(run->slot_count * sizeof *state.defendants);
 }
 
 // Returns whether memory has been in this state before.
 static bool look_at_memory(void) {
     uint64_t digest = carrier_memory_digest();
     // The stack of a thread that is blocked for long may hold what the others work on.
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) {
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         const struct thread *thread = &threads[slot];
         if (!thread->is_finished && !can_run(thread) && thread != self &&
-            thread->waiting_since < FIRST_CHECK + run.steps / 2)
+            thread->waiting_since < FIRST_CHECK + run->steps / 2)
             digest += digest_memory(0, carrier_used_stack(thread));
     }
-    state.checked_at = run.steps;
+    state.checked_at = run->steps;
     if (!state.digests) state.digests = scratch_allocate(REMEMBERED * sizeof *state.digests);
     if (digest != state.last_digest) {
-        state.still_since = run.steps;
-        state.idle_before = run.idle_steps;
+        state.still_since = run->steps;
+        state.idle_before = pace.idle_steps;
     }
     state.last_digest = digest;
     for (uint32_t index = 0; index < LESSER(state.digest_count, (uint32_t)REMEMBERED); index++)
@@ -100,17 +100,17 @@ static bool wake_bystander(void) {
 }
 
 static void reach_verdict(void) {
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) {
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         const struct defendant *defendant = &state.defendants[slot];
         if (threads[slot].is_finished) continue;
         if ((defendant->ran_at || can_run(&threads[slot])) && defendant->came_back_at < state.trial_ends) {
-            if (run.steps > state.trial_ends + TRIAL_STEPS) acquit();
+            if (run->steps > state.trial_ends + TRIAL_STEPS) acquit();
             return;
         }
     }
     if (!look_at_memory()) {
         acquit();
-    } else if (wake_bystander() || (run.look_outside && run.look_outside(true))) {
+    } else if (wake_bystander() || (pace.look_outside && pace.look_outside(true))) {
         acquit();
         state.next_trial = 0;
     } else {
@@ -119,38 +119,38 @@ static void reach_verdict(void) {
     }
 }
 
-static void try_thread(struct thread *me) {
-    if (run.thread_count != state.defendant_count || me->is_finished) {
+static void try_thread(const struct thread *me) {
+    if (run->thread_count != state.defendant_count || me->is_finished) {
         acquit();
         return;
     }
     struct defendant *defendant = &state.defendants[me->slot];
     bool is_first = !defendant->ran_at;
     bool must_come_back = !defendant->came_back_at ||
-                          (run.steps >= state.trial_ends && defendant->came_back_at < state.trial_ends);
-    defendant->ran_at = run.steps;
+                          (run->steps >= state.trial_ends && defendant->came_back_at < state.trial_ends);
+    defendant->ran_at = run->steps;
     if (is_first || (must_come_back && me->place == defendant->place)) {
         uint64_t digest = stack_digest(carrier_stack(me));
         // Its first visit may not be part of its loop yet, so it gets a second start.
         if (is_first || (!defendant->came_back_at && defendant->misses == 1)) {
-            *defendant = (struct defendant){me->place, digest, 0, run.steps, is_first ? 0 : 2};
+            *defendant = (struct defendant){me->place, digest, 0, run->steps, is_first ? 0 : 2};
         } else if (digest == defendant->digest) {
-            defendant->came_back_at = run.steps;
+            defendant->came_back_at = run->steps;
         } else if (++defendant->misses > MAX_MISSES) {
             acquit();
             return;
         }
     }
-    if (run.steps >= state.trial_ends) reach_verdict();
+    if (run->steps >= state.trial_ends) reach_verdict();
 }
 
-struct thread *fair_choice(struct turn turn) {
+const struct thread *fair_choice(struct turn turn) {
     if (!state.trial_ends)
         return can_run(turn.current) && !has_ended_quantum(turn.current) ? turn.current : turn.usual;
     try_thread(turn.current);
     // Strict turns could keep up a dance of retries that any real machine falls out of.
     if (can_run(turn.current) && random_below(&state.random, 4)) return turn.current;
-    struct thread *next = set_from(runnable, random_below(&state.random, run.slot_count));
+    const struct thread *next = set_from(runnable, random_below(&state.random, run->slot_count));
     return next ? next : set_from(runnable, 0);
 }
 
@@ -161,30 +161,31 @@ uint32_t fair_option(enum action action, uint32_t count) {
 // Looking should cost a small part of what the steps since the last look did.
 static bool is_time_to_look(void) {
     enum { BYTES_PER_STEP = 64 };
-    if (run.steps < state.next_check || state.trial_ends) return false;
-    uint64_t spacing = LESSER(carrier_memory_size() / BYTES_PER_STEP, rules.max_steps / 16) + QUANTUM +
+    if (run->steps < state.next_check || state.trial_ends) return false;
+    uint64_t spacing = LESSER(carrier_memory_size() / BYTES_PER_STEP, rules->max_steps / 16) + QUANTUM +
                        state.checked_at / 16;
-    bool is_time = run.steps >= state.checked_at + spacing;
-    state.next_check = (is_time ? run.steps : state.checked_at) + spacing;
+    bool is_time = run->steps >= state.checked_at + spacing;
+    state.next_check = (is_time ? run->steps : state.checked_at) + spacing;
     return is_time;
 }
 
 void check_progress(void) {
     beat();
     if (is_time_to_look()) {
-        if (run.steps >= STEPS_TO_GIVE_UP_ON_A_CYCLE && has_lock_cycle())
+        if (run->steps >= STEPS_TO_GIVE_UP_ON_A_CYCLE && has_lock_cycle())
             end_stuck(END_DEADLOCK, "threads wait for one another's locks, while others keep running");
-        if (look_at_memory() && run.steps >= state.next_trial) begin_trial();
+        if (look_at_memory() && run->steps >= state.next_trial) begin_trial();
         review_fairness();
     }
     if (!state.trial_ends) hurry_long_waits();
-    if (run.steps < rules.max_steps) return;
+    if (run->steps < rules->max_steps) return;
     // A long loop that works on its own stack changes nothing either, but it does not keep waiting.
-    bool is_waiting = run.idle_steps - state.idle_before >= (run.steps - state.still_since) / STEPS_PER_WAIT;
-    if (!has_stood_still_for(rules.max_steps / 2) || !is_waiting)
+    bool is_waiting =
+        pace.idle_steps - state.idle_before >= (run->steps - state.still_since) / STEPS_PER_WAIT;
+    if (!has_stood_still_for(rules->max_steps / 2) || !is_waiting)
         end_run(END_LIMIT, "a run took more than %llu steps (--max-steps)",
-                (unsigned long long)rules.max_steps);
-    if (has_stood_still_for(STILL_STEPS_FOR_LIVELOCK) && !(run.look_outside && run.look_outside(true)))
+                (unsigned long long)rules->max_steps);
+    if (has_stood_still_for(STILL_STEPS_FOR_LIVELOCK) && !(pace.look_outside && pace.look_outside(true)))
         end_stuck(
             END_LIVELOCK,
             "threads kept running under a fair schedule for 16 million steps, and nothing shared changed");
@@ -192,8 +193,8 @@ void check_progress(void) {
 
 void step_after_computing(const void *object, uintptr_t place) {
     enum { WORTH_IN_STEPS = 1000 };
-    run.steps += WORTH_IN_STEPS;
-    state.still_since = run.steps;
+    own_run.steps += WORTH_IN_STEPS;
+    state.still_since = run->steps;
     self->quantum_end = self->steps + 1;
     step(OP_SPIN, object, place);
 }

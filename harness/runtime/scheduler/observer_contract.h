@@ -1,10 +1,10 @@
-// What the scheduler tells whoever guides the search. None of it may change the run.
+// What the scheduler tells whoever guides the search, as fuzz/guidance does. None of it may change the run.
 #ifndef HEDDLE_SCHEDULER_OBSERVER_CONTRACT_H
 #define HEDDLE_SCHEDULER_OBSERVER_CONTRACT_H
 
 #include "scheduler/run.h"
 
-// The thread is about to perform its operation. Called only if `run.is_observed`.
+// The thread is about to perform its operation. Called only after run_observe_closely.
 void observe_step(const struct thread *thread);
 // It has changed the value of an atomic or a semaphore. Likewise.
 void observe_change(const void *object);

@@ -1,8 +1,19 @@
 #include "scheduler/order.h"
 
-static struct map clocks; // by token, and by an address inside each thread that is no token
+#include "scheduler/sanitizer_contract.h"
 
-static void forget_clocks(void) { clocks = (struct map){0}; }
+static struct map clocks; // by token, and by an address inside each thread that is no token
+static bool keeps_clocks;
+
+static void forget_clocks(void) {
+    clocks = (struct map){0};
+    keeps_clocks = false;
+}
+
+void keep_clocks(void) {
+    UNDO_AFTER_RUN(forget_clocks);
+    keeps_clocks = true;
+}
 
 static struct vector_clock *clock_of(uintptr_t key) {
     UNDO_AFTER_RUN(forget_clocks);
@@ -11,7 +22,7 @@ static struct vector_clock *clock_of(uintptr_t key) {
 
 static void widen(struct vector_clock *clock, size_t size) {
     if (clock->size >= size) return;
-    size = round_up(GREATER(size, (size_t)run.slot_count), 8);
+    size = round_up(GREATER(size, (size_t)run->slot_count), 8);
     uint32_t *ticks = scratch_allocate(size * sizeof *ticks);
     for (size_t slot = 0; slot < clock->size; slot++) ticks[slot] = clock->ticks[slot];
     *clock = (struct vector_clock){ticks, size};
@@ -30,10 +41,28 @@ struct vector_clock *thread_clock(const struct thread *thread) {
     return clock;
 }
 
-void clocks_acquire(const void *token) { clock_join(thread_clock(self), clock_of((uintptr_t)token)); }
+static void clocks_acquire(const void *token) { clock_join(thread_clock(self), clock_of((uintptr_t)token)); }
 
-void clocks_release(const void *token) {
+static void clocks_release(const void *token) {
     struct vector_clock *mine = thread_clock(self);
     clock_join(clock_of((uintptr_t)token), mine);
     mine->ticks[self->slot]++;
+}
+
+INLINED void acquire_in_clocks(const void *token) {
+    if (UNLIKELY(keeps_clocks)) clocks_acquire(token);
+}
+
+INLINED void release_in_clocks(const void *token) {
+    if (UNLIKELY(keeps_clocks)) clocks_release(token);
+}
+
+INLINED void acquire(const void *token) {
+    sanitizer_acquire(token);
+    acquire_in_clocks(token);
+}
+
+INLINED void release(const void *token) {
+    sanitizer_release(token);
+    release_in_clocks(token);
 }

@@ -1,13 +1,20 @@
-#include "carrier/carrier.h"
-#include "scheduler/observer_contract.h"
+// The state of a run, from its beginning, and the coming and going of its threads.
+#include "scheduler/carrier_contract.h"
+#include "scheduler/run_control.h"
 #include "scheduler/scheduler_internal.h"
 
-struct run run;
-struct thread threads[THREAD_CEILING];
-uint64_t runnable[SET_WORDS];
-struct channel *channel;
-struct rules rules;
-__thread struct thread *self;
+struct pace pace;
+struct run own_run;
+struct standing own_standing;
+struct thread own_threads[THREAD_CEILING];
+uint64_t own_runnable[SET_WORDS], own_spuriously_wakeable[SET_WORDS], own_timed[SET_WORDS];
+__thread const struct thread *running_thread;
+
+const struct run *const run = &own_run;
+const struct standing *const standing = &own_standing;
+const struct thread *const threads = own_threads;
+const uint64_t *const runnable = own_runnable, *const spuriously_wakeable = own_spuriously_wakeable,
+                      *const timed = own_timed;
 
 // ThreadSanitizer takes two threads in one slot for one thread, so slots are used again only past the number
 // of threads that it can tell apart anyway, and the longest free first.
@@ -16,10 +23,12 @@ static uint16_t free_slots[THREAD_CEILING];
 static uint32_t first_free, free_count;
 
 void run_begin(void) {
-    for (uint32_t word = 0; word < run.set_words; word++)
-        runnable[word] = spuriously_wakeable[word] = timed[word] = 0;
+    for (uint32_t word = 0; word < standing->set_words; word++)
+        own_runnable[word] = own_spuriously_wakeable[word] = own_timed[word] = 0;
     scratch_reset();
-    run = (struct run){.set_words = 1, .spurious_left = rules.spurious};
+    own_run = (struct run){0};
+    own_standing = (struct standing){.set_words = 1, .spurious_left = rules->spurious};
+    pace = (struct pace){0};
     free_count = 0;
     time_begin();
     livelock_begin();
@@ -28,34 +37,73 @@ void run_begin(void) {
 }
 
 void run_review_watch(void) {
-    run.is_watched = run.is_tracing || run.is_counting || run.is_observed || run.is_probing ||
-                     run.is_doomed || fairness_is_forced || rules.starvation ||
-                     carrier_kind == CARRIER_THREADS;
-    run.fast_until = 0;
+    pace.is_watched = run->is_tracing || run->is_counting || pace.is_observed || run->is_probing ||
+                      run->is_doomed || fairness_is_forced || rules->starvation || carrier_is_slow();
+    pace.fast_until = 0;
 }
 
+void run_record(bool with_trace) {
+    own_run.is_counting = true;
+    own_run.is_tracing = with_trace;
+    channel->taken.count = 0;
+    trace_begin();
+}
+
+void run_observe_closely(void) { pace.is_observed = true; }
+
+void run_add_main_thread(void) {
+    run_review_watch();
+    thread_add(0);
+}
+
+void use_strategy(const struct strategy *strategy) {
+    own_standing.strategy = strategy;
+    reconsider();
+}
+
+INLINED void consult_again_at(uint32_t choice) { pace.consult_at = choice; }
+INLINED void consult_again_by(uint32_t choice) { pace.consult_at = LESSER(pace.consult_at, choice); }
+void skip_sections(bool skips) { pace.skips_sections = skips; }
+
+void look_outside_with(bool (*look)(bool may_block)) { pace.look_outside = look; }
+bool is_looking_outside(void) { return pace.look_outside; }
+
+INLINED const struct thread *swap_self(const struct thread *thread) {
+    const struct thread *old = running_thread;
+    running_thread = thread;
+    return old;
+}
+
+INLINED void enter_context(uintptr_t site) {
+    struct thread *me = self;
+    uint32_t outer = me->contexts[me->depth++ % CONTEXT_DEPTH];
+    me->contexts[me->depth % CONTEXT_DEPTH] = (uint32_t)(mix(outer, site) >> 32);
+}
+
+INLINED void leave_context(void) { self->depth--; }
+
 static uint32_t take_slot(void) {
-    if (UNLIKELY(run.slot_count >= FRESH_SLOTS && free_count)) {
+    if (UNLIKELY(run->slot_count >= FRESH_SLOTS && free_count)) {
         free_count--;
         return free_slots[first_free++ % THREAD_CEILING];
     }
-    if (UNLIKELY(run.slot_count == THREAD_CEILING))
+    if (UNLIKELY(run->slot_count == THREAD_CEILING))
         end_run(END_LIMIT, "more than %d threads were alive or not yet joined", THREAD_CEILING);
-    if (UNLIKELY(run.slot_count == 64 * run.set_words)) {
-        run.set_words *= 2;
-        widen_queues(run.set_words / 2);
+    if (UNLIKELY(run->slot_count == 64 * standing->set_words)) {
+        own_standing.set_words *= 2;
+        widen_queues(standing->set_words / 2);
     }
-    return run.slot_count++;
+    return own_run.slot_count++;
 }
 
-struct thread *thread_add(uintptr_t routine) {
-    if (UNLIKELY(run.live_count >= rules.max_threads))
-        end_run(END_LIMIT, "more than %u threads were alive at once (--max-threads)", rules.max_threads);
+const struct thread *thread_add(uintptr_t routine) {
+    if (UNLIKELY(run->live_count >= rules->max_threads))
+        end_run(END_LIMIT, "more than %u threads were alive at once (--max-threads)", rules->max_threads);
     uint32_t slot = take_slot();
-    struct thread *thread = &threads[slot];
+    struct thread *thread = &own_threads[slot];
     memset(thread, 0, offsetof(struct thread, contexts));
     thread->slot = slot;
-    thread->id = run.thread_count++;
+    thread->id = own_run.thread_count++;
     thread->operation = OP_START;
     thread->object = thread;
     thread->place = thread->routine = routine;
@@ -64,8 +112,11 @@ struct thread *thread_add(uintptr_t routine) {
     thread->parent = self ? self->id : NO_THREAD;
     thread->in_the_way = NO_THREAD;
     thread->contexts[0] = 0;
-    if (UNLIKELY(run.is_counting)) memset(thread->ordinals, 0, sizeof thread->ordinals);
-    run.live_count++;
+    if (UNLIKELY(run->is_counting)) {
+        memset(thread->ordinals, 0, sizeof thread->ordinals);
+        thread->accesses = (struct access_counts){0};
+    }
+    own_run.live_count++;
     make_runnable(thread);
     if (self) trace_event((struct event){.kind = EVENT_SPAWN, .other = thread->id, .object = routine}, true);
     return thread;
@@ -74,8 +125,8 @@ struct thread *thread_add(uintptr_t routine) {
 void thread_finish(uintptr_t place) {
     struct thread *me = self;
     me->is_finished = true;
-    run.live_count--;
-    set_remove(runnable, me->slot);
+    own_run.live_count--;
+    set_remove(own_runnable, me->slot);
     open_gate(me);
     trace_event((struct event){.kind = EVENT_FINISH, .other = NO_THREAD}, false);
     arrive(me, OP_FINISH, me, place);
@@ -83,23 +134,36 @@ void thread_finish(uintptr_t place) {
 }
 
 const struct thread *thread_with_id(uint32_t id) {
-    if (id < run.slot_count && threads[id].id == id) return &threads[id];
-    for (uint32_t slot = 0; slot < run.slot_count; slot++)
+    if (id < run->slot_count && threads[id].id == id) return &threads[id];
+    for (uint32_t slot = 0; slot < run->slot_count; slot++)
         if (threads[slot].id == id) return &threads[slot];
     return NULL;
 }
 
-void thread_forget(struct thread *thread) {
+void thread_joined(const struct thread *thread) { own(thread)->is_joined_by_main = self->slot == 0; }
+
+bool another_thread_can_run(void) {
+    FOR_EACH_THREAD (thread, runnable)
+        if (thread != self) return true;
+    return false;
+}
+
+void ask_attention(const struct thread *thread, void (*attend)(void)) {
+    pace.attend = attend;
+    own(thread)->needs_attention = true;
+}
+
+void thread_forget(const struct thread *thread) {
     if (thread->slot == 0) return;
     free_slots[(first_free + free_count++) % THREAD_CEILING] = (uint16_t)thread->slot;
 }
 
 static uint32_t default_next(struct turn turn) {
-    run.consult_at = UINT32_MAX;
+    pace.consult_at = UINT32_MAX;
     return decide_to_run(turn.usual);
 }
 
-static uint32_t default_choose(enum action action, uint32_t count, struct thread *const *waiters) {
+static uint32_t default_choose(enum action action, uint32_t count, const struct thread *const *waiters) {
     (void)action, (void)count, (void)waiters;
     return 0;
 }
@@ -107,15 +171,17 @@ static uint32_t default_choose(enum action action, uint32_t count, struct thread
 const struct strategy default_strategy = {.next = default_next, .choose = default_choose};
 
 void run_go_on_alone(void) {
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) threads[slot].is_finished |= slot != self->slot;
-    for (uint32_t word = 0; word < run.set_words; word++)
-        runnable[word] = spuriously_wakeable[word] = timed[word] = 0;
+    for (uint32_t slot = 0; slot < run->slot_count; slot++)
+        own_threads[slot].is_finished |= slot != self->slot;
+    for (uint32_t word = 0; word < standing->set_words; word++)
+        own_runnable[word] = own_spuriously_wakeable[word] = own_timed[word] = 0;
     make_runnable(self);
-    run.queues = (struct map){0};
-    run.live_count = 1;
-    run.spurious_left = free_count = 0;
-    run.strategy = &default_strategy;
-    run.is_tracing = run.is_counting = run.is_observed = run.is_probing = run.is_doomed = false;
+    own_standing.queues = (struct map){0};
+    own_run.live_count = 1;
+    own_standing.spurious_left = free_count = 0;
+    own_standing.strategy = &default_strategy;
+    own_run.is_tracing = own_run.is_counting = pace.is_observed = own_run.is_probing = own_run.is_doomed =
+        false;
     livelock_begin();
     run_review_watch();
     observe_nothing();

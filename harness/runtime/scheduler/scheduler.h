@@ -3,76 +3,51 @@
 #define HEDDLE_SCHEDULER_SCHEDULER_H
 
 #include "scheduler/ending.h"
-#include "scheduler/observer_contract.h"
 #include "scheduler/order.h"
-#include "scheduler/strategy_contract.h"
 #include "scheduler/tracing.h"
 
+// Threads
+
+// Adds a thread that can run. The caller has the carrier start it.
+const struct thread *thread_add(uintptr_t routine);
+// The first thing that a new thread calls.
+void thread_started(void);
+// Ends the running thread. The gate at its address opens.
+_Noreturn void thread_finish(uintptr_t place);
+// The running thread has joined this finished one.
+void thread_joined(const struct thread *thread);
+// Nobody will ask about this finished thread again, so its slot may be used for another.
+void thread_forget(const struct thread *thread);
+bool another_thread_can_run(void);
+// Has the thread call `attend` when it next runs. All calls of a run name the same function.
+void ask_attention(const struct thread *thread, void (*attend)(void));
+
 // Steps
+
+// The running thread enters a function, called from `site`, and leaves it. Places tell its callers apart.
+void enter_context(uintptr_t site);
+void leave_context(void);
 
 HOT uintptr_t place_of(uintptr_t code) {
     return code ^ (uintptr_t)self->contexts[self->depth % CONTEXT_DEPTH] << 16;
 }
 
-// Takes the slow way through a step whose operation is set. It returns when the thread is chosen to run.
-void reschedule(struct thread *me);
-
-// A switch just before one of these, inside a critical section, is much the same as one just after the
-// section. Only a try, a timeout or a notify without the lock can tell the two apart.
-#define SECTION_OPERATIONS (1U << OP_UNLOCK | 1U << OP_WAIT | 1U << OP_SIGNAL | 1U << OP_BROADCAST)
-
-HOT bool is_skipped(const struct thread *me, unsigned operation) {
-    return (uint64_t)SECTION_OPERATIONS >> operation & 1 && run.skips_sections && me->is_in_section;
-}
-
-// Counts a step, and returns whether the thread may go straight on.
-HOT bool arrive(struct thread *me, enum operation operation, const void *object, uintptr_t place) {
-    me->operation = (uint8_t)operation;
-    me->object = object;
-    me->place = place;
-    run.fingerprint = mix(run.fingerprint, place + me->id);
-    run.access_countdown = run.access_gap;
-    run.steps++;
-    me->steps++;
-    bool is_unasked = ++run.choices < run.fast_until || (is_skipped(me, operation) && !run.is_watched);
-    return is_unasked && me->steps != me->quantum_end && !me->is_spinning;
-}
+#define HERE place_of(CALLER)
 
 // Any thread may run before the caller performs `operation`.
-HOT void step(enum operation operation, const void *object, uintptr_t place) {
-    struct thread *me = self;
-    if (!arrive(me, operation, object, place)) reschedule(me);
-}
-
+void step(enum operation operation, const void *object, uintptr_t place);
 // The same, where it is fair to let another thread run.
-HOT void yielding_step(enum operation operation, const void *object, uintptr_t place) {
-    self->is_spinning = true;
-    step(operation, object, place);
-}
-
+void yielding_step(enum operation operation, const void *object, uintptr_t place);
 // The same after a long computation, which counts for many steps and is never taken for spinning.
 void step_after_computing(const void *object, uintptr_t place);
-
-// A step before a plain access. It counts towards no quantum or limit, so the default schedule is the same
-// whichever accesses are steps.
-void access_step(enum operation operation, const void *object, uintptr_t code);
 
 // The operation just performed only looked at `object`, or did change something. A thread that keeps looking
 // is spinning.
 void note_poll(const void *object);
-
-HOT void note_change(void) {
-    struct thread *me = self;
-    me->repeated_polls = 0;
-    bool has_value = me->operation == OP_STORE || me->operation == OP_UPDATE ||
-                     me->operation == OP_SEM_POST || me->operation == OP_SEM_WAIT;
-    if (UNLIKELY(run.is_observed) && has_value) observe_change(me->object);
-}
+void note_change(void);
 
 // The current step also reads or changes `object`. Gates, sleeps and notifies say so by themselves.
-HOT void touch(const void *object, bool changes) {
-    if (UNLIKELY(run.strategy->touched)) run.strategy->touched(object, changes);
-}
+void touch(const void *object, bool changes);
 
 // Returns the option that the strategy picks; the default is 0. The action is ACTION_PICK or ACTION_STALE,
 // and `count` is at most MAX_OPTIONS.
@@ -90,19 +65,17 @@ struct gate {
     uint32_t in_the_way;
 };
 
-void wait_at_gate(const void *key, int64_t deadline, bool is_open, uint32_t in_the_way);
-
 // A step that ends when the gate is open, the deadline is reached or the thread is interrupted. The caller
 // looks at the object to see which, and may come back.
-HOT void step_at_gate(struct gate gate) {
-    bool may_go_on = arrive(self, gate.operation, gate.object, gate.place);
-    if (!may_go_on || !gate.is_open) wait_at_gate(gate.key, gate.deadline, gate.is_open, gate.in_the_way);
-}
+void step_at_gate(struct gate gate);
 
 void open_gate(const void *key);
 // The running thread has taken what the gate guards, and closes it if nothing is left.
 void pass_gate(const void *key, bool closes);
 void close_gate(const void *key);
+// Records, for what a clean result says it covered, that a call at a gate is meant to wait and whether it has
+// to.
+void note_wait(enum operation operation, uintptr_t place, bool blocks);
 // Whether a thread's next operation is at this gate.
 bool gate_has_contenders(const void *key);
 
@@ -112,7 +85,7 @@ bool gate_has_contenders(const void *key);
 // return unless the thread was interrupted.
 enum wake_cause sleep_on(const struct wait *wait);
 // Wakes the sleeper that the strategy picks among those that do not ignore all of `bits`, and returns it.
-struct thread *wake_one(const void *object, uint32_t bits);
+const struct thread *wake_one(const void *object, uint32_t bits);
 uint32_t wake_all(const void *object, uint32_t bits);
 // Has the sleeper that the strategy picks sleep on `to` instead. Returns whether there was one.
 bool move_sleeper(const void *from, const void *to);
@@ -121,7 +94,7 @@ const struct thread *first_sleeper(const void *object);
 void note_notify(uint32_t woken);
 // Ends the thread's sleep, or its stay at a gate, with WAKE_INTERRUPT. Does nothing to a thread that is in
 // neither.
-void interrupt(struct thread *thread);
+void interrupt(const struct thread *thread);
 
 // Time
 
@@ -130,5 +103,13 @@ int64_t read_clock(uintptr_t place);
 // Moves the clock forwards, and wakes those whose deadline it reaches.
 void advance_clock(int64_t time);
 int64_t next_deadline(void);
+
+// The outside
+
+// For a model whose sleepers wait for something outside the process. `look` returns whether it woke any. It
+// is called now and then for the rest of the run, and with `may_block` before time jumps or the run is called
+// stuck.
+void look_outside_with(bool (*look)(bool may_block));
+bool is_looking_outside(void);
 
 #endif

@@ -1,11 +1,10 @@
 #include "scheduler/stack.h"
 
+#include "base/modules.h"
 #include "base/system.h"
 #include "scheduler/run.h"
 
 #include <unwind.h>
-
-struct range runtime_code, c_library_code;
 
 struct walk {
     uintptr_t *frames;
@@ -16,10 +15,10 @@ struct walk {
 
 // The unwinder takes locks of its own, which are not the program's steps.
 static void unwind(_Unwind_Trace_Fn visit, struct walk *walk) {
-    struct thread *me = self;
-    self = NULL;
+    const struct thread *me = self;
+    swap_self(NULL);
     _Unwind_Backtrace(visit, walk);
-    self = me;
+    swap_self(me);
 }
 
 static _Unwind_Reason_Code collect_frame(struct _Unwind_Context *context, void *argument) {
@@ -31,7 +30,7 @@ static _Unwind_Reason_Code collect_frame(struct _Unwind_Context *context, void *
         walk->count = 0;
         address++;
     }
-    if (address > 1 && !range_holds(runtime_code, address)) walk->frames[walk->count++] = address;
+    if (address > 1 && !is_runtime_code(address)) walk->frames[walk->count++] = address;
     return walk->count < walk->capacity ? _URC_NO_REASON : _URC_END_OF_STACK;
 }
 
@@ -47,7 +46,7 @@ uint64_t stack_signature(void) {
     size_t count = walk_stack(frames, COUNT_OF(frames)), used = 0;
     uint64_t signature = 0;
     for (size_t index = 0; index < count && used < 3; index++) {
-        if (range_holds(c_library_code, frames[index])) continue;
+        if (range_holds(program_image->c_library_code, frames[index])) continue;
         signature = mix(signature, frames[index]);
         used++;
     }
@@ -55,9 +54,9 @@ uint64_t stack_signature(void) {
 }
 
 static _Unwind_Reason_Code digest_frame(struct _Unwind_Context *context, void *argument) {
-    static const int callee_saved[] = {3, 6, 12, 13, 14, 15}; // DWARF numbers on x86-64
+    static const int callee_saved[] = {CALLEE_SAVED_REGISTERS};
     struct walk *walk = argument;
-    if (range_holds(runtime_code, _Unwind_GetIP(context))) return _URC_NO_REASON;
+    if (is_runtime_code(_Unwind_GetIP(context))) return _URC_NO_REASON;
     walk->digest = _Unwind_GetIP(context);
     for (size_t index = 0; index < COUNT_OF(callee_saved); index++)
         walk->digest = mix(walk->digest, _Unwind_GetGR(context, callee_saved[index]));
@@ -65,7 +64,7 @@ static _Unwind_Reason_Code digest_frame(struct _Unwind_Context *context, void *a
     // On a stack of the program's own making, nothing is known to repeat.
     walk->digest = range_holds(walk->stack, bottom)
                        ? digest_memory(walk->digest, (struct range){bottom, walk->stack.end})
-                       : run.steps;
+                       : run->steps;
     return _URC_END_OF_STACK;
 }
 

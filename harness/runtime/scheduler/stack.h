@@ -4,11 +4,8 @@
 
 #include "base/common.h"
 
-// The code of heddle and the sanitizer, whose frames are left out.
-extern struct range runtime_code;
-extern struct range c_library_code;
-
-// Stores return addresses, innermost first, and returns their count.
+// Stores return addresses, innermost first, and returns their count. heddle's and the sanitizer's are left
+// out.
 size_t walk_stack(uintptr_t *frames, size_t capacity);
 // A hash of the innermost few frames.
 uint64_t stack_signature(void);

@@ -1,5 +1,5 @@
 // The one place where choices are put to the strategy and recorded.
-#include "carrier/carrier.h"
+#include "scheduler/carrier_contract.h"
 #include "scheduler/observer_contract.h"
 #include "scheduler/scheduler_internal.h"
 
@@ -8,7 +8,7 @@ COLD static void record_in_schedule(enum action action, uint32_t value, bool pre
     departure.action = (uint8_t)action;
     departure.value = value;
     departure.preempts = preempts;
-    departure.step = (uint32_t)run.steps;
+    departure.step = (uint32_t)run->steps;
     uint32_t index = channel->taken.count++;
     channel->taken.departures[index] = departure;
     trace_event((struct event){.kind = EVENT_DEPARTURE,
@@ -27,9 +27,9 @@ HOT void record_if(bool departs, uint32_t decided, const struct thread *subject,
     uint32_t count = recording->count;
     if (UNLIKELY(count >= MAX_DEPARTURES))
         end_run(END_LIMIT, "the run departed from the default schedule more than %d times", MAX_DEPARTURES);
-    recording->choices[count] = (struct recorded_choice){run.choices, decided};
+    recording->choices[count] = (struct recorded_choice){standing->choices, decided};
     recording->count = count + departs;
-    if (UNLIKELY(run.is_counting) && departs)
+    if (UNLIKELY(run->is_counting) && departs)
         record_in_schedule(decision_action(decided), subject ? subject->id : decision_value(decided),
                            preempts);
 }
@@ -43,17 +43,17 @@ HOT bool is_access(uint8_t operation) { return operation == OP_READ || operation
 
 static void watch_arrival(struct thread *me) {
     beat();
-    if (run.is_doomed) leave_run();
-    if (run.is_probing) continue_probe(me);
-    if (run.is_counting && !is_access(me->operation)) count_operation(me, me->operation);
-    if (!run.is_tracing || me->is_finished) return;
+    if (run->is_doomed) leave_run();
+    if (run->is_probing) continue_probe(me);
+    if (run->is_counting && !is_access(me->operation)) count_operation(me, me->operation);
+    if (!run->is_tracing || me->is_finished) return;
     me->stack = trace_busy_stack(me->place);
     if (!can_run(me)) trace_wait(EVENT_BLOCK, me, 0);
 }
 
 COLD static void wait_until_somebody_can_run(void) {
     while (!set_from(runnable, 0)) {
-        if (run.look_outside && run.look_outside(true)) continue;
+        if (pace.look_outside && pace.look_outside(true)) continue;
         int64_t deadline = next_deadline();
         if (deadline == NO_DEADLINE)
             end_stuck(END_DEADLOCK, "no thread can run");
@@ -64,11 +64,11 @@ COLD static void wait_until_somebody_can_run(void) {
 
 // Returns whether it could be done.
 static bool surprise(uint32_t decided) {
-    if (decision_value(decided) >= run.slot_count) return false;
-    struct thread *thread = &threads[decision_value(decided)];
+    if (decision_value(decided) >= run->slot_count) return false;
+    struct thread *thread = &own_threads[decision_value(decided)];
     if (decision_action(decided) == ACTION_SPURIOUS && may_wake_spuriously(thread)) {
         record_if(true, decided, thread, false);
-        run.spurious_left--;
+        own_standing.spurious_left--;
         end_wait(thread, WAKE_SPURIOUS);
     } else if (decision_action(decided) == ACTION_TIMEOUT && may_time_out(thread)) {
         record_if(true, decided, thread, false);
@@ -76,14 +76,14 @@ static bool surprise(uint32_t decided) {
     } else {
         return false;
     }
-    run.choices++;
+    own_standing.choices++;
     return true;
 }
 
 static bool should_yield(struct thread *me) {
     bool ends_quantum = me->steps == me->quantum_end;
     if (is_access(me->operation) || !(ends_quantum || me->is_spinning)) return false;
-    run.idle_steps += me->is_spinning;
+    pace.idle_steps += me->is_spinning;
     me->is_spinning = false;
     if (ends_quantum) {
         // Turns of one length could end at the same point of a loop every time, and always with a lock held.
@@ -95,54 +95,54 @@ static bool should_yield(struct thread *me) {
     return true;
 }
 
-HOT struct thread *next_in_line(const struct thread *me) {
-    if (!UNLIKELY(run.set_words > 1)) {
+HOT const struct thread *next_in_line(const struct thread *me) {
+    if (!UNLIKELY(standing->set_words > 1)) {
         uint32_t after = (me->slot + 1) % 64;
         uint64_t rotated = runnable[0] >> after | runnable[0] << (-after % 64);
         return rotated ? &threads[(after + (uint32_t)__builtin_ctzll(rotated)) % 64] : NULL;
     }
-    struct thread *next = set_from(runnable, me->slot + 1);
+    const struct thread *next = set_from(runnable, me->slot + 1);
     return next ? next : set_from(runnable, 0);
 }
 
-HOT struct thread *pick(struct thread *me) {
-    if (UNLIKELY(run.is_watched)) watch_arrival(me);
-    if (UNLIKELY(run.is_probing)) return me;
+HOT const struct thread *pick(struct thread *me) {
+    if (UNLIKELY(pace.is_watched)) watch_arrival(me);
+    if (UNLIKELY(run->is_probing)) return me;
     bool is_yielding = UNLIKELY(me->is_spinning || me->steps == me->quantum_end) && should_yield(me);
-    run.is_yielding = is_yielding;
-    if (UNLIKELY(me->deadline <= run.now)) advance_clock(run.now);
+    own_standing.is_yielding = is_yielding;
+    if (UNLIKELY(me->deadline <= run->now)) advance_clock(run->now);
     for (;;) {
         bool goes_on = can_run(me) && !is_yielding;
         struct turn turn = {me, goes_on ? me : next_in_line(me)};
         if (UNLIKELY(!turn.usual)) {
             wait_until_somebody_can_run();
-            if (run.is_probing) return me;
+            if (run->is_probing) return me;
             continue;
         }
         if (UNLIKELY(fairness_is_forced)) return is_access(me->operation) ? me : fair_choice(turn);
-        if (goes_on && (run.choices < run.consult_at || is_skipped(me, me->operation))) return me;
-        uint32_t decided = run.strategy->next(turn);
+        if (goes_on && (standing->choices < pace.consult_at || is_skipped(me, me->operation))) return me;
+        uint32_t decided = standing->strategy->next(turn);
         if (UNLIKELY(decision_action(decided) != ACTION_RUN)) {
             if (surprise(decided)) continue;
             return turn.usual;
         }
-        struct thread *next = &threads[decided];
+        const struct thread *next = &threads[decided];
         if (UNLIKELY(!set_has(runnable, decided))) return turn.usual;
         record_if(next != turn.usual, decided, next, goes_on);
         return next;
     }
 }
 
-struct thread *pick_next(struct thread *me) {
-    struct thread *next = pick(me);
-    run.fast_until = run.is_watched ? 0 : run.consult_at;
+const struct thread *pick_next(struct thread *me) {
+    const struct thread *next = pick(me);
+    pace.fast_until = pace.is_watched ? 0 : pace.consult_at;
     return next;
 }
 
 static void watch_resumption(struct thread *me) {
     while (UNLIKELY(probe_coordinator)) serve_probe(me);
-    if (run.is_observed) observe_step(me);
-    if (run.is_tracing && !fairness_is_forced)
+    if (pace.is_observed) observe_step(me);
+    if (run->is_tracing && !fairness_is_forced)
         trace_event((struct event){.kind = EVENT_STEP,
                                    .operation = me->operation,
                                    .other = NO_THREAD,
@@ -152,10 +152,10 @@ static void watch_resumption(struct thread *me) {
 }
 
 void reschedule(struct thread *me) {
-    struct thread *next = pick(me);
-    run.fast_until = run.is_watched ? 0 : run.consult_at;
+    const struct thread *next = pick(me);
+    pace.fast_until = pace.is_watched ? 0 : pace.consult_at;
     if (next != me) carrier_switch(me, next);
-    if (UNLIKELY(run.is_watched)) watch_resumption(me);
+    if (UNLIKELY(pace.is_watched)) watch_resumption(me);
     if (me->queue) {
         set_remove(me->queue->contenders, me->slot);
         me->queue = NULL;
@@ -164,24 +164,35 @@ void reschedule(struct thread *me) {
     if (UNLIKELY(me->needs_attention)) {
         uint8_t wake_cause = me->wake_cause;
         me->needs_attention = false;
-        run.attend();
+        pace.attend();
         me->wake_cause = wake_cause;
     }
 }
 
 void thread_started(void) {
-    if (UNLIKELY(run.is_watched)) watch_resumption(self);
+    if (UNLIKELY(pace.is_watched)) watch_resumption(self);
 }
 
-void access_step(enum operation operation, const void *object, uintptr_t code) {
+INLINED void step(enum operation operation, const void *object, uintptr_t place) {
     struct thread *me = self;
-    me->operation = (uint8_t)operation;
-    me->object = object;
-    me->place = code;
-    if (++run.choices < run.fast_until) return;
-    uint32_t departures = channel->recording.count;
-    reschedule(me);
-    if (channel->recording.count != departures) run.fingerprint = mix(run.fingerprint, code + me->id);
+    if (!arrive(me, operation, object, place)) reschedule(me);
+}
+
+void yielding_step(enum operation operation, const void *object, uintptr_t place) {
+    self->is_spinning = true;
+    step(operation, object, place);
+}
+
+INLINED void touch(const void *object, bool changes) {
+    if (UNLIKELY(standing->strategy->touched)) standing->strategy->touched(object, changes);
+}
+
+INLINED void note_change(void) {
+    struct thread *me = self;
+    me->repeated_polls = 0;
+    bool has_value = me->operation == OP_STORE || me->operation == OP_UPDATE ||
+                     me->operation == OP_SEM_POST || me->operation == OP_SEM_WAIT;
+    if (UNLIKELY(pace.is_observed) && has_value) observe_change(me->object);
 }
 
 void note_poll(const void *object) {
@@ -197,11 +208,11 @@ void note_poll(const void *object) {
     me->polled[me->next_poll++ % POLL_MEMORY] = object;
 }
 
-uint32_t choose_among(enum action action, uint32_t count, struct thread *const *waiters) {
-    if (count < 2 || UNLIKELY(run.is_probing)) return 0;
+uint32_t choose_among(enum action action, uint32_t count, const struct thread *const *waiters) {
+    if (count < 2 || UNLIKELY(run->is_probing)) return 0;
     if (UNLIKELY(fairness_is_forced)) return fair_option(action, count);
-    run.choices++;
-    uint32_t option = run.strategy->choose(action, count, waiters);
+    own_standing.choices++;
+    uint32_t option = standing->strategy->choose(action, count, waiters);
     if (option == 0 || option >= count) return 0;
     record_if(true, decision(action, option), waiters ? waiters[option] : NULL, false);
     return option;
@@ -209,7 +220,7 @@ uint32_t choose_among(enum action action, uint32_t count, struct thread *const *
 
 uint32_t choose(enum action action, uint32_t count) {
     struct thread *me = self;
-    if (action != ACTION_PICK || !run.is_counting) return choose_among(action, count, NULL);
+    if (action != ACTION_PICK || !run->is_counting) return choose_among(action, count, NULL);
     struct departure key = me->key;
     count_operation(me, OP_PICK);
     uint32_t option = choose_among(action, count, NULL);

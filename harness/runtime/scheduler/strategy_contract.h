@@ -4,8 +4,52 @@
 
 #include "scheduler/run.h"
 
+// A set of slots is an array of `standing->set_words` words.
+enum { SET_WORDS = THREAD_CEILING / 64 };
+
+// Everyone who waits for one object.
+struct queue {
+    uint64_t *contenders; // their next operation needs the gate to be open
+    const struct thread *first_sleeper, *last_sleeper;
+    uint32_t sleeper_count;
+    uint32_t closed_by; // id; it means something only while the gate is closed
+};
+
+// How things stand between the threads. Only the scheduler changes it.
+struct standing {
+    uint32_t choices; // asked so far
+    uint32_t set_words;
+    uint32_t spurious_left;
+    bool
+        is_yielding; // the running thread spins, yields or has had a long turn: it is fair to let another run
+    const struct strategy *strategy;
+    struct map queues; // by the key of a gate, or the object of a sleep
+};
+
+extern const struct standing *const standing;
+extern const uint64_t *const runnable, *const spuriously_wakeable, *const timed;
+
+HOT bool set_has(const uint64_t *set, uint32_t slot) { return set[slot / 64] >> slot % 64 & 1; }
+HOT void set_add(uint64_t *set, uint32_t slot) { set[slot / 64] |= UINT64_C(1) << slot % 64; }
+HOT void set_remove(uint64_t *set, uint32_t slot) { set[slot / 64] &= ~(UINT64_C(1) << slot % 64); }
+
+// The first member at or after `slot`, or NULL.
+HOT const struct thread *set_from(const uint64_t *set, uint32_t slot) {
+    uint64_t wanted = UINT64_MAX << slot % 64;
+    for (uint32_t word = slot / 64; word < standing->set_words; word++, wanted = UINT64_MAX)
+        if (set[word] & wanted) return &threads[64 * word + (uint32_t)__builtin_ctzll(set[word] & wanted)];
+    return NULL;
+}
+
+#define FOR_EACH_THREAD(member, set)                                                                         \
+    for (const struct thread *(member) = set_from(set, 0); (member);                                         \
+         (member) = set_from(set, (member)->slot + 1))
+
+HOT bool can_run(const struct thread *thread) { return set_has(runnable, thread->slot); }
+
 // An action and its value: a slot, or the number of an option.
-enum { DECISION_VALUE_BITS = 13, MAX_OPTIONS = 1 << DECISION_VALUE_BITS };
+enum { DECISION_VALUE_BITS = 13 };
+_Static_assert(MAX_OPTIONS == 1 << DECISION_VALUE_BITS, "an option fits a decision");
 
 HOT uint32_t decision(enum action action, uint32_t value) {
     return (uint32_t)action << DECISION_VALUE_BITS | value;
@@ -16,18 +60,17 @@ HOT uint32_t decide_to_run(const struct thread *thread) { return decision(ACTION
 
 // Two words, so that it is passed in registers.
 struct turn {
-    struct thread *current;
-    struct thread *usual; // whom the default schedule runs
+    const struct thread *current;
+    const struct thread *usual; // whom the default schedule runs
 };
 
 struct strategy {
     // Returns ACTION_RUN with a member of `runnable`; or ACTION_SPURIOUS or ACTION_TIMEOUT, and is asked
-    // again. What cannot be done counts as running `usual`. By raising `run.consult_at` it is spared the
-    // steps at which the thread can go on and nobody has woken.
+    // again. What cannot be done counts as running `usual`.
     uint32_t (*next)(struct turn turn);
     // Returns an option below `count`, which is at least 2. For ACTION_WAKE the options are `waiters`, the
     // longest waiting first.
-    uint32_t (*choose)(enum action action, uint32_t count, struct thread *const *waiters);
+    uint32_t (*choose)(enum action action, uint32_t count, const struct thread *const *waiters);
     // Whether the plain access that `code` is about to make is a step. NULL if none is. `self->key` names it.
     bool (*stops_at)(uintptr_t code);
     // May be NULL. Told of each plain access that was a step, and of each block that is freed.
@@ -38,7 +81,15 @@ struct strategy {
 };
 
 extern const struct strategy default_strategy;
-extern uint64_t spuriously_wakeable[SET_WORDS], timed[SET_WORDS];
+
+// The strategy takes over, at the start of a run or in the middle, and is asked at the next choice.
+void use_strategy(const struct strategy *strategy);
+// Until this choice, the strategy is not asked while the thread can go on and nobody has woken.
+void consult_again_at(uint32_t choice);
+// The same, unless it is to be asked sooner already.
+void consult_again_by(uint32_t choice);
+// Nor is it asked at an unlock, wait or notify inside a critical section.
+void skip_sections(bool skips);
 
 // A thread yields after about this many steps of its own, so that the default schedule is fair.
 enum { QUANTUM = 512 };
@@ -49,7 +100,7 @@ HOT bool has_ended_quantum(const struct thread *thread) {
 }
 
 HOT bool may_wake_spuriously(const struct thread *thread) {
-    return run.spurious_left && set_has(spuriously_wakeable, thread->slot);
+    return standing->spurious_left && set_has(spuriously_wakeable, thread->slot);
 }
 
 // Whether the thread's deadline may be reached now, although others could run.

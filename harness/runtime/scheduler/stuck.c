@@ -1,7 +1,7 @@
 // What being stuck means. Each sleeper is woken, alone, in a forked copy of the process: if it gets further
 // instead of going back to the same wait, its wakeup was lost.
 #include "base/system.h"
-#include "carrier/carrier.h"
+#include "scheduler/carrier_contract.h"
 #include "scheduler/scheduler_internal.h"
 
 #include <errno.h>
@@ -31,7 +31,7 @@ static void wake_for_probe(struct thread *me) {
 
 void continue_probe(struct thread *me) {
     // One that spins for ever is as stuck as before.
-    if (run.steps > probe.last_step) end_probe(false);
+    if (run->steps > probe.last_step) end_probe(false);
     if (can_run(me)) return;
     // It may need a lock only to test its condition, as with std::condition_variable_any.
     if (!me->wait) end_probe(me->operation != OP_LOCK);
@@ -54,10 +54,10 @@ static void begin_probe(struct thread *me) {
     system_call(SYS_rt_sigprocmask, SIG_SETMASK, default_action, NULL, 8);
     system_call(SYS_setitimer, 0, &timer, NULL);
     probe_coordinator = NULL;
-    run.is_probing = true;
-    run.is_tracing = run.is_counting = run.is_observed = false;
+    own_run.is_probing = true;
+    own_run.is_tracing = own_run.is_counting = pace.is_observed = false;
     probe =
-        (__typeof__(probe)){me->place, me->object, carrier_memory_digest(), run.steps + STEPS_PER_PROBE, 0};
+        (__typeof__(probe)){me->place, me->object, carrier_memory_digest(), run->steps + STEPS_PER_PROBE, 0};
     wake_for_probe(me);
 }
 
@@ -89,10 +89,10 @@ static const struct thread *blocker_of(const struct thread *thread) {
 }
 
 bool has_lock_cycle(void) {
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) {
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         const struct thread *first = &threads[slot],
                             *next = first->operation == OP_LOCK ? blocker_of(first) : NULL;
-        for (uint32_t left = run.live_count; next && next != first && left; left--) next = blocker_of(next);
+        for (uint32_t left = run->live_count; next && next != first && left; left--) next = blocker_of(next);
         if (next == first) return true;
     }
     return false;
@@ -106,7 +106,7 @@ static bool is_going(const struct thread *thread) {
 static uint64_t stuck_signature(bool with_running) {
     struct map places = {0};
     uint64_t signature = 0;
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) {
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         const struct thread *thread = &threads[slot];
         if (thread->is_finished || (!with_running && is_going(thread))) continue;
         // A spinning thread is stopped anywhere in its loop.
@@ -121,9 +121,9 @@ static uint64_t stuck_signature(bool with_running) {
 void end_stuck(enum ending ending, const char *message) {
     struct thread *me = self;
     set_outcome(ending, stuck_signature(ending == END_LIVELOCK), message);
-    memset(would_go_on, 0, run.set_words * sizeof *would_go_on);
+    memset(would_go_on, 0, standing->set_words * sizeof *would_go_on);
     if (ending == END_DEADLOCK && channel->request.probe && !set_from(runnable, 0) && !set_from(timed, 0)) {
-        run.is_watched = true;
+        pace.is_watched = true;
         probe_coordinator = me;
         FOR_EACH_THREAD (sleeper, spuriously_wakeable) {
             if (sleeper != me)
@@ -134,7 +134,7 @@ void end_stuck(enum ending ending, const char *message) {
         probe_coordinator = NULL;
         if (set_from(would_go_on, 0)) channel->outcome.ending = END_LOST_WAKEUP;
     }
-    for (uint32_t slot = 0; run.is_tracing && slot < run.slot_count; slot++)
+    for (uint32_t slot = 0; run->is_tracing && slot < run->slot_count; slot++)
         if (!threads[slot].is_finished && (ending == END_LIVELOCK || !is_going(&threads[slot])))
             trace_wait(EVENT_STUCK, &threads[slot], set_has(would_go_on, slot));
     leave_run();

@@ -1,6 +1,7 @@
 #include "scheduler/tracing.h"
 
 #include "scheduler/stack.h"
+#include "scheduler/strategy_contract.h"
 
 enum { MAX_FRAMES = 48, EXACT_STACKS = 20000 };
 
@@ -31,7 +32,7 @@ static void make_room(struct trace *trace) {
 void trace_append(struct event event) {
     struct trace *trace = &channel->trace;
     if (trace->event_count >= TRACE_EVENTS) make_room(trace);
-    event.time = (uint64_t)run.now;
+    event.time = (uint64_t)run->now;
     trace->events[trace->event_count++] = event;
 }
 

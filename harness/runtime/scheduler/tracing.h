@@ -17,7 +17,7 @@ void trace_wait(enum event_kind kind, const struct thread *thread, int64_t value
 void trace_own_event(struct event event, bool with_stack);
 
 // An event of the running thread. As a macro, it does not even build the event unless the run is traced.
-#define trace_event(...) (UNLIKELY(run.is_tracing) ? trace_own_event(__VA_ARGS__) : (void)0)
+#define trace_event(...) (UNLIKELY(run->is_tracing) ? trace_own_event(__VA_ARGS__) : (void)0)
 
 // The running thread now holds a lock (EVENT_ACQUIRE), or no longer does (EVENT_RELEASE).
 HOT void trace_lock(enum event_kind kind, const void *lock, bool shared) {

@@ -2,15 +2,13 @@
 // below, of which only hurry_long_waits reaches a long timeout before its time.
 #include "scheduler/scheduler_internal.h"
 
-uint64_t timed[SET_WORDS];
-
 enum { CLOCK_TICK = 1000, YIELDS_PER_JUMP = 64, MAX_EARLY_TIMEOUTS = 16, READINGS_PER_STEP = 16 };
 
 static struct {
     int64_t skipped; // while others could have run
     uint32_t early_timeouts, yields;
     uint64_t readings;      // since the last step that was not one
-    uint64_t reading_step;  // `run.steps` at the last reading
+    uint64_t reading_step;  // `run->steps` at the last reading
     int64_t earliest;       // no deadline comes before this
     uint32_t hurried_among; // the threads alive when a long wait was last hurried
     bool has_hurried_watchdog;
@@ -20,14 +18,14 @@ void time_begin(void) { state = (__typeof__(state)){.earliest = NO_DEADLINE}; }
 
 void start_timer(struct thread *thread, int64_t deadline) {
     thread->deadline = deadline;
-    thread->is_patient = deadline > run.now && (uint64_t)(deadline - run.now) > rules.horizon;
-    set_add(timed, thread->slot);
+    thread->is_patient = deadline > run->now && (uint64_t)(deadline - run->now) > rules->horizon;
+    set_add(own_timed, thread->slot);
     state.earliest = LESSER(state.earliest, deadline);
 }
 
 void stop_timer(struct thread *thread) {
     thread->deadline = NO_DEADLINE;
-    set_remove(timed, thread->slot);
+    set_remove(own_timed, thread->slot);
 }
 
 static int64_t earliest_deadline(bool only_patient) {
@@ -40,21 +38,21 @@ static int64_t earliest_deadline(bool only_patient) {
 int64_t next_deadline(void) { return state.earliest = earliest_deadline(false); }
 
 void advance_clock(int64_t time) {
-    run.now = GREATER(run.now, time);
-    if (run.now < state.earliest) return;
+    own_run.now = GREATER(run->now, time);
+    if (run->now < state.earliest) return;
     FOR_EACH_THREAD (thread, timed) {
-        if (thread->deadline > run.now) continue;
+        if (thread->deadline > run->now) continue;
         touch(thread->object, true);
-        end_wait(thread, WAKE_TIMEOUT);
+        end_wait(own(thread), WAKE_TIMEOUT);
         state.yields = 0;
-        run.idle_steps++;
+        pace.idle_steps++;
     }
     next_deadline();
 }
 
 // A program may measure a watchdog's time in short sleeps, so the time skipped in one run is bounded too.
 static bool may_skip_to(int64_t deadline) {
-    return (uint64_t)(state.skipped + (deadline - run.now)) / 2 < rules.horizon &&
+    return (uint64_t)(state.skipped + (deadline - run->now)) / 2 < rules->horizon &&
            deadline < earliest_deadline(true);
 }
 
@@ -64,7 +62,7 @@ bool may_time_out(const struct thread *thread) {
 }
 
 static void skip_to(int64_t deadline) {
-    state.skipped += deadline - run.now;
+    state.skipped += deadline - run->now;
     advance_clock(deadline);
 }
 
@@ -75,7 +73,7 @@ void time_out_early(const struct thread *thread) {
 
 void let_time_pass(void) {
     if (++state.yields % YIELDS_PER_JUMP) return;
-    if (run.look_outside) run.look_outside(false);
+    if (pace.look_outside) pace.look_outside(false);
     int64_t deadline = next_deadline();
     if (deadline == NO_DEADLINE) return;
     if (earliest_deadline(true) == NO_DEADLINE || may_skip_to(deadline)) skip_to(deadline);
@@ -89,7 +87,7 @@ static bool gives_time(const struct thread *thread) {
 
 static uint64_t step_to_hurry_at(const struct thread *thread) {
     enum { STEPS_OF_A_LONG_SLEEP = 1 << 14 };
-    uint64_t last_moment = rules.max_steps - rules.max_steps / 8;
+    uint64_t last_moment = rules->max_steps - rules->max_steps / 8;
     return gives_time(thread) ? LESSER(thread->waiting_since + STEPS_OF_A_LONG_SLEEP, last_moment)
                               : last_moment;
 }
@@ -97,9 +95,9 @@ static uint64_t step_to_hurry_at(const struct thread *thread) {
 void hurry_long_waits(void) {
     int64_t deadline = next_deadline();
     FOR_EACH_THREAD (thread, timed) {
-        if (thread->deadline != deadline || run.steps < step_to_hurry_at(thread)) continue;
+        if (thread->deadline != deadline || run->steps < step_to_hurry_at(thread)) continue;
         if (thread->is_patient) {
-            state.hurried_among = run.live_count;
+            state.hurried_among = run->live_count;
             state.has_hurried_watchdog |= !gives_time(thread);
         }
         advance_clock(deadline);
@@ -108,19 +106,19 @@ void hurry_long_waits(void) {
 }
 
 bool may_be_watchdog(void) {
-    return state.hurried_among && run.live_count >= state.hurried_among &&
+    return state.hurried_among && run->live_count >= state.hurried_among &&
            (state.has_hurried_watchdog || self->id == 0);
 }
 
 int64_t read_clock(uintptr_t place) {
     // A loop that does little but read the clock is waiting for it, so the clock runs ever faster.
     enum { STEPS_OF_A_LOOP = 4, READINGS_PER_SPEEDUP = 64 };
-    state.readings = run.steps - state.reading_step <= STEPS_OF_A_LOOP ? state.readings + 1 : 1;
+    state.readings = run->steps - state.reading_step <= STEPS_OF_A_LOOP ? state.readings + 1 : 1;
     int64_t ticks = 1;
     if (state.readings >= READINGS_PER_SPEEDUP && earliest_deadline(true) == NO_DEADLINE)
         ticks += (int64_t)state.readings / READINGS_PER_SPEEDUP;
-    if (state.readings % READINGS_PER_STEP == 0) yielding_step(OP_SPIN, &run.now, place);
-    state.reading_step = run.steps;
-    advance_clock(run.now + ticks * CLOCK_TICK);
-    return run.now;
+    if (state.readings % READINGS_PER_STEP == 0) yielding_step(OP_SPIN, &run->now, place);
+    state.reading_step = run->steps;
+    advance_clock(run->now + ticks * CLOCK_TICK);
+    return run->now;
 }

@@ -2,14 +2,12 @@
 #include "scheduler/observer_contract.h"
 #include "scheduler/scheduler_internal.h"
 
-uint64_t spuriously_wakeable[SET_WORDS];
-
-HOT struct queue *find_queue(const void *key) { return map_find(&run.queues, (uintptr_t)key); }
+HOT struct queue *find_queue(const void *key) { return map_find(&standing->queues, (uintptr_t)key); }
 
 static struct queue *add_queue(const void *key) {
-    struct queue *queue = scratch_allocate(sizeof *queue + run.set_words * sizeof(uint64_t));
+    struct queue *queue = scratch_allocate(sizeof *queue + standing->set_words * sizeof(uint64_t));
     queue->contenders = (uint64_t *)(queue + 1);
-    *map_place(&run.queues, (uintptr_t)key) = queue;
+    *map_place(&own_standing.queues, (uintptr_t)key) = queue;
     return queue;
 }
 
@@ -19,16 +17,16 @@ HOT struct queue *obtain_queue(const void *key) {
 }
 
 void widen_queues(uint32_t old_words) {
-    for (size_t index = 0; run.queues.entries && index <= run.queues.mask; index++) {
-        struct queue *queue = run.queues.entries[index].value;
+    for (size_t index = 0; standing->queues.entries && index <= standing->queues.mask; index++) {
+        struct queue *queue = standing->queues.entries[index].value;
         if (!queue) continue;
-        uint64_t *wider = scratch_allocate(run.set_words * sizeof *wider);
+        uint64_t *wider = scratch_allocate(standing->set_words * sizeof *wider);
         queue->contenders = memcpy(wider, queue->contenders, old_words * sizeof *wider);
     }
 }
 
 static void pass_over(struct thread *waiter) {
-    if (++waiter->passed_over <= rules.starvation) return;
+    if (++waiter->passed_over <= rules->starvation) return;
     end_run_for(waiter, END_STARVATION, "T%u was passed over %u times while later waiters were served",
                 waiter->id, waiter->passed_over);
 }
@@ -38,15 +36,15 @@ HOT void stand_at_gate(struct thread *thread, const void *key) {
     set_add(thread->queue->contenders, thread->slot);
 }
 
-void wait_at_gate(const void *key, int64_t deadline, bool is_open, uint32_t in_the_way) {
+static void wait_at_gate(const void *key, int64_t deadline, bool is_open, uint32_t in_the_way) {
     struct thread *me = self;
     me->wake_cause = WAKE_NOTIFY;
-    me->waiting_since = run.steps;
+    me->waiting_since = run->steps;
     me->passed_over = 0;
     me->in_the_way = in_the_way;
     stand_at_gate(me, key);
     if (!is_open) {
-        set_remove(runnable, me->slot);
+        set_remove(own_runnable, me->slot);
         me->queue->closed_by = in_the_way;
     }
     if (deadline == NO_DEADLINE) {
@@ -61,24 +59,29 @@ void wait_at_gate(const void *key, int64_t deadline, bool is_open, uint32_t in_t
     observe_site(operation, place, SITE_TIMED | SITE_BLOCKED | (has_timed_out ? SITE_TIMED_OUT : 0));
 }
 
+INLINED void step_at_gate(struct gate gate) {
+    bool may_go_on = arrive(self, gate.operation, gate.object, gate.place);
+    if (!may_go_on || !gate.is_open) wait_at_gate(gate.key, gate.deadline, gate.is_open, gate.in_the_way);
+}
+
 void open_gate(const void *key) {
     self->is_in_section = false;
     touch(key, true);
     const struct queue *queue = find_queue(key);
     if (!queue) return;
     uint64_t any = queue->contenders[0];
-    runnable[0] |= any;
-    for (uint32_t word = 1; UNLIKELY(word < run.set_words); word++) {
-        runnable[word] |= queue->contenders[word];
+    own_runnable[0] |= any;
+    for (uint32_t word = 1; UNLIKELY(word < standing->set_words); word++) {
+        own_runnable[word] |= queue->contenders[word];
         any |= queue->contenders[word];
     }
-    run.consult_at = any ? 0 : run.consult_at;
-    run.fast_until = any ? 0 : run.fast_until;
+    pace.consult_at = any ? 0 : pace.consult_at;
+    pace.fast_until = any ? 0 : pace.fast_until;
 }
 
 COLD static void trace_blocked_contenders(const struct queue *queue) {
     FOR_EACH_THREAD (contender, queue->contenders) {
-        contender->in_the_way = self->id;
+        own(contender)->in_the_way = self->id;
         if (can_run(contender)) trace_wait(EVENT_BLOCK, contender, 0);
     }
 }
@@ -88,23 +91,27 @@ void close_gate(const void *key) {
     struct queue *queue = find_queue(key);
     if (!queue) return;
     queue->closed_by = self->id;
-    if (UNLIKELY(run.is_tracing)) trace_blocked_contenders(queue);
-    runnable[0] &= ~queue->contenders[0];
-    for (uint32_t word = 1; UNLIKELY(word < run.set_words); word++)
-        runnable[word] &= ~queue->contenders[word];
+    if (UNLIKELY(run->is_tracing)) trace_blocked_contenders(queue);
+    own_runnable[0] &= ~queue->contenders[0];
+    for (uint32_t word = 1; UNLIKELY(word < standing->set_words); word++)
+        own_runnable[word] &= ~queue->contenders[word];
 }
 
 COLD static void pass_over_contenders(const void *key) {
     const struct queue *queue = find_queue(key);
     if (!queue) return;
     FOR_EACH_THREAD (contender, queue->contenders)
-        if (contender->waiting_since < self->waiting_since) pass_over(contender);
+        if (contender->waiting_since < self->waiting_since) pass_over(own(contender));
 }
 
 void pass_gate(const void *key, bool closes) {
     self->is_in_section = self->operation != OP_SEM_WAIT;
-    if (UNLIKELY(rules.starvation)) pass_over_contenders(key);
+    if (UNLIKELY(rules->starvation)) pass_over_contenders(key);
     if (closes) close_gate(key);
+}
+
+void note_wait(enum operation operation, uintptr_t place, bool blocks) {
+    observe_site(operation, place, blocks ? SITE_BLOCKED : 0);
 }
 
 bool gate_has_contenders(const void *key) {
@@ -116,14 +123,14 @@ static void enqueue(struct thread *thread, const void *object) {
     struct queue *queue = thread->queue = obtain_queue(object);
     thread->next_sleeper = NULL;
     thread->previous_sleeper = queue->last_sleeper;
-    *(queue->last_sleeper ? &queue->last_sleeper->next_sleeper : &queue->first_sleeper) = thread;
+    *(queue->last_sleeper ? &own(queue->last_sleeper)->next_sleeper : &queue->first_sleeper) = thread;
     queue->last_sleeper = thread;
     queue->sleeper_count++;
 }
 
 static void dequeue(struct thread *thread) {
     struct queue *queue = thread->queue;
-    struct thread *next = thread->next_sleeper, *previous = thread->previous_sleeper;
+    struct thread *next = own(thread->next_sleeper), *previous = own(thread->previous_sleeper);
     *(previous ? &previous->next_sleeper : &queue->first_sleeper) = next;
     *(next ? &next->previous_sleeper : &queue->last_sleeper) = previous;
     queue->sleeper_count--;
@@ -135,12 +142,12 @@ enum wake_cause sleep_on(const struct wait *wait) {
     touch(wait->object, true);
     arrive(me, OP_ASLEEP, wait->object, wait->place);
     me->wait = wait;
-    me->waiting_since = run.steps;
+    me->waiting_since = run->steps;
     me->in_the_way = NO_THREAD;
     me->passed_over = me->repeated_polls = 0;
     enqueue(me, wait->object);
-    set_remove(runnable, me->slot);
-    if (wait->may_wake_spuriously) set_add(spuriously_wakeable, me->slot);
+    set_remove(own_runnable, me->slot);
+    if (wait->may_wake_spuriously) set_add(own_spuriously_wakeable, me->slot);
     observe_sleep(me, me->queue->sleeper_count);
     me->slept_at = wait->place;
     me->slept_after = me->steps;
@@ -157,18 +164,18 @@ static void end_sleep(struct thread *thread, enum wake_cause cause) {
     const struct wait *wait = thread->wait;
     observe_wake(thread, cause);
     dequeue(thread);
-    set_remove(spuriously_wakeable, thread->slot);
+    set_remove(own_spuriously_wakeable, thread->slot);
     thread->wait = NULL;
     if (wait->lock && cause != WAKE_INTERRUPT) {
         thread->operation = OP_LOCK;
         thread->object = wait->lock;
-        thread->waiting_since = run.steps;
+        thread->waiting_since = run->steps;
         thread->passed_over = 0;
         thread->in_the_way = (uint32_t)*wait->lock - 1;
         stand_at_gate(thread, wait->lock);
         if (*wait->lock) {
             thread->queue->closed_by = thread->in_the_way;
-            if (UNLIKELY(run.is_tracing)) trace_wait(EVENT_BLOCK, thread, 0);
+            if (UNLIKELY(run->is_tracing)) trace_wait(EVENT_BLOCK, thread, 0);
             return;
         }
     }
@@ -195,20 +202,21 @@ void end_wait(struct thread *thread, enum wake_cause cause) {
     make_runnable(thread);
 }
 
-void interrupt(struct thread *thread) {
+void interrupt(const struct thread *thread) {
     touch(thread->object, true);
-    if (thread->queue) end_wait(thread, WAKE_INTERRUPT);
+    if (thread->queue) end_wait(own(thread), WAKE_INTERRUPT);
 }
 
 static struct thread *choose_in(const struct queue *queue, uint32_t bits) {
-    static struct thread *waiters[THREAD_CEILING];
+    static const struct thread *waiters[THREAD_CEILING];
     uint32_t count = 0;
-    for (struct thread *thread = queue->first_sleeper; thread; thread = thread->next_sleeper)
+    for (const struct thread *thread = queue->first_sleeper; thread; thread = thread->next_sleeper)
         if (bits & ~thread->wait->ignored) waiters[count++] = thread;
     if (!count) return NULL;
     uint32_t chosen = count > 1 ? choose_among(ACTION_WAKE, count, waiters) : 0;
-    for (uint32_t index = 0; UNLIKELY(rules.starvation) && index < chosen; index++) pass_over(waiters[index]);
-    return waiters[chosen];
+    for (uint32_t index = 0; UNLIKELY(rules->starvation) && index < chosen; index++)
+        pass_over(own(waiters[index]));
+    return own(waiters[chosen]);
 }
 
 HOT struct thread *choose_sleeper(const void *object, uint32_t bits) {
@@ -217,7 +225,7 @@ HOT struct thread *choose_sleeper(const void *object, uint32_t bits) {
     return queue && queue->first_sleeper ? choose_in(queue, bits) : NULL;
 }
 
-struct thread *wake_one(const void *object, uint32_t bits) {
+const struct thread *wake_one(const void *object, uint32_t bits) {
     struct thread *thread = choose_sleeper(object, bits);
     if (thread) end_wait(thread, WAKE_NOTIFY);
     return thread;
@@ -227,10 +235,10 @@ uint32_t wake_all(const void *object, uint32_t bits) {
     touch(object, true);
     const struct queue *queue = find_queue(object);
     uint32_t woken = 0;
-    for (struct thread *thread = queue ? queue->first_sleeper : NULL, *next; thread; thread = next) {
+    for (const struct thread *thread = queue ? queue->first_sleeper : NULL, *next; thread; thread = next) {
         next = thread->next_sleeper;
         if (!(bits & ~thread->wait->ignored)) continue;
-        end_wait(thread, WAKE_NOTIFY);
+        end_wait(own(thread), WAKE_NOTIFY);
         woken++;
     }
     return woken;

@@ -32,9 +32,9 @@ static bool is_possible(enum action action, const struct thread *thread) {
 }
 
 static uint32_t next(struct turn turn) {
-    if (wander_with && run.steps >= wander_at) {
+    if (wander_with && run->steps >= wander_at) {
         wander_off(wander_with);
-        return run.strategy->next(turn);
+        return standing->strategy->next(turn);
     }
     for (struct departure *departure; (departure = take_departure(ACTION_RUN));) {
         const struct thread *thread = thread_with_id(departure->value);
@@ -44,7 +44,7 @@ static uint32_t next(struct turn turn) {
     return decide_to_run(turn.usual);
 }
 
-static uint32_t choose_option(enum action action, uint32_t count, struct thread *const *waiters) {
+static uint32_t choose_option(enum action action, uint32_t count, const struct thread *const *waiters) {
     struct departure *departure = take_departure(action);
     if (!departure) return 0;
     uint32_t option = waiters ? 0 : departure->value;
@@ -61,7 +61,7 @@ static bool stops_at(uintptr_t code) {
 void follow_schedule(uint64_t wander_from, uint64_t wander_seed) {
     static struct strategy strategy;
     strategy = (struct strategy){.next = next, .choose = choose_option};
-    run.strategy = &strategy;
+    use_strategy(&strategy);
     wander_at = wander_from;
     wander_with = wander_seed;
     pending = (struct map){0};

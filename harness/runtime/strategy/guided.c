@@ -29,7 +29,7 @@ static uint64_t racy_bits[(UINT16_MAX + 1) / 64];
 static struct racy_hash racy_hashes[MAX_RACY];
 static size_t racy_count;
 
-uint16_t racy_hash_of(uintptr_t code) { return (uint16_t)(mix(0, code - program_image.bias) >> 48); }
+uint16_t racy_hash_of(uintptr_t code) { return (uint16_t)(mix(0, code - program_image->bias) >> 48); }
 
 static bool is_racy(uintptr_t code) { return set_has(racy_bits, racy_hash_of(code)); }
 
@@ -54,7 +54,7 @@ bool runs_out_of_patience(void) {
 
 static uint32_t draw_surprise(void) {
     bool prefers_timeout = draw(2);
-    const struct thread *sleeper = run.spurious_left ? draw_from(spuriously_wakeable) : NULL;
+    const struct thread *sleeper = standing->spurious_left ? draw_from(spuriously_wakeable) : NULL;
     const struct thread *late = prefers_timeout || !sleeper ? draw_from(timed) : NULL;
     if (late && may_time_out(late)) return decision(ACTION_TIMEOUT, late->slot);
     return sleeper ? decision(ACTION_SPURIOUS, sleeper->slot) : NO_DECISION;
@@ -62,19 +62,19 @@ static uint32_t draw_surprise(void) {
 
 static uint32_t tail_next(struct turn turn) {
     // One that is due and cannot happen stays due. It can only become possible where a thread blocks.
-    if (UNLIKELY(run.choices >= tail.surprise_at)) {
+    if (UNLIKELY(standing->choices >= tail.surprise_at)) {
         uint32_t surprise = draw_surprise();
         if (surprise != NO_DECISION) {
-            tail.surprise_at = run.choices + 1 + draw(tail.surprise_spacing);
+            tail.surprise_at = standing->choices + 1 + draw(tail.surprise_spacing);
             return surprise;
         }
     }
     const struct thread *next = tail.heuristic->pick(turn);
-    if (run.choices < tail.surprise_at) run.consult_at = LESSER(run.consult_at, tail.surprise_at);
+    if (standing->choices < tail.surprise_at) consult_again_by(tail.surprise_at);
     return decide_to_run(next);
 }
 
-static uint32_t tail_choose(enum action action, uint32_t count, struct thread *const *waiters) {
+static uint32_t tail_choose(enum action action, uint32_t count, const struct thread *const *waiters) {
     if (action == ACTION_STALE && draw(tail.stale_odds)) return 0;
     return waiters && tail.heuristic->pick_waiter ? tail.heuristic->pick_waiter(count, waiters) : draw(count);
 }
@@ -83,15 +83,16 @@ static void begin_tail(void) {
     const struct input_header *header = &prefix.header;
     strategy.next = header->strategy ? tail_next : default_strategy.next;
     strategy.choose = header->strategy ? tail_choose : default_strategy.choose;
-    run.consult_at = run.fast_until = 0;
+    use_strategy(&strategy);
     if (!header->strategy) return;
-    run.skips_sections = header->flags & INPUT_WHOLE_SECTIONS;
+    skip_sections(header->flags & INPUT_WHOLE_SECTIONS);
     guide.random = header->seed;
-    guide.choices_left = header->run_length > run.choices + 8 ? header->run_length - run.choices : 8;
+    guide.choices_left =
+        header->run_length > standing->choices + 8 ? header->run_length - standing->choices : 8;
     uint32_t spacing = draw(4) ? guide.choices_left : 1 + guide.choices_left / 16;
     tail = (__typeof__(tail)){
         .heuristic = heuristics[(header->strategy - 1) % STRATEGY_COUNT],
-        .surprise_at = header->flags & INPUT_SURPRISES ? run.choices + draw(spacing) : UINT32_MAX,
+        .surprise_at = header->flags & INPUT_SURPRISES ? standing->choices + draw(spacing) : UINT32_MAX,
         .surprise_spacing = spacing,
         .patience = draw(8) ? 0 : 2U << draw(draw(4) ? 6 : 11),
         .stale_odds = 1U << draw(4),
@@ -113,13 +114,13 @@ static void advance_prefix(void) {
 
 static uint32_t kept_decision(void) {
     uint32_t kept = NO_DECISION;
-    for (; prefix.due_at <= run.choices; advance_prefix())
-        if (prefix.due_at == run.choices) kept = prefix.due;
+    for (; prefix.due_at <= standing->choices; advance_prefix())
+        if (prefix.due_at == standing->choices) kept = prefix.due;
     return kept;
 }
 
 static bool prefix_has_ended(void) {
-    if (run.choices <= prefix.header.prefix_length) return false;
+    if (standing->choices <= prefix.header.prefix_length) return false;
     begin_tail();
     return true;
 }
@@ -127,11 +128,11 @@ static bool prefix_has_ended(void) {
 static uint32_t prefix_next(struct turn turn) {
     if (UNLIKELY(prefix_has_ended())) return strategy.next(turn);
     uint32_t kept = kept_decision();
-    run.consult_at = LESSER(prefix.due_at - 1, prefix.header.prefix_length) + 1;
+    consult_again_at(LESSER(prefix.due_at - 1, prefix.header.prefix_length) + 1);
     return kept == NO_DECISION ? decide_to_run(turn.usual) : kept;
 }
 
-static uint32_t prefix_choose(enum action action, uint32_t count, struct thread *const *waiters) {
+static uint32_t prefix_choose(enum action action, uint32_t count, const struct thread *const *waiters) {
     if (UNLIKELY(prefix_has_ended())) return strategy.choose(action, count, waiters);
     uint32_t kept = kept_decision();
     return decision_action(kept) == action ? decision_value(kept) : 0;
@@ -144,7 +145,7 @@ static void begin_prefix(const struct input *input) {
     guide.effort = 0;
     strategy.next = prefix_next;
     strategy.choose = prefix_choose;
-    run.strategy = &strategy;
+    use_strategy(&strategy);
     advance_prefix();
 }
 
@@ -165,10 +166,9 @@ void wander_off(uint64_t seed) {
     uint64_t dice = scramble(seed);
     prefix.header = (struct input_header){.strategy = (uint8_t)(1 + dice % PLANLESS_STRATEGIES),
                                           .flags = dice >> 8 & 3 ? 0 : INPUT_SURPRISES,
-                                          .run_length = run.choices + (16U << (dice >> 16) % 6),
+                                          .run_length = standing->choices + (16U << (dice >> 16) % 6),
                                           .seed = seed};
-    strategy.stops_at = run.strategy->stops_at;
+    strategy.stops_at = standing->strategy->stops_at;
     guide.plan_size = 0;
-    run.strategy = &strategy;
     begin_tail();
 }

@@ -13,7 +13,7 @@ static void begin(void) {
     static const uint8_t change_counts[] = {0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 5, 6, MAX_CHANGES};
     uint32_t count = change_counts[draw(COUNT_OF(change_counts))];
     for (uint32_t filled = 0; filled < count; filled++) {
-        uint32_t choice = run.choices + draw(guide.choices_left), index = filled;
+        uint32_t choice = standing->choices + draw(guide.choices_left), index = filled;
         for (; index && changes[index - 1] > choice; index--) changes[index] = changes[index - 1];
         changes[index] = choice;
     }
@@ -22,12 +22,12 @@ static void begin(void) {
     lowest = FIRST_PRIORITY;
 }
 
-static struct thread *pick(struct turn turn) {
-    for (; ranked < run.slot_count; ranked++) priorities[ranked] = FIRST_PRIORITY + draw(FIRST_PRIORITY);
+static const struct thread *pick(struct turn turn) {
+    for (; ranked < run->slot_count; ranked++) priorities[ranked] = FIRST_PRIORITY + draw(FIRST_PRIORITY);
     bool drops = takes_hint();
-    for (; changes[next_change] <= run.choices; next_change++) drops = true;
+    for (; changes[next_change] <= standing->choices; next_change++) drops = true;
     if (drops) priorities[turn.current->slot] = --lowest;
-    run.consult_at = changes[next_change];
+    consult_again_at(changes[next_change]);
     return highest_among(runnable, priorities);
 }
 

@@ -9,11 +9,11 @@ static void begin(void) { ranked = 0; }
 
 static uint32_t draw_priority(void) { return (uint32_t)random_next(&guide.random); }
 
-struct thread *pos_pick_among(struct turn turn, const uint64_t *candidates) {
-    for (; ranked < run.slot_count; ranked++) priorities[ranked] = draw_priority();
+const struct thread *pos_pick_among(struct turn turn, const uint64_t *candidates) {
+    for (; ranked < run->slot_count; ranked++) priorities[ranked] = draw_priority();
     bool yields = takes_hint() && turn.usual != turn.current;
     if (yields) priorities[turn.current->slot] = 0;
-    struct thread *best = highest_among(candidates, priorities);
+    const struct thread *best = highest_among(candidates, priorities);
     if (yields && best == turn.current) best = turn.usual;
     bool changes = operation_changes(best->operation);
     FOR_EACH_THREAD (thread, runnable) {
@@ -25,6 +25,6 @@ struct thread *pos_pick_among(struct turn turn, const uint64_t *candidates) {
     return best;
 }
 
-static struct thread *pick(struct turn turn) { return pos_pick_among(turn, runnable); }
+static const struct thread *pick(struct turn turn) { return pos_pick_among(turn, runnable); }
 
 const struct heuristic pos = {begin, pick, NULL};

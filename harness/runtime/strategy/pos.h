@@ -5,6 +5,6 @@
 #include "strategy/strategies.h"
 
 // Picks among `candidates`, a part of `runnable` that is not empty.
-struct thread *pos_pick_among(struct turn turn, const uint64_t *candidates);
+const struct thread *pos_pick_among(struct turn turn, const uint64_t *candidates);
 
 #endif

@@ -8,15 +8,15 @@ static void begin(void) {
     stay_until = 0;
 }
 
-static struct thread *pick(struct turn turn) {
-    struct thread *next = turn.current;
+static const struct thread *pick(struct turn turn) {
+    const struct thread *next = turn.current;
     bool must_leave = takes_hint();
-    if (must_leave || run.choices >= stay_until || !can_run(next)) {
+    if (must_leave || standing->choices >= stay_until || !can_run(next)) {
         next = draw_from(runnable);
         if (must_leave && next == turn.current) next = turn.usual;
-        stay_until = run.choices + 1 + draw(longest_stay);
+        stay_until = standing->choices + 1 + draw(longest_stay);
     }
-    run.consult_at = stay_until;
+    consult_again_at(stay_until);
     return next;
 }
 

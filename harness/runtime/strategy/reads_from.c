@@ -57,10 +57,10 @@ static void perform(const struct thread *thread) {
         *map_place(&last_writers, (uintptr_t)thread->object) = (void *)(uintptr_t)place;
 }
 
-static struct thread *pick(struct turn turn) {
+static const struct thread *pick(struct turn turn) {
     static uint64_t sets[URGENCY_COUNT][SET_WORDS];
     if (!constraint_count) return pos_pick_among(turn, runnable);
-    for (uint32_t word = 0; word < run.set_words; word++)
+    for (uint32_t word = 0; word < standing->set_words; word++)
         sets[HELD][word] = sets[FREE][word] = sets[HURRIED][word] = 0;
     enum urgency most = HELD;
     FOR_EACH_THREAD (thread, runnable) {
@@ -70,7 +70,8 @@ static struct thread *pick(struct turn turn) {
         guide.effort += 2 * constraint_count;
     }
     // One that spins may be waiting for one that is held.
-    struct thread *next = pos_pick_among(turn, run.is_yielding && draw(2) ? runnable : sets[most]);
+    const struct thread *next =
+        pos_pick_among(turn, standing->is_yielding && draw(2) ? runnable : sets[most]);
     perform(next);
     return next;
 }

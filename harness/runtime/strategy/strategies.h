@@ -5,7 +5,7 @@
 #include "scheduler/strategy_contract.h"
 #include "strategy/input.h"
 
-// Each of these is called after run_begin, and sets `run.strategy`.
+// Each of these is called after run_begin, and calls use_strategy.
 
 // guided.c: follows the input's prefix, and then its heuristic. The input must outlive the run.
 void follow_input(const struct input *input);
@@ -22,10 +22,10 @@ void follow_schedule(uint64_t wander_from, uint64_t wander_seed);
 struct heuristic {
     // It may begin in the middle of a run.
     void (*begin)(void);
-    // Returns a member of `runnable`. It may raise `run.consult_at`.
-    struct thread *(*pick)(struct turn turn);
+    // Returns a member of `runnable`. It may call consult_again_at.
+    const struct thread *(*pick)(struct turn turn);
     // May be NULL, for any waiter.
-    uint32_t (*pick_waiter)(uint32_t count, struct thread *const *waiters);
+    uint32_t (*pick_waiter)(uint32_t count, const struct thread *const *waiters);
 };
 
 extern const struct heuristic random_walk, pct, pos, wrong_waiter, surw, reads_from;
@@ -52,11 +52,11 @@ HOT uint32_t nth_bit(uint64_t bits, uint32_t skipped) {
 }
 
 // Any member of the set, all alike, or NULL.
-HOT struct thread *draw_from(const uint64_t *set) {
-    if (!UNLIKELY(run.set_words > 1))
+HOT const struct thread *draw_from(const uint64_t *set) {
+    if (!UNLIKELY(standing->set_words > 1))
         return set[0] ? &threads[nth_bit(set[0], draw((uint32_t)__builtin_popcountll(set[0])))] : NULL;
     uint32_t count = 0, word = 0;
-    for (uint32_t index = 0; index < run.set_words; index++)
+    for (uint32_t index = 0; index < standing->set_words; index++)
         count += (uint32_t)__builtin_popcountll(set[index]);
     if (!count) return NULL;
     uint32_t skipped = draw(count);
@@ -66,9 +66,9 @@ HOT struct thread *draw_from(const uint64_t *set) {
 }
 
 // The member with the highest priority, by slot, of a set that is not empty.
-HOT struct thread *highest_among(const uint64_t *set, const uint32_t *priorities) {
+HOT const struct thread *highest_among(const uint64_t *set, const uint32_t *priorities) {
     uint64_t best = 0;
-    for (uint32_t word = 0; word < run.set_words; word++) {
+    for (uint32_t word = 0; word < standing->set_words; word++) {
         guide.effort += (uint32_t)__builtin_popcountll(set[word]);
         for (uint64_t bits = set[word]; bits; bits &= bits - 1) {
             uint32_t slot = 64 * word + (uint32_t)__builtin_ctzll(bits);
@@ -81,6 +81,6 @@ HOT struct thread *highest_among(const uint64_t *set, const uint32_t *priorities
 
 // Whether to let others run. A loop that spins a while and then sleeps has to be let through at times.
 bool runs_out_of_patience(void);
-HOT bool takes_hint(void) { return UNLIKELY(run.is_yielding) && runs_out_of_patience(); }
+HOT bool takes_hint(void) { return UNLIKELY(standing->is_yielding) && runs_out_of_patience(); }
 
 #endif

@@ -23,7 +23,7 @@ static void begin(void) {
     focus.place_count = LESSER(focus.place_count, (uint8_t)MAX_FOCUS_PLACES);
     left_in_all = 0;
     // The counts are those of a whole run, of which the prefix has used a share.
-    uint64_t length = run.choices + (uint64_t)guide.choices_left;
+    uint64_t length = standing->choices + (uint64_t)guide.choices_left;
     for (uint32_t id = 0; id < thread_count; id++) {
         focus.counts[id] =
             (uint16_t)((focus.counts[id] * (uint64_t)guide.choices_left + length - 1) / length);
@@ -51,9 +51,9 @@ static void use_up(const struct thread *thread, uint32_t count) {
 }
 
 // All that can run are held, so the chosen thread is waiting for one of them.
-static struct thread *release_one(void) {
+static const struct thread *release_one(void) {
     uint32_t total = 0;
-    struct thread *drawn = NULL;
+    const struct thread *drawn = NULL;
     FOR_EACH_THREAD (thread, runnable) {
         uint32_t weight = GREATER(left_of(thread), 1U);
         total += weight;
@@ -62,16 +62,16 @@ static struct thread *release_one(void) {
     return drawn;
 }
 
-static struct thread *pick(struct turn turn) {
+static const struct thread *pick(struct turn turn) {
     static uint64_t free_threads[SET_WORDS];
     if (turn.current->is_finished && left_of(turn.current)) use_up(turn.current, left_of(turn.current));
     if (chosen == NO_THREAD) return draw_from(runnable);
-    for (uint32_t word = 0; word < run.set_words; word++) free_threads[word] = 0;
+    for (uint32_t word = 0; word < standing->set_words; word++) free_threads[word] = 0;
     FOR_EACH_THREAD (thread, runnable) {
         if (thread->id == chosen || !is_in_focus(thread)) set_add(free_threads, thread->slot);
         guide.effort += 3;
     }
-    struct thread *next = takes_hint() ? NULL : draw_from(free_threads);
+    const struct thread *next = takes_hint() ? NULL : draw_from(free_threads);
     if (!next) next = release_one();
     if (is_in_focus(next)) use_up(next, LESSER(left_of(next), 1U));
     return next;

@@ -2,14 +2,14 @@
 #include "strategy/strategies.h"
 
 static void begin(void) { random_walk.begin(); }
-static struct thread *pick(struct turn turn) { return random_walk.pick(turn); }
+static const struct thread *pick(struct turn turn) { return random_walk.pick(turn); }
 
 // Where a thread sleeps says more than its routine, which in C++ is the same for all.
 static bool is_alike(const struct thread *waiter) {
     return self->slept_at ? waiter->place == self->slept_at : waiter->routine == self->routine;
 }
 
-static uint32_t pick_waiter(uint32_t count, struct thread *const *waiters) {
+static uint32_t pick_waiter(uint32_t count, const struct thread *const *waiters) {
     uint32_t first = draw(count);
     for (uint32_t offset = 0, option = first; offset < count;
          offset++, option = option + 1 == count ? 0 : option + 1)

@@ -84,7 +84,7 @@ static enum verdict check_freshness(void) {
 enum verdict search_run(void (*prepare)(void)) {
     enum { RUNS_PER_CHECK = 1 << 14 };
     static uint64_t runs, next_check;
-    if (UNLIKELY(runs++ == next_check) && carrier_kind == CARRIER_FIBERS) {
+    if (UNLIKELY(runs++ == next_check) && carrier_kind() == CARRIER_FIBERS) {
         next_check += LESSER(3 * next_check + 1, (uint64_t)RUNS_PER_CHECK);
         enum verdict verdict = check_freshness();
         if (verdict != VERDICT_GO_ON) return verdict;

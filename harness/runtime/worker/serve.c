@@ -2,7 +2,7 @@
 #include "base/system.h"
 #include "carrier/carrier.h"
 #include "guidance/feedback.h"
-#include "scheduler/tracing.h"
+#include "scheduler/run_control.h"
 #include "strategy/strategies.h"
 #include "worker/worker.h"
 
@@ -10,10 +10,7 @@ static struct input input;
 
 static void steer(void) {
     const struct request *request = &channel->request;
-    run.is_counting = true;
-    run.is_tracing = request->trace;
-    channel->taken.count = 0;
-    trace_begin();
+    run_record(request->trace);
     input = input_parse(channel->input.bytes, LESSER(channel->input.size, (uint32_t)INPUT_SIZE));
     if (request->source == SOURCE_SCHEDULE)
         follow_schedule(request->wander_from, request->wander_seed);

@@ -35,15 +35,16 @@ static const char *const ending_names[] = {
 static void start_again(char **arguments) { system_call(SYS_execve, "/proc/self/exe", arguments, environ); }
 
 void set_up_standalone(char **arguments) {
-    channel = reserve_memory(sizeof *channel, heddle_fuzzer_target);
-    struct settings *settings = &channel->settings;
-    settings->rules = (struct rules)DEFAULT_RULES;
+    struct rules chosen = DEFAULT_RULES;
     if (!heddle_fuzzer_target) {
-        settings->rules.max_steps = settings->rules.max_memory = UINT64_MAX;
-        settings->rules.max_threads = THREAD_CEILING;
+        chosen.max_steps = chosen.max_memory = UINT64_MAX;
+        chosen.max_threads = THREAD_CEILING;
+        link_to_nobody(chosen, false);
         start_clocks_from_real_time();
         return;
     }
+    link_to_nobody(chosen, true);
+    struct settings *settings = &channel->settings;
     // Inputs name places in the code by their addresses.
     long personality = system_call(SYS_personality, UINT32_MAX);
     if (!(personality & ADDR_NO_RANDOMIZE) &&
@@ -85,7 +86,7 @@ static void prepare(void) { begin_run(steer); }
 
 static void end_process(void) {
     const struct outcome *outcome = &channel->outcome;
-    self = NULL;
+    swap_self(NULL);
     if (outcome->ending == END_PASSED || outcome->ending == END_EXIT_STATUS) LIBC(exit)(outcome->code);
     print_ending();
     leave_process(ending_is_finding(outcome->ending) ? 1 : 3);

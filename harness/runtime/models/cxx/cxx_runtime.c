@@ -83,11 +83,9 @@ static void excuse_libcxx_streams(void) {
     enum { STREAM_BYTES = 160 };
     static const char *const symbols[] = {"_ZNSt3__14coutE", "_ZNSt3__14cerrE", "_ZNSt3__14clogE",
                                           "_ZNSt3__13cinE"};
-    void (*excuse)(const char *, int, void *, size_t, const char *) =
-        dlsym(RTLD_DEFAULT, "AnnotateBenignRaceSized");
-    for (size_t index = 0; excuse && index < COUNT_OF(symbols); index++) {
+    for (size_t index = 0; index < COUNT_OF(symbols); index++) {
         void *stream = dlsym(RTLD_DEFAULT, symbols[index]);
-        if (stream) excuse(__FILE__, __LINE__, stream, STREAM_BYTES, symbols[index]);
+        if (stream) sanitizer_excuse(stream, STREAM_BYTES);
     }
     (void)dlerror();
 }

@@ -79,7 +79,7 @@ static void before_closing(int descriptor, uintptr_t place) {
 
 static int after_closing(int result) {
     note_change();
-    if (run.look_outside) wake_ready_watchers();
+    if (is_looking_outside()) wake_ready_watchers();
     return result;
 }
 

@@ -45,7 +45,7 @@ static enum reach reach_of_watcher(const struct watcher *watcher) {
 
 bool wake_ready_watchers(void) {
     bool has_woken = false;
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) {
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         struct watcher *watcher = watcher_in(slot);
         if (!watcher || !is_ready(watcher)) continue;
         watcher->wait.ignored = 0;
@@ -56,7 +56,7 @@ bool wake_ready_watchers(void) {
 
 void hand_copy_to_watchers(int descriptor) {
     enum { OUT_OF_THE_WAY = 512 };
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) {
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         const struct watcher *watcher = watcher_in(slot);
         for (size_t index = 0; watcher && index < watcher->count; index++) {
             if (watcher->entries[index].fd != descriptor) continue;
@@ -103,7 +103,7 @@ struct outlook {
 
 static struct outlook survey(bool has_deadline) {
     struct outlook outlook = {.has_children = has_live_children()};
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) {
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         const struct watcher *watcher = watcher_in(slot);
         enum reach reach = watcher ? reach_of_watcher(watcher) : REACH_INSIDE;
         if (reach > outlook.reach)
@@ -141,7 +141,8 @@ static bool wait_outside(void) {
         if (has_news()) return true;
         if (outlook.reach == REACH_INSIDE || (outlook.reach == REACH_LOOPBACK && waited >= LOOPBACK_DELAY))
             return false;
-        if (has_deadline && (outlook.reach != REACH_OUTSIDE || state.spent_on_deadline >= deadline - run.now))
+        if (has_deadline &&
+            (outlook.reach != REACH_OUTSIDE || state.spent_on_deadline >= deadline - run->now))
             return false;
         check_patience(outlook, waited);
         int64_t slept = nap(outlook.watcher, waited);
@@ -151,20 +152,20 @@ static bool wait_outside(void) {
             continue;
         }
         note_unseen_progress();
-        advance_clock(run.now + slept);
-        if (run.now >= deadline) return true;
+        advance_clock(run->now + slept);
+        if (run->now >= deadline) return true;
     }
 }
 
 static bool look_outside(bool may_block) { return may_block ? wait_outside() : has_news(); }
 
-void keep_an_eye_outside(void) { run.look_outside = look_outside; }
+void keep_an_eye_outside(void) { look_outside_with(look_outside); }
 
 int watch(struct watcher *watcher) {
     if (!watcher->count)
         format_text(watcher->name, sizeof watcher->name,
                     watcher->is_ready ? "a child process" : "no descriptor");
-    else if (run.is_tracing || reach_of_watcher(watcher) >= REACH_STRANGER)
+    else if (run->is_tracing || reach_of_watcher(watcher) >= REACH_STRANGER)
         format_text(watcher->name, sizeof watcher->name, "descriptor %d%s", watcher->entries->fd,
                     watcher->count > 1 ? " and others" : "");
     watcher->wait.name = watcher->name;

@@ -48,9 +48,9 @@ static int keep_looking(const struct polling *polling, struct watcher *watcher) 
         if (ready || error == ETIMEDOUT) return ready;
         me->interruption = 0;
         if (polling->mask) swap_signal_mask(signals_in(polling->mask));
-        error = me->interruption               ? EINTR
-                : polling->deadline <= run.now ? ETIMEDOUT
-                                               : sleep_until_ready(polling, watcher);
+        error = me->interruption                ? EINTR
+                : polling->deadline <= run->now ? ETIMEDOUT
+                                                : sleep_until_ready(polling, watcher);
         if (polling->mask) swap_signal_mask(mask);
         if (error == EINTR) return fail_with(EINTR);
     }
@@ -71,7 +71,7 @@ static int poll_until(struct polling polling) {
 }
 
 static int64_t deadline_in_milliseconds(int milliseconds) {
-    return milliseconds < 0 ? NO_DEADLINE : run.now + milliseconds * INT64_C(1000000);
+    return milliseconds < 0 ? NO_DEADLINE : run->now + milliseconds * INT64_C(1000000);
 }
 
 static void acquire_ready(const struct pollfd *entries, size_t count) {
@@ -164,7 +164,7 @@ INTERCEPT(int, select, int limit, fd_set *reads, fd_set *writes, fd_set *urgent,
         duration ? deadline_after(&(struct timespec){.tv_sec = duration->tv_sec}) : NO_DEADLINE;
     if (deadline != NO_DEADLINE) deadline += (int32_t)duration->tv_usec * INT64_C(1000);
     int ready = select_until(limit, (fd_set *[]){reads, writes, urgent}, deadline, NULL, CALLER);
-    if (deadline != NO_DEADLINE) *duration = timeval_of(timespec_of(GREATER(deadline - run.now, 0)));
+    if (deadline != NO_DEADLINE) *duration = timeval_of(timespec_of(GREATER(deadline - run->now, 0)));
     return ready;
 }
 

@@ -33,19 +33,6 @@ static void let_go(FILE *const *stream) { let_go_of_stream(*stream); }
     __attribute__((cleanup(let_go))) FILE *held = (cookie)->stream;                                          \
     hold_stream(held)
 
-void _pthread_cleanup_push(struct _pthread_cleanup_buffer *buffer, void (*routine)(void *), void *argument);
-void _pthread_cleanup_pop(struct _pthread_cleanup_buffer *buffer, int executes);
-
-// printf and its kin link their frames into a list of the kernel thread's, which fibers would tangle.
-static void *swap_cleanups(void *list) {
-    struct _pthread_cleanup_buffer buffer;
-    LIBC(_pthread_cleanup_push)(&buffer, NULL, NULL);
-    void *old = buffer.__prev;
-    buffer.__prev = list;
-    LIBC(_pthread_cleanup_pop)(&buffer, 0);
-    return old;
-}
-
 static ssize_t read_part(void *argument, char *buffer, size_t size) {
     const struct cookie *cookie = argument;
     void *cleanups = swap_cleanups(NULL);
@@ -78,7 +65,7 @@ FILE *open_modelled_stream(int descriptor, const char *mode, pid_t child) {
         LIBC(fopencookie)(cookie, mode, (cookie_io_functions_t){read_part, write_all, refuse_to_seek, NULL});
     if (!stream) return NULL;
     *cookie = (struct cookie){stream, descriptor, child};
-    stream->_fileno = descriptor;
+    give_stream_descriptor(stream, descriptor);
     LIBC(__fsetlocking)(stream, FSETLOCKING_BYCALLER);
     UNDO_AFTER_RUN(forget_cookies);
     *map_place(&cookies, (uintptr_t)stream) = cookie;
@@ -103,14 +90,14 @@ INTERCEPT(FILE *, fopen, const char *path, const char *mode) {
     }
     char buffer[PATH_SIZE];
     FILE *stream = REAL(fopen)(real_path(path, buffer), mode);
-    if (stream) add_descriptor(stream->_fileno, DESCRIPTOR_FILE);
+    if (stream) add_descriptor(descriptor_of_stream(stream), DESCRIPTOR_FILE);
     return stream;
 }
 INTERCEPT_AS(fopen, fopen64);
 
 INTERCEPT(FILE *, freopen, const char *path, const char *mode, FILE *stream) {
-    if (self) before_replacing(stream->_fileno);
-    if (self) drop_descriptor(stream->_fileno);
+    if (self) before_replacing(descriptor_of_stream(stream));
+    if (self) drop_descriptor(descriptor_of_stream(stream));
     return REAL(freopen)(path, mode, stream);
 }
 INTERCEPT_AS(freopen, freopen64);
@@ -120,8 +107,8 @@ INTERCEPT(int, fclose, FILE *stream) {
     await_stream(stream, CALLER);
     const struct cookie *cookie = map_find(&cookies, (uintptr_t)stream);
     if (!cookie) {
-        before_replacing(stream->_fileno);
-        drop_descriptor(stream->_fileno);
+        before_replacing(descriptor_of_stream(stream));
+        drop_descriptor(descriptor_of_stream(stream));
         return REAL(fclose)(stream);
     }
     // fclose holds the lock on the list of streams, so all that may switch threads is done outside it.

@@ -39,7 +39,7 @@ INTERCEPT(int, recvmmsg, int descriptor, struct mmsghdr *messages, unsigned coun
     // As in the kernel, the time is looked at only after each message.
     int64_t deadline = deadline_after(duration);
     unsigned done = 0;
-    for (; done < count && (!done || run.now < deadline); done++) {
+    for (; done < count && (!done || run->now < deadline); done++) {
         int own_flags = (flags & ~MSG_WAITFORONE) | (done && flags & MSG_WAITFORONE ? MSG_DONTWAIT : 0);
         ssize_t size = intercepted_recvmsg(descriptor, &messages[done].msg_hdr, own_flags);
         if (size < 0) return done ? (int)done : -1;

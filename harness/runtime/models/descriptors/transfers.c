@@ -66,9 +66,9 @@ static ssize_t call_on_blocking_file(const struct descriptor_call *call, const v
         drop_descriptor(entry.fd);
         REAL(close)(entry.fd);
     }
-    bool has_woken = run.look_outside && wake_ready_watchers();
+    bool has_woken = is_looking_outside() && wake_ready_watchers();
     // What is sent is kept, so to find no waiter is worth a word in a trace but none in the coverage.
-    bool is_told = has_woken || run.is_tracing;
+    bool is_told = has_woken || run->is_tracing;
     if (is_told && result >= 0 && self->operation == OP_SEND) note_notify(has_woken);
     errno = error;
     return result;

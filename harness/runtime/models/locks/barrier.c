@@ -4,10 +4,6 @@
 #include <limits.h>
 #include <pthread.h>
 
-struct __attribute__((may_alias)) barrier {
-    uint32_t parties, arrived; // no parties once destroyed
-};
-
 // Each waiter has an ordering token of its own, so a fast thread's next round leaks nothing into this one.
 static const void *token_of(const struct thread *thread) { return &thread->wait; }
 

@@ -5,13 +5,10 @@
 #include "models/processes/memory_maps.h"
 #include "models/threads/cancel.h"
 
-// Bits of `__wrefs`, as glibc has them.
-enum { USES_MONOTONIC_CLOCK = 2, DESTROYED = 4 };
-
 HOT void use(enum operation operation, const pthread_cond_t *condition, uintptr_t code) {
     step(operation, condition, place_of(code));
     sanitizer_use(condition, code);
-    if (UNLIKELY(condition->__data.__wrefs & DESTROYED))
+    if (UNLIKELY(*flags_of_condition(condition) & CONDITION_DESTROYED))
         end_run_at(END_MISUSE, condition, NO_THREAD, "use of a condition variable that has been destroyed");
 }
 
@@ -28,7 +25,7 @@ COLD static enum wake_cause resume_after_handler(const struct wait *wait) {
 }
 
 COLD static void notify_those_in_handlers(const pthread_cond_t *condition) {
-    for (uint32_t slot = 0; slot < run.slot_count; slot++)
+    for (uint32_t slot = 0; slot < run->slot_count; slot++)
         if (posix_threads[slot].left_condition == condition) posix_threads[slot].left_condition = NULL;
 }
 
@@ -38,7 +35,7 @@ int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct tim
     use(OP_WAIT, condition, code);
     cancellation_point(place_of(code));
     const struct thread *other = first_sleeper(condition);
-    if (UNLIKELY(other && other->wait->lock && other->wait->lock != &mutex->__data.__lock))
+    if (UNLIKELY(other && other->wait->lock && other->wait->lock != &inside_mutex(mutex)->holder))
         end_run_at(END_MISUSE, condition, other->id,
                    "wait on a condition variable that T%u waits on with another mutex", other->id);
     int error = mutex_leave_for_wait(mutex, code);
@@ -49,7 +46,7 @@ int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct tim
                         .place = place_of(code),
                         .deadline = timeout.time ? deadline_at(timeout.clock, timeout.time) : NO_DEADLINE,
                         .may_wake_spuriously = true,
-                        .lock = mutex->__data.__lock ? NULL : &mutex->__data.__lock};
+                        .lock = inside_mutex(mutex)->holder ? NULL : &inside_mutex(mutex)->holder};
     enum wake_cause cause = sleep_on(&wait);
     if (UNLIKELY(cause == WAKE_INTERRUPT)) cause = resume_after_handler(&wait);
     error = mutex_return_from_wait(mutex, code);
@@ -59,14 +56,14 @@ int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct tim
 
 int condition_signal(pthread_cond_t *condition, uintptr_t code) {
     use(OP_SIGNAL, condition, code);
-    if (UNLIKELY(run.attend)) notify_those_in_handlers(condition);
+    if (UNLIKELY(may_be_interrupted())) notify_those_in_handlers(condition);
     note_notify(wake_one(condition, UINT32_MAX) != NULL);
     return 0;
 }
 
 int condition_broadcast(pthread_cond_t *condition, uintptr_t code) {
     use(OP_BROADCAST, condition, code);
-    if (UNLIKELY(run.attend)) notify_those_in_handlers(condition);
+    if (UNLIKELY(may_be_interrupted())) notify_those_in_handlers(condition);
     note_notify(wake_all(condition, UINT32_MAX));
     return 0;
 }
@@ -82,7 +79,7 @@ int condition_destroy(pthread_cond_t *condition, uintptr_t code) {
     step(OP_DESTROY, condition, place_of(code));
     sanitizer_use(condition, code);
     refuse_if_waited_on(condition, "destruction");
-    condition->__data.__wrefs |= DESTROYED;
+    *flags_of_condition(condition) |= CONDITION_DESTROYED;
     return 0;
 }
 
@@ -105,7 +102,8 @@ INTERCEPT(int, pthread_cond_wait, pthread_cond_t *condition, pthread_mutex_t *mu
 INTERCEPT(int, pthread_cond_timedwait, pthread_cond_t *condition, pthread_mutex_t *mutex,
           const struct timespec *time) {
     PASS_THROUGH_ON(pthread_cond_timedwait, condition, mutex, time);
-    clockid_t clock = condition->__data.__wrefs & USES_MONOTONIC_CLOCK ? CLOCK_MONOTONIC : CLOCK_REALTIME;
+    clockid_t clock =
+        *flags_of_condition(condition) & CONDITION_IS_MONOTONIC ? CLOCK_MONOTONIC : CLOCK_REALTIME;
     return condition_wait(condition, mutex, (struct timeout){clock, time}, CALLER);
 }
 

@@ -1,13 +1,12 @@
-// The state lies in the mutex itself, as glibc's does, so static initialisers and reused memory work as they
-// really would. `__lock` is the holder's id + 1, `__count` the depth, and `__nusers` counts condition waits.
+// Mutexes of every type. The state lies in the mutex itself: see base/host/glibc.h.
 #include "models/locks/mutex.h"
 
 #include "models/processes/memory_maps.h"
 
-enum { TYPE_BITS = 3, HAS_CEILING = 64, CEILING_SHIFT = 19, MAX_PRIORITY = 99, DESTROYED = -1 };
+enum { MAX_PRIORITY = 99 };
 
-static int type_of(const pthread_mutex_t *mutex) { return mutex->__data.__kind & TYPE_BITS; }
-static uint32_t holder_of(const pthread_mutex_t *mutex) { return (uint32_t)mutex->__data.__lock - 1; }
+static int type_of(const pthread_mutex_t *mutex) { return inside_mutex(mutex)->kind & MUTEX_TYPE_BITS; }
+static uint32_t holder_of(const pthread_mutex_t *mutex) { return (uint32_t)inside_mutex(mutex)->holder - 1; }
 static bool is_mine(const pthread_mutex_t *mutex) { return holder_of(mutex) == self->id; }
 
 static bool checks_its_holder(const pthread_mutex_t *mutex) {
@@ -16,13 +15,13 @@ static bool checks_its_holder(const pthread_mutex_t *mutex) {
 
 HOT void use(const pthread_mutex_t *mutex, uintptr_t code) {
     sanitizer_use(mutex, code);
-    if (UNLIKELY(mutex->__data.__kind == DESTROYED))
+    if (UNLIKELY(inside_mutex(mutex)->kind == MUTEX_DESTROYED))
         end_run_at(END_MISUSE, mutex, NO_THREAD, "use of a mutex that has been destroyed");
 }
 
 HOT int take(pthread_mutex_t *mutex) {
-    mutex->__data.__lock = (int)self->id + 1;
-    mutex->__data.__count = 1;
+    inside_mutex(mutex)->holder = (int)self->id + 1;
+    inside_mutex(mutex)->depth = 1;
     pass_gate(mutex, true);
     acquire(mutex);
     trace_lock(EVENT_ACQUIRE, mutex, false);
@@ -30,19 +29,19 @@ HOT int take(pthread_mutex_t *mutex) {
 }
 
 static int take_again(pthread_mutex_t *mutex) {
-    if (mutex->__data.__count == UINT32_MAX) return EAGAIN;
-    mutex->__data.__count++;
+    if (inside_mutex(mutex)->depth == UINT32_MAX) return EAGAIN;
+    inside_mutex(mutex)->depth++;
     return 0;
 }
 
 HOT int wait_and_take(pthread_mutex_t *mutex, int64_t deadline, uintptr_t code) {
     check_before_waiting(mutex, code);
     do {
-        step_at_gate((struct gate){OP_LOCK, mutex, mutex, place_of(code), deadline, !mutex->__data.__lock,
-                                   holder_of(mutex)});
+        step_at_gate((struct gate){OP_LOCK, mutex, mutex, place_of(code), deadline,
+                                   !inside_mutex(mutex)->holder, holder_of(mutex)});
         use(mutex, code);
-    } while (UNLIKELY(mutex->__data.__lock) && run.now < deadline);
-    return mutex->__data.__lock ? ETIMEDOUT : take(mutex);
+    } while (UNLIKELY(inside_mutex(mutex)->holder) && run->now < deadline);
+    return inside_mutex(mutex)->holder ? ETIMEDOUT : take(mutex);
 }
 
 HOT int lock(pthread_mutex_t *mutex, struct timeout timeout, uintptr_t code) {
@@ -64,7 +63,7 @@ int mutex_lock(pthread_mutex_t *mutex, struct timeout timeout, uintptr_t code) {
 int mutex_try(pthread_mutex_t *mutex, uintptr_t code) {
     step(OP_TRY, mutex, place_of(code));
     use(mutex, code);
-    if (!mutex->__data.__lock) return take(mutex);
+    if (!inside_mutex(mutex)->holder) return take(mutex);
     if (is_mine(mutex) && type_of(mutex) == PTHREAD_MUTEX_RECURSIVE) return take_again(mutex);
     note_poll(mutex);
     return EBUSY;
@@ -72,7 +71,7 @@ int mutex_try(pthread_mutex_t *mutex, uintptr_t code) {
 
 COLD static int refuse_stranger(const pthread_mutex_t *mutex, const char *action) {
     if (checks_its_holder(mutex) || is_robust(mutex)) return EPERM;
-    if (!mutex->__data.__lock)
+    if (!inside_mutex(mutex)->holder)
         end_run_at(END_MISUSE, mutex, NO_THREAD, "%s a mutex that is not locked", action);
     end_run_at(END_MISUSE, mutex, holder_of(mutex), "%s a mutex that T%u holds", action, holder_of(mutex));
 }
@@ -80,9 +79,9 @@ COLD static int refuse_stranger(const pthread_mutex_t *mutex, const char *action
 HOT int give_up(pthread_mutex_t *mutex, const char *action, uintptr_t code) {
     use(mutex, code);
     if (UNLIKELY(!is_mine(mutex))) return refuse_stranger(mutex, action);
-    if (UNLIKELY(--mutex->__data.__count)) return 0;
+    if (UNLIKELY(--inside_mutex(mutex)->depth)) return 0;
     if (UNLIKELY(is_robust(mutex))) robust_given_up(mutex);
-    mutex->__data.__lock = 0;
+    inside_mutex(mutex)->holder = 0;
     release(mutex);
     trace_lock(EVENT_RELEASE, mutex, false);
     open_gate(mutex);
@@ -96,40 +95,40 @@ int mutex_unlock(pthread_mutex_t *mutex, uintptr_t code) {
 
 int mutex_leave_for_wait(pthread_mutex_t *mutex, uintptr_t code) {
     int error = give_up(mutex, "wait with", code);
-    if (!error) mutex->__data.__nusers++;
+    if (!error) inside_mutex(mutex)->waits++;
     return error;
 }
 
 int mutex_return_from_wait(pthread_mutex_t *mutex, uintptr_t code) {
     use(mutex, code);
-    int error = !mutex->__data.__lock ? take(mutex)
-                : is_mine(mutex)      ? take_again(mutex)
-                                      : wait_and_take(mutex, NO_DEADLINE, code);
-    mutex->__data.__nusers--;
+    int error = !inside_mutex(mutex)->holder ? take(mutex)
+                : is_mine(mutex)             ? take_again(mutex)
+                                             : wait_and_take(mutex, NO_DEADLINE, code);
+    inside_mutex(mutex)->waits--;
     return error;
 }
 
 int mutex_destroy(pthread_mutex_t *mutex, uintptr_t code) {
     step(OP_DESTROY, mutex, place_of(code));
     sanitizer_use(mutex, code);
-    if (mutex->__data.__lock)
+    if (inside_mutex(mutex)->holder)
         end_run_at(END_MISUSE, mutex, holder_of(mutex), "destruction of a mutex that T%u holds",
                    holder_of(mutex));
-    if (mutex->__data.__nusers)
+    if (inside_mutex(mutex)->waits)
         end_run_at(END_MISUSE, mutex, NO_THREAD, "destruction of a mutex that a condition wait is using");
-    mutex->__data.__kind = DESTROYED;
+    inside_mutex(mutex)->kind = MUTEX_DESTROYED;
     return 0;
 }
 
 INTERCEPT(int, pthread_mutex_init, pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes) {
     PASS_THROUGH(pthread_mutex_init, mutex, attributes);
-    if (mutex->__data.__lock && gate_has_contenders(mutex))
+    if (inside_mutex(mutex)->holder && gate_has_contenders(mutex))
         end_run_at(END_MISUSE, mutex, NO_THREAD, "initialisation of a mutex that a thread is waiting for");
     note_initialised(mutex);
     int error = LIBC(pthread_mutex_init)(mutex, attributes);
-    if (!error && mutex->__data.__kind & HAS_CEILING) {
-        mutex->__data.__spins = (short)(mutex->__data.__lock >> CEILING_SHIFT);
-        mutex->__data.__lock = 0;
+    if (!error && inside_mutex(mutex)->kind & MUTEX_HAS_CEILING) {
+        inside_mutex(mutex)->ceiling = (short)(inside_mutex(mutex)->holder >> MUTEX_CEILING_SHIFT);
+        inside_mutex(mutex)->holder = 0;
     }
     return error;
 }
@@ -163,16 +162,17 @@ INTERCEPT(int, pthread_mutex_trylock, pthread_mutex_t *mutex) {
 // Priorities have no effect, and the C library keeps the ceiling where the model keeps the holder.
 INTERCEPT(int, pthread_mutex_getprioceiling, const pthread_mutex_t *mutex, int *ceiling) {
     PASS_THROUGH_ON(pthread_mutex_getprioceiling, mutex, ceiling);
-    if (!(mutex->__data.__kind & HAS_CEILING)) return EINVAL;
-    *ceiling = mutex->__data.__spins;
+    if (!(inside_mutex(mutex)->kind & MUTEX_HAS_CEILING)) return EINVAL;
+    *ceiling = inside_mutex(mutex)->ceiling;
     return 0;
 }
 
 INTERCEPT(int, pthread_mutex_setprioceiling, pthread_mutex_t *mutex, int ceiling, int *old) {
     PASS_THROUGH_ON(pthread_mutex_setprioceiling, mutex, ceiling, old);
-    if (!(mutex->__data.__kind & HAS_CEILING) || ceiling < 1 || ceiling > MAX_PRIORITY) return EINVAL;
-    if (old) *old = mutex->__data.__spins;
-    mutex->__data.__spins = (short)ceiling;
+    if (!(inside_mutex(mutex)->kind & MUTEX_HAS_CEILING) || ceiling < 1 || ceiling > MAX_PRIORITY)
+        return EINVAL;
+    if (old) *old = inside_mutex(mutex)->ceiling;
+    inside_mutex(mutex)->ceiling = (short)ceiling;
     return 0;
 }
 

@@ -2,6 +2,7 @@
 #ifndef HEDDLE_MODELS_LOCKS_MUTEX_H
 #define HEDDLE_MODELS_LOCKS_MUTEX_H
 
+#include "base/host/glibc.h"
 #include "models/time/clock.h"
 
 #include <pthread.h>
@@ -12,7 +13,7 @@ int mutex_unlock(pthread_mutex_t *mutex, uintptr_t code);
 int mutex_destroy(pthread_mutex_t *mutex, uintptr_t code);
 
 // robust.c
-HOT bool is_robust(const pthread_mutex_t *mutex) { return mutex->__data.__kind & 16; }
+HOT bool is_robust(const pthread_mutex_t *mutex) { return inside_mutex(mutex)->kind & MUTEX_IS_ROBUST; }
 // The first returns what the lock call does.
 int robust_taken(pthread_mutex_t *mutex);
 void robust_given_up(pthread_mutex_t *mutex);

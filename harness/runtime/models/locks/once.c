@@ -1,5 +1,4 @@
-// The state is 0 at first and 2 when done, as in glibc. While the routine runs it is minus its thread's id
-// + 1.
+// pthread_once. The state is 0 at first, and minus its thread's id + 1 while the routine runs.
 #include "models/locks/once.h"
 
 #include "models/cxx/cxx_runtime.h"
@@ -7,28 +6,27 @@
 
 #include <pthread.h>
 
-enum { DONE = 2 };
-
 // Also when the routine throws or its thread exits: the next caller then tries again.
 static void finish(int *const *state) {
-    if (**state != DONE) **state = 0;
+    if (**state != ONCE_DONE) **state = 0;
     release(*state);
     open_gate(*state);
 }
 
 void run_once(int *state, void (*routine)(void), uintptr_t code) {
-    struct once_handover handover = *state == DONE ? (struct once_handover){0} : take_once_handover(routine);
-    while (*state != DONE) {
+    struct once_handover handover =
+        *state == ONCE_DONE ? (struct once_handover){0} : take_once_handover(routine);
+    while (*state != ONCE_DONE) {
         step_at_gate((struct gate){OP_ONCE, state, state, place_of(code), NO_DEADLINE, *state >= 0,
                                    (uint32_t)(-*state - 1)});
-        if (*state < 0 || *state == DONE) continue;
+        if (*state < 0 || *state == ONCE_DONE) continue;
         acquire(state);
         *state = -(int)self->id - 1;
         close_gate(state);
         __attribute__((cleanup(finish))) int *running = state;
         give_once_handover(handover);
         routine();
-        *running = DONE;
+        *running = ONCE_DONE;
         return;
     }
     touch(state, false);

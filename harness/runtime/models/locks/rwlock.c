@@ -10,17 +10,6 @@ struct reader {
     uint32_t id, depth;
 };
 
-// Laid over fields that glibc leaves zero while the lock is free.
-struct __attribute__((may_alias, packed)) rwlock {
-    uint32_t glibc_state[4];
-    uint32_t queued_writers, is_destroyed;
-    uint32_t writer; // id + 1
-    uint32_t glibc_shared[3];
-    struct reader *readers;
-    uint32_t kind;
-};
-_Static_assert(offsetof(struct rwlock, kind) == offsetof(pthread_rwlock_t, __data.__flags), "glibc's layout");
-
 static const void *reader_gate(const struct rwlock *lock) { return (const char *)lock + 1; }
 static const void *reader_token(const struct rwlock *lock) { return (const char *)lock + 8; }
 static bool admits_reader(const struct rwlock *lock) { return !lock->writer && !lock->queued_writers; }
@@ -53,7 +42,7 @@ static int take(struct rwlock *lock, bool writes) {
         acquire(reader_token(lock));
         lock->writer = self->id + 1;
     } else {
-        if (rules.starvation) pass_gate(lock, false);
+        if (rules->starvation) pass_gate(lock, false);
         struct reader *mine = my_hold(lock);
         if (!mine) {
             mine = scratch_allocate(sizeof *mine);
@@ -78,7 +67,7 @@ static bool wait_for_turn(const struct rwlock *lock, bool writes, int64_t deadli
                                    writes ? lock : reader_gate(lock), place_of(code), deadline,
                                    admits(lock, writes), writes ? holder_of(lock) : lock->writer - 1});
         use(lock, code);
-    } while (!admits(lock, writes) && run.now < deadline);
+    } while (!admits(lock, writes) && run->now < deadline);
     return admits(lock, writes);
 }
 

@@ -2,15 +2,9 @@
 // is also the choice of the waiter.
 #include "models/processes/memory_maps.h"
 #include "models/threads/cancel.h"
-#include "scheduler/observer_contract.h"
 
 #include <limits.h>
 #include <semaphore.h>
-
-// The count lies where glibc keeps it.
-struct __attribute__((may_alias)) semaphore {
-    uint32_t count, glibc_state[3], is_destroyed;
-};
 
 static struct semaphore *use(sem_t *object, uintptr_t code) {
     struct semaphore *semaphore = (struct semaphore *)object;
@@ -32,7 +26,7 @@ static int wait_until(sem_t *object, struct timeout timeout, uintptr_t code) {
         return fail_with(EINVAL);
     int64_t deadline = deadline_at(timeout.clock, timeout.time);
     struct semaphore *semaphore = (struct semaphore *)object;
-    observe_site(OP_SEM_WAIT, place_of(code), semaphore->count ? 0 : SITE_BLOCKED);
+    note_wait(OP_SEM_WAIT, place_of(code), !semaphore->count);
     check_before_waiting(object, code);
     posix_self()->interruption = 0;
     cancellation_point(place_of(code));
@@ -42,7 +36,7 @@ static int wait_until(sem_t *object, struct timeout timeout, uintptr_t code) {
         cancellation_point(place_of(code));
         if (!use(object, code)->count && is_cut_short(posix_self()->interruption, deadline))
             return fail_with(EINTR);
-    } while (!semaphore->count && run.now < deadline);
+    } while (!semaphore->count && run->now < deadline);
     return semaphore->count ? take(semaphore) : fail_with(ETIMEDOUT);
 }
 

@@ -1,10 +1,7 @@
-// A spin lock is 1 when free, as in glibc, and minus the holder's id + 1 when held. Spinning for it is
-// waiting.
+// Spin locks. One that is held has minus the holder's id + 1 in it. Spinning for it is waiting.
 #include "models/processes/memory_maps.h"
 
 #include <pthread.h>
-
-enum { FREE = 1 };
 
 static uint32_t holder_of(const pthread_spinlock_t *lock) {
     return *lock < 0 ? (uint32_t)(-*lock - 1) : NO_THREAD;
@@ -27,9 +24,9 @@ INTERCEPT(int, pthread_spin_lock, pthread_spinlock_t *lock) {
     PASS_THROUGH_ON(pthread_spin_lock, lock);
     check_before_waiting((const void *)lock, CALLER);
     do
-        step_at_gate((struct gate){OP_LOCK, (void *)lock, (void *)lock, HERE, NO_DEADLINE, *lock == FREE,
-                                   holder_of(lock)});
-    while (*lock != FREE);
+        step_at_gate((struct gate){OP_LOCK, (void *)lock, (void *)lock, HERE, NO_DEADLINE,
+                                   *lock == SPIN_LOCK_FREE, holder_of(lock)});
+    while (*lock != SPIN_LOCK_FREE);
     sanitizer_use((void *)lock, CALLER);
     return take(lock);
 }
@@ -38,7 +35,7 @@ INTERCEPT(int, pthread_spin_trylock, pthread_spinlock_t *lock) {
     PASS_THROUGH_ON(pthread_spin_trylock, lock);
     step(OP_TRY, (void *)lock, HERE);
     sanitizer_use((void *)lock, CALLER);
-    if (*lock == FREE) return take(lock);
+    if (*lock == SPIN_LOCK_FREE) return take(lock);
     note_poll((void *)lock);
     return EBUSY;
 }
@@ -50,7 +47,7 @@ INTERCEPT(int, pthread_spin_unlock, pthread_spinlock_t *lock) {
     if (holder_of(lock) != self->id)
         end_run_at(END_MISUSE, (void *)lock, holder_of(lock),
                    "unlock of a spin lock that this thread does not hold");
-    *lock = FREE;
+    *lock = SPIN_LOCK_FREE;
     release((void *)lock);
     trace_lock(EVENT_RELEASE, (void *)lock, false);
     open_gate((void *)lock);

@@ -30,8 +30,8 @@ static pid_t kernel_id_of(const struct thread *thread) {
     return thread->id ? PINNED_ID + (pid_t)thread->id : process_id();
 }
 
-struct thread *thread_with_kernel_id(pid_t id) {
-    for (uint32_t slot = 0; slot < run.slot_count; slot++)
+const struct thread *thread_with_kernel_id(pid_t id) {
+    for (uint32_t slot = 0; slot < run->slot_count; slot++)
         if (!threads[slot].is_finished && kernel_id_of(&threads[slot]) == id) return &threads[slot];
     return NULL;
 }
@@ -89,21 +89,21 @@ void calm_openmp(void) {
     }
 }
 
-INTERCEPT(int, get_nprocs, void) { return is_pinned() ? (int)rules.processors : LIBC(get_nprocs)(); }
+INTERCEPT(int, get_nprocs, void) { return is_pinned() ? (int)rules->processors : LIBC(get_nprocs)(); }
 INTERCEPT(int, get_nprocs_conf, void) {
-    return is_pinned() ? (int)rules.processors : LIBC(get_nprocs_conf)();
+    return is_pinned() ? (int)rules->processors : LIBC(get_nprocs_conf)();
 }
 
 INTERCEPT(long, sysconf, int name) {
     bool counts_processors = name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF;
-    return counts_processors && is_pinned() ? rules.processors : __sysconf(name);
+    return counts_processors && is_pinned() ? rules->processors : __sysconf(name);
 }
 
 INTERCEPT(int, sched_getaffinity, pid_t process, size_t size, cpu_set_t *processors) {
     if (!is_pinned()) return REAL(sched_getaffinity)(real_process(process), size, processors);
-    if (size * 8 < rules.processors) return fail_with(EINVAL);
+    if (size * 8 < rules->processors) return fail_with(EINVAL);
     memset(processors, 0, size);
-    for (size_t processor = 0; processor < rules.processors; processor++)
+    for (size_t processor = 0; processor < rules->processors; processor++)
         CPU_SET_S(processor, size, processors);
     return 0;
 }
@@ -114,11 +114,11 @@ INTERCEPT(int, sched_setaffinity, pid_t process, size_t size, const cpu_set_t *p
 
 INTERCEPT(int, getcpu, unsigned *processor, unsigned *node) {
     if (!is_pinned()) return LIBC(getcpu)(processor, node);
-    if (processor) *processor = self->id % rules.processors;
+    if (processor) *processor = self->id % rules->processors;
     if (node) *node = 0;
     return 0;
 }
 
 INTERCEPT(int, sched_getcpu, void) {
-    return is_pinned() ? (int)(self->id % rules.processors) : LIBC(sched_getcpu)();
+    return is_pinned() ? (int)(self->id % rules->processors) : LIBC(sched_getcpu)();
 }

@@ -9,7 +9,7 @@
 
 pid_t process_id(void);
 // NULL if there is none alive.
-struct thread *thread_with_kernel_id(pid_t id);
+const struct thread *thread_with_kernel_id(pid_t id);
 // From what the program says to what the kernel knows. `buffer` may be used for the result.
 pid_t real_process(pid_t id);
 const char *real_path(const char *path, char buffer[PATH_SIZE]);

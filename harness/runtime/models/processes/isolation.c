@@ -78,7 +78,8 @@ NEEDS_FORK(iconv_t, iconv_open, (to, from), const char *to, const char *from)
 INTERCEPT(locale_t, uselocale, locale_t locale) {
     for (int category = 0; self && locale && locale != LC_GLOBAL_LOCALE && category <= LC_IDENTIFICATION;
          category++)
-        if (category != LC_ALL && strcmp(locale->__names[category], LIBC(setlocale)(category, NULL)) != 0)
+        if (category != LC_ALL &&
+            strcmp(name_in_locale(locale, category), LIBC(setlocale)(category, NULL)) != 0)
             require_carrier(CARRIER_THREADS, "the program gives a thread a locale of its own");
     return LIBC(uselocale)(locale);
 }

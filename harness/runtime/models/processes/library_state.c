@@ -3,11 +3,6 @@
 
 #include <stdlib.h>
 
-// The C library allocates and frees under locks of its own, which ThreadSanitizer cannot see.
-EXPORT __attribute__((weak)) const char *__tsan_default_suppressions(void) {
-    return "called_from_lib:/libc.so\n";
-}
-
 // Drawing a number is no step, but the order matters to a search that skips schedules which it takes for
 // equal.
 static const char generators;

@@ -73,7 +73,7 @@ static uint64_t digest_models(size_t *bytes) {
 
 static void begin_tracking(void) {
     UNDO_AFTER_RUN(unmap_leftovers);
-    run.digest_models = digest_models;
+    carrier_digest_also(digest_models);
 }
 
 void note_unseen_progress(void) {
@@ -203,5 +203,5 @@ bool is_used_by_others(const void *object) {
         end_run_at(END_UNSUPPORTED, object, NO_THREAD, "%s, which is not modelled", reason);
     warn_parent(reason);
     // A real wait would stop all the other threads too.
-    return run.live_count == 1;
+    return run->live_count == 1;
 }

@@ -28,8 +28,8 @@ static void emit(struct filter *filter, uint16_t operation, uint32_t value, size
 }
 
 static bool may_hold_system_calls(struct range range) {
-    return range.begin < range.end &&
-           LIBC(memmem)((void *)range.begin, range.end - range.begin, "\x0f\x05", 2);
+    return range.begin < range.end && LIBC(memmem)((void *)range.begin, range.end - range.begin,
+                                                   SYSTEM_CALL_INSTRUCTION, strlen(SYSTEM_CALL_INSTRUCTION));
 }
 
 // A filter compares 32 bits at a time.
@@ -63,8 +63,8 @@ static int trap_module(struct dl_phdr_info *module, size_t size, void *filter) {
         const ElfW(Phdr) *header = &module->dlpi_phdr[index];
         if (header->p_type != PT_LOAD || !(header->p_flags & PF_X) || is_trusted(module->dlpi_name)) continue;
         uintptr_t begin = module->dlpi_addr + header->p_vaddr, end = begin + header->p_memsz;
-        trap_range(filter, (struct range){begin, LESSER(end, runtime_code.begin)});
-        trap_range(filter, (struct range){GREATER(begin, runtime_code.end), end});
+        trap_range(filter, (struct range){begin, LESSER(end, program_image->runtime_code.begin)});
+        trap_range(filter, (struct range){GREATER(begin, program_image->runtime_code.end), end});
     }
     return 0;
 }
@@ -87,7 +87,7 @@ void trap_raw_calls(void) {
 void refuse_raw_call(const siginfo_t *information) {
     for (size_t index = 0; information->si_errno == MARK && index < COUNT_OF(trapped); index++) {
         if ((uint32_t)information->si_syscall != trapped[index].number) continue;
-        carrier_spoil();
+        spoil_process();
         end_run(END_UNSUPPORTED,
                 "a raw %s system call bypasses the C library, where heddle cannot control it",
                 trapped[index].name);

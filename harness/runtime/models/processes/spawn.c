@@ -138,7 +138,7 @@ static int start_shell(pid_t *child, const char *command, const posix_spawn_file
 
 INTERCEPT(int, system, const char *command) {
     enum { COULD_NOT_EXECUTE = 127 << 8 };
-    if (!self || !command || (runs_by_itself() && run.live_count == 1)) return REAL(system)(command);
+    if (!self || !command || (runs_by_itself() && run->live_count == 1)) return REAL(system)(command);
     pid_t child;
     if (start_shell(&child, command, NULL)) return COULD_NOT_EXECUTE;
     uint64_t mask = swap_signal_mask(posix_self()->blocked_signals | signal_bit(SIGCHLD));

@@ -46,8 +46,8 @@ __attribute__((used, section(".fini_array.00099"))) static destructor *destructo
     last_tool_destructor;
 
 static void *table(ElfW(Sxword) tag, ElfW(Sxword) size_tag, bool at_end) {
-    uintptr_t begin = program_image.bias + dynamic_value(program_image.dynamic, tag);
-    return (void *)(at_end ? begin + dynamic_value(program_image.dynamic, size_tag) : begin);
+    uintptr_t begin = program_image->bias + dynamic_value(program_image->dynamic, tag);
+    return (void *)(at_end ? begin + dynamic_value(program_image->dynamic, size_tag) : begin);
 }
 
 // The C library calls exit from within, as error() and err() do.
@@ -72,8 +72,8 @@ void process_prepare(struct program_start start) {
     offer_faults_to_program();
     if (!runs_by_itself()) trap_raw_calls();
     if (!runs_by_itself()) calm_openmp();
-    if (program_image.is_preloaded) hide_preload_from_children();
-    if (program_image.is_preloaded) return;
+    if (program_image->is_preloaded) hide_preload_from_children();
+    if (program_image->is_preloaded) return;
     while ((void *)constructors <= (void *)&constructor_marker)
         (*constructors++)(program.argument_count, program.arguments, environment);
     destructors = &destructor_marker + 1;
@@ -141,17 +141,17 @@ static _Noreturn void end_process(int status, uintptr_t code) {
     if (UNLIKELY(children_started)) leave_children();
     status &= 0xff;
     channel->outcome.code = status;
-    if (UNLIKELY(status != rules.expect_exit)) {
-        end_run(END_EXIT_STATUS, "the program ended with status %d, not %d", status, rules.expect_exit);
+    if (UNLIKELY(status != rules->expect_exit)) {
+        end_run(END_EXIT_STATUS, "the program ended with status %d, not %d", status, rules->expect_exit);
     }
-    if (!run.is_doomed) set_outcome(END_PASSED, 0, "");
+    if (!run->is_doomed) set_outcome(END_PASSED, 0, "");
     leave_run();
 }
 
 // A search throws the output away, but not what the program writes to files of its own.
 static void flush_streams(void) {
-    extern FILE *_IO_list_all;
-    if (_IO_list_all != stderr || channel->settings.mode != MODE_SEARCH || carrier_is_disposable())
+    if (has_streams_beside_the_standard_ones() || channel->settings.mode != MODE_SEARCH ||
+        carrier_is_disposable())
         LIBC(fflush)(NULL);
 }
 
@@ -165,7 +165,7 @@ void process_exit(int status, uintptr_t code) {
             program.unload();
         else
             for (destructor *const *next = destructors_end; next > destructors;) (*--next)();
-        if (!program_image.is_preloaded) finish_standard_streams();
+        if (!program_image->is_preloaded) finish_standard_streams();
     }
     flush_streams();
     end_process(status, code);
@@ -231,7 +231,7 @@ static void offer_abort(void) {
 INTERCEPT(void, abort, void) {
     offer_abort();
     if (!self || runs_by_itself()) {
-        self = NULL;
+        swap_self(NULL);
         LIBC(abort)();
     }
     end_run(END_ASSERTION, "abort was called");
@@ -239,7 +239,7 @@ INTERCEPT(void, abort, void) {
 
 INTERCEPT(void, __assert_fail, const char *test, const char *file, unsigned line, const char *function) {
     if (!self || runs_by_itself()) {
-        self = NULL;
+        swap_self(NULL);
         LIBC(__assert_fail)(test, file, line, function);
     }
     offer_abort();

@@ -56,7 +56,7 @@ INTERCEPT(int, sigaction, int signal, const struct sigaction *action, struct sig
     PASS_THROUGH(sigaction, signal, action, old);
     if (!is_signal(signal) || is_reserved(signal) || (action && signal_bit(signal) & UNBLOCKABLE))
         return fail_with(EINVAL);
-    if (action && run.live_count > 1) step(OP_SIGNAL_MASK, &actions[signal], HERE);
+    if (action && run->live_count > 1) step(OP_SIGNAL_MASK, &actions[signal], HERE);
     struct sigaction before = *action_of(signal);
     if (action) set_action(signal, action);
     if (old) *old = before;
@@ -103,7 +103,7 @@ INTERCEPT(int, pthread_sigmask, int how, const sigset_t *set, sigset_t *old) {
     if (set && how != SIG_BLOCK && how != SIG_UNBLOCK && how != SIG_SETMASK) return EINVAL;
     if (set) step(OP_SIGNAL_MASK, &posix_self()->blocked_signals, HERE);
     uint64_t mask = posix_self()->blocked_signals, given = set ? signals_in(set) : 0;
-    if (old) old->__val[0] = mask;
+    if (old) store_signals(old, mask);
     if (set) swap_signal_mask(how == SIG_BLOCK ? mask | given : how == SIG_UNBLOCK ? mask & ~given : given);
     return 0;
 }

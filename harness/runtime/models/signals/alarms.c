@@ -34,7 +34,7 @@ static void expire(struct timer *timer, uint64_t count) {
     siginfo_t information = {.si_signo = timer->signal, .si_code = SI_TIMER};
     information.si_value = event->sigev_value;
     information.si_overrun = (int)LESSER(count - 1, (uint64_t)INT_MAX / 2);
-    struct thread *thread =
+    const struct thread *thread =
         event->sigev_notify == SIGEV_THREAD_ID ? thread_with_kernel_id(event->_sigev_un._tid) : NULL;
     bool was_pending = timer->signal && !send_signal(thread, &information);
     posix->overruns = (was_pending ? posix->overruns % (INT_MAX / 2) + 1 : 0) + information.si_overrun;

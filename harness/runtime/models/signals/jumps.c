@@ -8,11 +8,11 @@
 #include <setjmp.h>
 #include <ucontext.h>
 
-enum { MASK_WORD = 15, MAX_REPEATS = 1000 };
+enum { MAX_REPEATS = 1000 };
 
 static struct {
     const struct thread *handling; // fibers share one stack for real signals
-    greg_t code;
+    uintptr_t code;
     const void *address;
     uint64_t step;
     uint32_t repeats;
@@ -22,8 +22,8 @@ static void forget_fault(void) { memset(&fault, 0, sizeof fault); }
 
 // A handler that returns and has mended nothing would be called for ever.
 static bool keeps_repeating(const siginfo_t *information, const ucontext_t *context) {
-    greg_t code = context->uc_mcontext.gregs[REG_RIP];
-    bool is_same = code == fault.code && information->si_addr == fault.address && run.steps == fault.step;
+    uintptr_t code = interrupted_code(context);
+    bool is_same = code == fault.code && information->si_addr == fault.address && run->steps == fault.step;
     fault.repeats = is_same ? fault.repeats + 1 : 0;
     fault.code = code;
     fault.address = information->si_addr;
@@ -40,31 +40,28 @@ static bool offer(int signal, siginfo_t *information, void *context) {
     fault.handling = self;
     run_handler(information, context);
     fault.handling = NULL;
-    fault.step = run.steps;
+    fault.step = run->steps;
     return true;
 }
 
-void offer_faults_to_program(void) { offer_fault = offer; }
+void offer_faults_to_program(void) { offer_faults_to(offer); }
 
 __attribute__((used)) void *before_sigsetjmp(struct __jmp_buf_tag *buffer, int saves_mask);
 
 void *before_sigsetjmp(struct __jmp_buf_tag *buffer, int saves_mask) {
-    if (saves_mask) buffer->__saved_mask.__val[MASK_WORD] = self ? posix_self()->blocked_signals : 0;
+    if (saves_mask) *spare_word_of_jump(buffer) = self ? posix_self()->blocked_signals : 0;
     return (void *)REAL(__sigsetjmp);
 }
 
 // The real function has to be entered with the caller's own frame and registers.
 EXPORT __attribute__((weak, naked)) void enter_sigsetjmp(void) __asm__("__sigsetjmp");
 
-void enter_sigsetjmp(void) {
-    __asm__(
-        "push %rdi; push %rsi; push %rsi; call before_sigsetjmp; pop %rsi; pop %rsi; pop %rdi; jmp *%rax");
-}
+void enter_sigsetjmp(void) { ENTER_RESULT_OF(before_sigsetjmp); }
 
-static void before_jump(const struct __jmp_buf_tag *buffer) {
+static void before_jump(struct __jmp_buf_tag *buffer) {
     if (!self) return;
     if (fault.handling == self) forget_fault();
-    if (buffer->__mask_was_saved) swap_signal_mask(buffer->__saved_mask.__val[MASK_WORD]);
+    if (jump_restores_mask(buffer)) swap_signal_mask(*spare_word_of_jump(buffer));
 }
 
 // The checked form would take the stack of a fiber for a stale one.

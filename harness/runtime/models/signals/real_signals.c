@@ -60,7 +60,7 @@ void mirror_signals(uint64_t signals) {
 void open_to_real_signals(void) {
     uint64_t signals = signal_bit(SIGCHLD);
     is_open = true;
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) signals |= posix_threads[slot].blocked_signals;
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) signals |= posix_threads[slot].blocked_signals;
     for (int signal = 1; signal < NSIG; signal++)
         if (action_of(signal)->sa_handler != SIG_DFL) signals |= signal_bit(signal);
     mirror_signals(signals);

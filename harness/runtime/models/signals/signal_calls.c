@@ -7,7 +7,7 @@
 
 #include <unistd.h>
 
-static int send_to(struct thread *thread, int signal, int origin, union sigval value) {
+static int send_to(const struct thread *thread, int signal, int origin, union sigval value) {
     if (!is_signal(signal)) return signal ? EINVAL : 0;
     siginfo_t information = {.si_signo = signal, .si_code = origin};
     information.si_pid = process_id();
@@ -42,7 +42,7 @@ INTERCEPT(int, tgkill, pid_t process, pid_t id, int signal) {
     if (!self || process != process_id())
         return REAL(tgkill)(real_process(process), real_process(id), signal);
     step(OP_KILL, NULL, HERE);
-    struct thread *thread = thread_with_kernel_id(id);
+    const struct thread *thread = thread_with_kernel_id(id);
     return fail_with(thread ? send_to(thread, signal, SI_TKILL, (union sigval){0}) : ESRCH);
 }
 
@@ -77,12 +77,12 @@ INTERCEPT(int, sigpending, sigset_t *set) {
     step(OP_INSPECT, &posix_self()->awaited_signals, HERE);
     if (collect_real_signals()) deliver_signals();
     note_poll(&posix_self()->awaited_signals);
-    set->__val[0] = signals_pending_for(self) & posix_self()->blocked_signals;
+    store_signals(set, signals_pending_for(self) & posix_self()->blocked_signals);
     return 0;
 }
 
 bool any_thread_awaits_signals(void) {
-    for (uint32_t slot = 0; slot < run.slot_count; slot++)
+    for (uint32_t slot = 0; slot < run->slot_count; slot++)
         if (threads[slot].wait && threads[slot].wait->operation == OP_SIGNAL_WAIT) return true;
     return false;
 }

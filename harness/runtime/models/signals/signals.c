@@ -56,7 +56,7 @@ static void discard_from(struct pending_signal **list, uint64_t signals) {
 
 void discard_signals(uint64_t signals) {
     discard_from(&unclaimed, signals);
-    for (uint32_t slot = 0; slot < run.slot_count; slot++)
+    for (uint32_t slot = 0; slot < run->slot_count; slot++)
         discard_from(&posix_threads[slot].pending_signals, signals);
 }
 
@@ -67,18 +67,18 @@ static bool accepts(const struct thread *thread, int signal) {
 }
 
 bool would_act_on(int signal) {
-    for (uint32_t slot = 0; slot < run.slot_count; slot++)
+    for (uint32_t slot = 0; slot < run->slot_count; slot++)
         if (accepts(&threads[slot], signal) && !(posix_threads[slot].awaited_signals & signal_bit(signal)))
             return true;
     return false;
 }
 
 // The first option is the main thread, which Linux prefers.
-static struct thread *choose_receiver(int signal) {
+static const struct thread *choose_receiver(int signal) {
     uint32_t count = 0;
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) count += accepts(&threads[slot], signal);
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) count += accepts(&threads[slot], signal);
     uint32_t chosen = choose(ACTION_PICK, count);
-    for (uint32_t slot = 0; slot < run.slot_count; slot++)
+    for (uint32_t slot = 0; slot < run->slot_count; slot++)
         if (accepts(&threads[slot], signal) && chosen-- == 0) return &threads[slot];
     return NULL;
 }
@@ -93,7 +93,7 @@ static bool add_pending(struct pending_signal **list, const siginfo_t *informati
     return true;
 }
 
-bool send_signal(struct thread *thread, const siginfo_t *information) {
+bool send_signal(const struct thread *thread, const siginfo_t *information) {
     int signal = information->si_signo;
     touch(NULL, true);
     note_change();
@@ -104,7 +104,7 @@ bool send_signal(struct thread *thread, const siginfo_t *information) {
     bool is_blocked = !target || target->blocked_signals & signal_bit(signal);
     if (!is_blocked && !is_awaited && is_ignored(signal)) return true;
     UNDO_AFTER_RUN(forget_unclaimed);
-    run.attend = attend;
+    expect_interruptions();
     bool is_new = add_pending(target ? &target->pending_signals : &unclaimed, information);
     review_signal_descriptors();
     if (is_awaited)

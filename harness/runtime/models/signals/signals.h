@@ -3,12 +3,12 @@
 #ifndef HEDDLE_MODELS_SIGNALS_SIGNALS_H
 #define HEDDLE_MODELS_SIGNALS_SIGNALS_H
 
+#include "base/host/glibc.h"
 #include "models/threads/posix_thread.h"
 
 #include <signal.h>
 
 HOT uint64_t signal_bit(int signal) { return UINT64_C(1) << (signal - 1); }
-HOT uint64_t signals_in(const sigset_t *set) { return set->__val[0]; }
 HOT bool is_signal(int signal) { return signal > 0 && signal < NSIG; }
 HOT bool has_handler(const struct sigaction *action) {
     return action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN;
@@ -23,7 +23,7 @@ bool any_signal_has_handler(void);
 uint64_t swap_signal_mask(uint64_t mask);
 
 // signals.c. With no `thread`, the signal is for the process. Returns false if it was pending already.
-bool send_signal(struct thread *thread, const siginfo_t *information);
+bool send_signal(const struct thread *thread, const siginfo_t *information);
 void raise_now(int signal);
 // Runs the actions of the signals that are pending for the running thread and not blocked.
 void deliver_signals(void);

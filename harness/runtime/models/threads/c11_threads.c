@@ -117,7 +117,7 @@ INTERCEPT(void, cnd_destroy, cnd_t *condition) {
 
 INTERCEPT(void, call_once, once_flag *flag, void (*routine)(void)) {
     if (self)
-        run_once(&flag->__data, routine, CALLER);
+        run_once((int *)flag, routine, CALLER);
     else
         LIBC(call_once)(flag, routine);
 }

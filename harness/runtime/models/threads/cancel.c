@@ -3,6 +3,17 @@
 #include "models/model.h"
 #include "models/signals/signals.h"
 
+static bool has_interruptions;
+
+static void forget_interruptions(void) { has_interruptions = false; }
+
+void expect_interruptions(void) {
+    UNDO_AFTER_RUN(forget_interruptions);
+    has_interruptions = true;
+}
+
+bool may_be_interrupted(void) { return has_interruptions; }
+
 static void cancel_if_asynchronous(uintptr_t place) {
     if (posix_self()->cancels_anywhere) cancellation_point(place);
 }
@@ -14,9 +25,9 @@ void attend(void) {
     if (!is_left_to_sleep) cancel_if_asynchronous(self->place);
 }
 
-void call_for_attention(struct thread *thread) {
-    run.attend = attend;
-    thread->needs_attention = true;
+void call_for_attention(const struct thread *thread) {
+    expect_interruptions();
+    ask_attention(thread, attend);
     if (thread->wait && thread->wait->operation == OP_WAIT)
         posix_threads[thread->slot].left_condition = thread->object;
     interrupt(thread);
@@ -42,7 +53,7 @@ INTERCEPT(int, pthread_cancel, pthread_t handle) {
     PASS_THROUGH(pthread_cancel, handle);
     step(OP_CANCEL, thread_of(handle, "cancellation"), HERE);
     touch(NULL, true);
-    struct thread *thread = thread_of(handle, "cancellation");
+    const struct thread *thread = thread_of(handle, "cancellation");
     struct posix_thread *target = &posix_threads[thread->slot];
     if (thread->is_finished || target->is_cancelled) return 0;
     target->is_cancelled = true;

@@ -12,8 +12,11 @@ HOT void cancellation_point(uintptr_t place) {
     if (must_cancel()) thread_exit(PTHREAD_CANCELED, place);
 }
 
+// Until this is called in a run, no thread has a handler to run or an asynchronous cancel to act on.
+void expect_interruptions(void);
+bool may_be_interrupted(void);
 // Has the thread run its handlers, or act on an asynchronous cancel, as soon as it runs again.
-void call_for_attention(struct thread *thread);
+void call_for_attention(const struct thread *thread);
 // Does so now, on the running thread.
 void attend(void);
 

@@ -35,30 +35,30 @@ pthread_t handle_of(const struct thread *thread) {
                       : main_handle;
 }
 
-struct thread *thread_of(pthread_t handle, const char *call) {
+const struct thread *thread_of(pthread_t handle, const char *call) {
     uint32_t slot = handle == main_handle ? 0 : (uint32_t)(handle >> SLOT_SHIFT) % THREAD_CEILING;
     pthread_t id = (handle - HANDLE_BASE) >> ID_SHIFT;
-    if (slot < run.slot_count && handle_of(&threads[slot]) == handle && !posix_threads[slot].is_gone)
+    if (slot < run->slot_count && handle_of(&threads[slot]) == handle && !posix_threads[slot].is_gone)
         return &threads[slot];
-    if (handle != main_handle && id >= run.thread_count)
+    if (handle != main_handle && id >= run->thread_count)
         end_run(END_MISUSE, "%s of a handle that names no thread", call);
     id = slot ? id : 0;
     end_run_at(END_MISUSE, NULL, (uint32_t)id, "%s of T%lu, which was joined already or has ended detached",
                call, id);
 }
 
-static void forget(struct thread *thread) {
+static void forget(const struct thread *thread) {
     posix_threads[thread->slot].is_gone = true;
     thread_forget(thread);
 }
 
 void thread_end(void *result) {
-    struct thread *me = self;
+    const struct thread *me = self;
     begin_ending(result);
     run_local_destructors();
     run_key_destructors();
     step(OP_FINISH, me, me->routine);
-    if (run.live_count == 1U + timer_keeper_is_alive) process_exit(0, me->routine);
+    if (run->live_count == 1U + timer_keeper_is_alive) process_exit(0, me->routine);
     if (UNLIKELY(posix_self()->robust_mutexes)) abandon_robust_mutexes();
     release(me);
     if (posix_self()->is_detached) forget(me);
@@ -68,7 +68,7 @@ void thread_end(void *result) {
 static void run_thread(void) {
     thread_started();
     acquire(self);
-    if (UNLIKELY(run.attend)) attend();
+    if (UNLIKELY(may_be_interrupted())) attend();
     const struct posix_thread *start = posix_self();
     if (!start->returns_int) thread_end(start->routine(start->argument));
     int (*routine)(void *) = (int (*)(void *))(void (*)(void))start->routine;
@@ -91,7 +91,7 @@ int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct po
         if (start.stack_size > (size_t)1 << 40) return EAGAIN;
     }
     memcpy(start.name, posix_self()->name, sizeof start.name);
-    struct thread *thread = thread_add((uintptr_t)start.routine);
+    const struct thread *thread = thread_add((uintptr_t)start.routine);
     touch(thread, true);
     posix_threads[thread->slot] = start;
     *handle = handle_of(thread);
@@ -101,16 +101,16 @@ int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct po
     return 0;
 }
 
-static int collect(struct thread *thread, void **result) {
+static int collect(const struct thread *thread, void **result) {
     acquire(thread);
-    thread->is_joined_by_main = self->slot == 0;
+    thread_joined(thread);
     if (result) *result = posix_threads[thread->slot].result;
     forget(thread);
     return 0;
 }
 
-static struct thread *joinable_thread(pthread_t handle, const char *call) {
-    struct thread *thread = thread_of(handle, call);
+static const struct thread *joinable_thread(pthread_t handle, const char *call) {
+    const struct thread *thread = thread_of(handle, call);
     const struct posix_thread *posix = &posix_threads[thread->slot];
     if (posix->is_detached)
         end_run_at(END_MISUSE, NULL, thread->id, "%s of T%u, which is detached", call, thread->id);
@@ -123,7 +123,7 @@ static struct thread *joinable_thread(pthread_t handle, const char *call) {
 int thread_join(pthread_t handle, void **result, struct timeout timeout, uintptr_t code) {
     if (handle == handle_of(self)) return EDEADLK;
     if (timeout.time && !is_wait_clock(timeout.clock)) return EINVAL;
-    struct thread *thread = joinable_thread(handle, "join");
+    const struct thread *thread = joinable_thread(handle, "join");
     if (timeout.time && !is_valid_time(timeout.time) && !thread->is_finished) return EINVAL;
     int64_t deadline = deadline_at(timeout.clock, timeout.time);
     posix_threads[thread->slot].has_joiner = true;
@@ -131,7 +131,7 @@ int thread_join(pthread_t handle, void **result, struct timeout timeout, uintptr
     do
         step_at_gate((struct gate){OP_JOIN, thread, thread, place_of(code), deadline,
                                    thread->is_finished || must_cancel(), thread->id});
-    while (!thread->is_finished && run.now < deadline && !must_cancel());
+    while (!thread->is_finished && run->now < deadline && !must_cancel());
     posix_threads[thread->slot].has_joiner = false;
     if (thread->is_finished) return collect(thread, result);
     cancellation_point(place_of(code));
@@ -140,7 +140,7 @@ int thread_join(pthread_t handle, void **result, struct timeout timeout, uintptr
 
 int thread_detach(pthread_t handle, uintptr_t code) {
     step(OP_DETACH, thread_of(handle, "detach"), place_of(code));
-    struct thread *thread = joinable_thread(handle, "detach");
+    const struct thread *thread = joinable_thread(handle, "detach");
     posix_threads[thread->slot].is_detached = true;
     if (thread->is_finished) forget(thread);
     return 0;
@@ -173,7 +173,7 @@ INTERCEPT(int, pthread_clockjoin_np, pthread_t handle, void **result, clockid_t 
 INTERCEPT(int, pthread_tryjoin_np, pthread_t handle, void **result) {
     PASS_THROUGH(pthread_tryjoin_np, handle, result);
     step(OP_TRY, thread_of(handle, "join"), HERE);
-    struct thread *thread = joinable_thread(handle, "join");
+    const struct thread *thread = joinable_thread(handle, "join");
     if (thread->is_finished) return collect(thread, result);
     note_poll(thread);
     return EBUSY;

@@ -54,7 +54,7 @@ extern bool thread_was_started_early;
 // Handles are the same on every carrier and in every run. Only the main thread's is a real one.
 pthread_t handle_of(const struct thread *thread);
 // Ends the run as misuse, naming `call`, if the thread has been joined, or has ended detached.
-struct thread *thread_of(pthread_t handle, const char *call);
+const struct thread *thread_of(pthread_t handle, const char *call);
 
 // These return 0 or an error number.
 int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct posix_thread start,

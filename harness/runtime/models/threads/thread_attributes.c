@@ -16,7 +16,7 @@ INTERCEPT(int, pthread_setname_np, pthread_t handle, const char *name) {
     size_t size = strlen(name) + 1;
     if (size > sizeof posix_threads->name) return ERANGE;
     memcpy(posix_threads[thread->slot].name, name, size);
-    if (run.is_tracing)
+    if (run->is_tracing)
         trace_event((struct event){.kind = EVENT_NAME, .other = thread->id, .text = trace_text(name)}, false);
     return 0;
 }
@@ -82,7 +82,7 @@ INTERCEPT(int, pthread_getaffinity_np, pthread_t handle, size_t size, cpu_set_t 
     PASS_THROUGH(pthread_getaffinity_np, handle, size, processors);
     thread_of(handle, "pthread_getaffinity_np");
     memset(processors, 0, size);
-    for (size_t processor = 0; processor < rules.processors; processor++)
+    for (size_t processor = 0; processor < rules->processors; processor++)
         CPU_SET_S(processor, size, processors);
     return 0;
 }

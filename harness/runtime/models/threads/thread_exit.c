@@ -7,16 +7,13 @@
 
 DECLARE_MODEL(pthread_setcanceltype);
 
-// Spare words of the buffer that pthread_cleanup_push keeps in its frame.
-enum { OUTER_CLEANUP, STACK_POINTER, CANCEL_TYPE };
-
 static _Noreturn void jump_to_next_cleanup(void) {
     struct posix_thread *me = posix_self();
     __pthread_unwind_buf_t *cleanup = me->cleanups;
     if (!cleanup) thread_end(me->result);
-    me->cleanups = cleanup->__pad[OUTER_CLEANUP];
+    me->cleanups = link_of_cleanup(cleanup)->outer;
     sanitizer_leave_frames();
-    LIBC(_longjmp)((void *)cleanup->__cancel_jmp_buf, 1);
+    LIBC(_longjmp)(jump_of_cleanup(cleanup), 1);
     __builtin_unreachable();
 }
 
@@ -24,9 +21,9 @@ static _Unwind_Reason_Code stop_at_cleanup(int version, _Unwind_Action actions, 
                                            struct _Unwind_Exception *exception,
                                            struct _Unwind_Context *context, void *unused) {
     (void)version, (void)class, (void)exception, (void)unused;
-    const __pthread_unwind_buf_t *cleanup = posix_self()->cleanups;
+    __pthread_unwind_buf_t *cleanup = posix_self()->cleanups;
     if (actions & _UA_END_OF_STACK ||
-        (cleanup && _Unwind_GetCFA(context) >= (uintptr_t)cleanup->__pad[STACK_POINTER]))
+        (cleanup && _Unwind_GetCFA(context) >= link_of_cleanup(cleanup)->stack_pointer))
         jump_to_next_cleanup();
     return _URC_NO_REASON;
 }
@@ -53,14 +50,14 @@ static _Unwind_Reason_Code look_for_destructors(struct _Unwind_Context *context,
 // Unwinding costs more than a whole run, and plain C has no use for it.
 static bool has_destructors_on_stack(uintptr_t from) {
     static uintptr_t plain_places[64];
-    struct thread *me = self;
+    const struct thread *me = self;
     uintptr_t place = mix(from, me->routine), *known = &plain_places[place >> 58];
     // With no depth of calls, the code has no hooks, and a place says nothing about its callers.
     if (*known == place && me->depth) return false;
     bool found = false;
-    self = NULL;
+    swap_self(NULL);
     _Unwind_Backtrace(look_for_destructors, &found);
-    self = me;
+    swap_self(me);
     if (!found) *known = place;
     return found;
 }
@@ -82,27 +79,28 @@ INTERCEPT(void, pthread_exit, void *result) {
 
 INTERCEPT(void, __pthread_register_cancel, __pthread_unwind_buf_t *cleanup) {
     if (!self) return;
-    cleanup->__pad[OUTER_CLEANUP] = posix_self()->cleanups;
-    cleanup->__pad[STACK_POINTER] = __builtin_dwarf_cfa();
+    link_of_cleanup(cleanup)->outer = posix_self()->cleanups;
+    link_of_cleanup(cleanup)->stack_pointer = (uintptr_t)__builtin_dwarf_cfa();
     posix_self()->cleanups = cleanup;
 }
 
 INTERCEPT(void, __pthread_unregister_cancel, __pthread_unwind_buf_t *cleanup) {
-    if (self) posix_self()->cleanups = cleanup->__pad[OUTER_CLEANUP];
+    if (self) posix_self()->cleanups = link_of_cleanup(cleanup)->outer;
 }
 
 // pthread_cleanup_push_defer_np and pthread_cleanup_pop_restore_np.
 INTERCEPT(void, __pthread_register_cancel_defer, __pthread_unwind_buf_t *cleanup) {
     if (!self) return;
     intercepted___pthread_register_cancel(cleanup);
-    cleanup->__pad[STACK_POINTER] = __builtin_dwarf_cfa();
-    cleanup->__pad[CANCEL_TYPE] = (void *)(uintptr_t)posix_self()->cancels_anywhere;
+    link_of_cleanup(cleanup)->stack_pointer = (uintptr_t)__builtin_dwarf_cfa();
+    link_of_cleanup(cleanup)->cancelled_anywhere = posix_self()->cancels_anywhere;
     posix_self()->cancels_anywhere = false;
 }
 
 INTERCEPT(void, __pthread_unregister_cancel_restore, __pthread_unwind_buf_t *cleanup) {
     intercepted___pthread_unregister_cancel(cleanup);
-    if (cleanup->__pad[CANCEL_TYPE]) intercepted_pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, NULL);
+    if (link_of_cleanup(cleanup)->cancelled_anywhere)
+        intercepted_pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, NULL);
 }
 
 INTERCEPT(void, __pthread_unwind_next, __pthread_unwind_buf_t *cleanup) {

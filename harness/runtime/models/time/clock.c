@@ -45,12 +45,12 @@ int64_t deadline_at(clockid_t clock, const struct timespec *time) {
 }
 
 int64_t deadline_after(const struct timespec *duration) {
-    if (!duration || duration->tv_sec > AGES - run.now / BILLION) return NO_DEADLINE;
-    return run.now + duration->tv_sec * BILLION + duration->tv_nsec;
+    if (!duration || duration->tv_sec > AGES - run->now / BILLION) return NO_DEADLINE;
+    return run->now + duration->tv_sec * BILLION + duration->tv_nsec;
 }
 
 static int sleep_until(int64_t deadline, struct timespec *remaining, uintptr_t place) {
-    if (deadline <= run.now) {
+    if (deadline <= run->now) {
         yielding_step(OP_YIELD, self, place);
         cancellation_point(place);
         return 0;
@@ -63,7 +63,7 @@ static int sleep_until(int64_t deadline, struct timespec *remaining, uintptr_t p
         expire_timers();
         return 0;
     }
-    if (remaining) *remaining = timespec_of(GREATER(deadline - run.now, 0));
+    if (remaining) *remaining = timespec_of(GREATER(deadline - run->now, 0));
     return EINTR;
 }
 

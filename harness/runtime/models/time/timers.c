@@ -45,14 +45,13 @@ static bool is_watchdog(const struct timer *timer) {
     if (!timer->signal || runs_by_itself() || action_of(timer->signal)->sa_handler != SIG_DFL ||
         !would_act_on(timer->signal) || !posix_self()->is_timer_keeper)
         return false;
-    FOR_EACH_THREAD (thread, runnable)
-        if (thread != self) return run.steps >= rules.max_steps / 2;
+    if (another_thread_can_run()) return run->steps >= rules->max_steps / 2;
     return next_deadline() == NO_DEADLINE && !has_live_children();
 }
 
 void expire_timers(void) {
-    for (struct timer *timer; timers && due_at(timer = earliest_timer()) <= run.now;) {
-        int64_t count = timer->interval ? (run.now - timer->deadline) / timer->interval + 1 : 1;
+    for (struct timer *timer; timers && due_at(timer = earliest_timer()) <= run->now;) {
+        int64_t count = timer->interval ? (run->now - timer->deadline) / timer->interval + 1 : 1;
         bool is_dropped = is_watchdog(timer);
         timer->deadline += count * timer->interval;
         if (!timer->interval || is_dropped) unlist(timer);
@@ -64,7 +63,7 @@ void expire_timers(void) {
 }
 
 static void *keep_timers(void *unused) {
-    if (run.is_tracing)
+    if (run->is_tracing)
         trace_event((struct event){.kind = EVENT_NAME, .other = self->id, .text = trace_text("timers")},
                     false);
     for (expire_timers(); timers; expire_timers())
@@ -90,7 +89,7 @@ static void start_keeper(uintptr_t code) {
 
 struct itimerspec timer_setting(const struct timer *timer) {
     expire_timers();
-    int64_t left = timer->deadline ? timer->deadline - run.now : 0;
+    int64_t left = timer->deadline ? timer->deadline - run->now : 0;
     if (timer->is_resting && timer->interval && left <= 0) left = timer->interval + left % timer->interval;
     return (struct itimerspec){timespec_of(timer->interval), timespec_of(left)};
 }
@@ -104,7 +103,7 @@ int set_timer(struct timer *timer, bool is_absolute, const struct itimerspec *se
     if (old) *old = before;
     clear_timer(timer);
     int64_t next = deadline_after(&wanted.it_interval);
-    timer->interval = next == NO_DEADLINE ? 0 : next - run.now;
+    timer->interval = next == NO_DEADLINE ? 0 : next - run->now;
     if (!wanted.it_value.tv_sec && !wanted.it_value.tv_nsec) return 0;
     timer->deadline =
         is_absolute ? deadline_at(timer->clock, &wanted.it_value) : deadline_after(&wanted.it_value);

@@ -8,6 +8,7 @@
 
 #include "memory/atomics.h"
 #include "memory/weak.h"
+#include "scheduler/scheduler.h"
 #include "strategy/exhaustive/exhaustive_internal.h"
 
 // All workers try every move at the top of the tree, and share out what hangs below about this many branches.
@@ -16,7 +17,7 @@ enum { SHARED_BRANCHES = 512 };
 static struct strategy strategy;
 
 static struct {
-    uint32_t choices; // `run.choices` at the last one
+    uint32_t choices; // `standing->choices` at the last one
     uint32_t preemptions;
     uint64_t branches, path; // while at the top of the tree
     uint64_t parked;         // spinners, which run only when nobody else can
@@ -40,16 +41,16 @@ static uint32_t cut_at(struct turn turn) {
 }
 
 static bool is_in_control(void) {
-    tree->steps_seen = run.steps;
-    if (run.look_outside) note_bound(BOUND_OUTSIDE);
+    tree->steps_seen = run->steps;
+    if (is_looking_outside()) note_bound(BOUND_OUTSIDE);
     if (staleness_was_bounded) note_bound(BOUND_STALENESS);
-    if (run.slot_count > MAX_SLOTS)
+    if (run->slot_count > MAX_SLOTS)
         note_bound(GAP_THREADS);
-    else if (run.choices > state.choices + 1)
+    else if (standing->choices > state.choices + 1)
         note_bound(GAP_LENGTH);
     else {
-        state.choices = run.choices;
-        tree->slot_count = run.slot_count;
+        state.choices = standing->choices;
+        tree->slot_count = run->slot_count;
         return true;
     }
     return false;
@@ -76,7 +77,7 @@ static uint32_t take_option(uint64_t kind, uint32_t count) {
     return node->taken;
 }
 
-static uint32_t choose_option(enum action action, uint32_t count, struct thread *const *waiters) {
+static uint32_t choose_option(enum action action, uint32_t count, const struct thread *const *waiters) {
     (void)waiters;
     if (!tree->is_cut && !is_in_control()) cut();
     if (tree->is_cut || (state.is_dashing && action == ACTION_STALE)) return 0;
@@ -98,7 +99,7 @@ static struct moves possible_moves(void) {
         uint64_t later = runnable[0] & (UINT64_MAX - 1) << state.last_unparked;
         moves.slots[ACTION_RUN] = slot_bit(lowest_slot(later ? later : runnable[0]));
     }
-    if (run.spurious_left)
+    if (standing->spurious_left)
         moves.slots[ACTION_SPURIOUS] = spuriously_wakeable[0];
     else if (spuriously_wakeable[0])
         note_bound(BOUND_SPURIOUS);
@@ -210,7 +211,7 @@ static bool handle_spinning(struct turn turn) {
     enum loop_state loop = state.is_dashing ? continue_dash(me) : LOOP_LEFT;
     if (loop == LOOP_ENDLESS) cut();
     state.is_dashing = loop == LOOP_GOES_ON;
-    if (arrive_in_loop(me, run.is_yielding) && loop == LOOP_LEFT) {
+    if (arrive_in_loop(me, standing->is_yielding) && loop == LOOP_LEFT) {
         note_bound(BOUND_SPINS);
         state.is_dashing = can_run(me) && may_dash(me) && take_option(ACTION_COUNT, 2);
         if (state.is_dashing)
@@ -230,7 +231,7 @@ static uint32_t next(struct turn turn) {
     if (!state.follows_surprise && handle_spinning(turn)) return decide_to_run(turn.current);
     if (tree->is_cut) return default_strategy.next(turn);
     finish_step();
-    uint64_t keeper = can_run(turn.current) && !run.is_yielding ? slot_bit(turn.current->slot) : 0;
+    uint64_t keeper = can_run(turn.current) && !standing->is_yielding ? slot_bit(turn.current->slot) : 0;
     const struct node *node = choose_move(turn, keeper);
     if (!node) {
         if (seeks_races()) reverse_all_blocked();
@@ -247,11 +248,11 @@ void follow_tree(void) {
                                  .touched = use_object,
                                  .accessed = use_bytes,
                                  .freed = use_freed_memory};
-    run.strategy = &strategy;
+    use_strategy(&strategy);
     tree->depth = tree->step_count = 0;
     tree->is_cut = false;
     memset(tree->last_steps, 0, sizeof tree->last_steps);
-    atomics_are_watched = true;
+    watch_atomics();
     steps_begin();
     loops_begin();
     racy_code_begin(&strategy);

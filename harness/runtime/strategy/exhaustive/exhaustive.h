@@ -13,7 +13,7 @@ enum progress {
 
 // Once, before any fork.
 void exhaustive_prepare(void);
-// In the process of the run, after run_begin and feedback_begin. It sets `run.strategy`.
+// In the process of the run, after run_begin and feedback_begin. It calls use_strategy.
 void follow_tree(void);
 // In the worker, after each run. It keeps `explored` and `bounds` of the status up to date.
 enum progress exhaustive_advance(void);

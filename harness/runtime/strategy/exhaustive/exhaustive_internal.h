@@ -92,7 +92,7 @@ extern struct tree {
     uint32_t repeated;   // nodes that the run has in common with the last one
     // Of the current run.
     uint32_t depth, step_count, slot_count;
-    uint64_t steps_seen;            // `run.steps` at the last choice
+    uint64_t steps_seen;            // `run->steps` at the last choice
     bool is_cut;                    // the rest of it is not part of the tree
     uint32_t last_steps[MAX_SLOTS]; // number + 1
     struct node nodes[MAX_NODES];

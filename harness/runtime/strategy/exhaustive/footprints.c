@@ -32,7 +32,7 @@ static uintptr_t key_of(uintptr_t address) { return address / WORD + 1; }
 static struct word *word_at(uintptr_t address) {
     struct word *word = map_obtain(&words, key_of(address), sizeof *word);
     if (word->use.name) return word;
-    word->use.name = range_holds(program_image.addresses, address)
+    word->use.name = range_holds(program_image->addresses, address)
                          ? key_of(address)
                          : NAMED_BY_STEP | (uint64_t)tree->step_count << STEP_SHIFT | names_given++;
     return word;

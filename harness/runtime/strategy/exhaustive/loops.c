@@ -32,7 +32,7 @@ bool arrive_in_loop(const struct thread *thread, bool is_yielding) {
     uint32_t allowed = thread->operation == OP_YIELD ? FREE_YIELDS
                        : has_ended_quantum(thread)   ? 0
                                                      : FREE_SPINS;
-    return ++haunt->yields > allowed && last_visit && run.live_count > 1;
+    return ++haunt->yields > allowed && last_visit && run->live_count > 1;
 }
 
 bool may_dash(const struct thread *thread) { return haunt_of(thread)->dashes < DASHES_PER_PLACE; }

@@ -3,7 +3,7 @@
 #include "base/system.h"
 #include "memory/atomics.h"
 #include "memory/race_search.h"
-#include "scheduler/sanitizer_contract.h"
+#include "sanitizer/sanitizer.h"
 #include "strategy/exhaustive/exhaustive_internal.h"
 #include "strategy/strategies.h"
 

@@ -115,8 +115,8 @@ static bool overtake_at_gate(uint32_t earlier) {
 
 const void *gate_of(const struct thread *thread) {
     if (!thread->queue || thread->wait) return NULL;
-    if (map_find(&run.queues, (uintptr_t)thread->object) == thread->queue) return thread->object;
-    const struct map_entry *entry = run.queues.entries;
+    if (map_find(&standing->queues, (uintptr_t)thread->object) == thread->queue) return thread->object;
+    const struct map_entry *entry = standing->queues.entries;
     while (entry->value != thread->queue) entry++;
     return (const void *)entry->key;
 }

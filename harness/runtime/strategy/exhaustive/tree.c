@@ -23,7 +23,7 @@ void exhaustive_prepare(void) {
                       : settings->preemptions >= 0     ? REDUCE_BY_STATES
                                                        : REDUCE_BY_RACES;
     tree->parts = settings->parts;
-    if (program_image.is_preloaded || *program_image.hides_ordering) note_bound(BOUND_PREBUILT);
+    if (program_image->is_preloaded || *program_image->hides_ordering) note_bound(BOUND_PREBUILT);
     racy_code_prepare();
 }
 
@@ -113,7 +113,7 @@ static void describe_bounds(void) {
         uint32_t number;
     } phrases[BOUND_COUNT] = {
         [BOUND_PREEMPTIONS] = {"preemptions a run: at most %u", (uint32_t)channel->settings.preemptions},
-        [BOUND_SPURIOUS] = {"spurious wakeups a run: at most %u", rules.spurious},
+        [BOUND_SPURIOUS] = {"spurious wakeups a run: at most %u", rules->spurious},
         [BOUND_TIMEOUTS] = {"early timeouts of a thread at one wait: at most %u", EARLY_TIMEOUTS_PER_PLACE},
         [BOUND_HORIZON] = {"timeouts past the horizon come only when no thread can run", 0},
         [BOUND_SPINS] = {"a thread that spins gives way after a few rounds", 0},

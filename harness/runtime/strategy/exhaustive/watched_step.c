@@ -57,7 +57,7 @@ void begin_operation(const struct thread *thread) {
     state.is_global |= !thread->object || thread->operation == OP_CANCEL || thread->operation == OP_KILL;
     const void *gate = gate_of(thread);
     if (gate) use_object(gate, true);
-    if (may_read_clock(thread)) use_object(&run.now, false);
+    if (may_read_clock(thread)) use_object(&run->now, false);
     state.polling &= ~slot_bit(thread->slot);
 }
 
@@ -65,8 +65,8 @@ void begin_step(uint32_t move, uint32_t node, bool is_forced) {
     const struct thread *thread = &threads[decision_value(move)];
     begin_past_step(move, node);
     state.is_global = state.is_forced = is_forced;
-    state.now = run.now;
-    state.thread_count = run.thread_count;
+    state.now = run->now;
+    state.thread_count = run->thread_count;
     state.timed = timed[0];
     if (decision_action(move) == ACTION_RUN) {
         state.timed &= ~slot_bit(thread->slot);
@@ -74,17 +74,18 @@ void begin_step(uint32_t move, uint32_t node, bool is_forced) {
         return;
     }
     use_object(thread->object, true);
-    use_object(decision_action(move) == ACTION_SPURIOUS ? (const void *)&run.spurious_left : &run.now, true);
+    use_object(decision_action(move) == ACTION_SPURIOUS ? (const void *)&standing->spurious_left : &run->now,
+               true);
 }
 
 static void mind_clock(const struct thread *thread, bool is_surprise) {
-    bool has_expired = thread->wake_cause == WAKE_TIMEOUT && thread->waiting_since == run.steps;
-    if (run.now != state.now) {
-        use_object(&run.now, true);
+    bool has_expired = thread->wake_cause == WAKE_TIMEOUT && thread->waiting_since == run->steps;
+    if (run->now != state.now) {
+        use_object(&run->now, true);
         // Time jumps because nobody can run, which is everybody's doing.
         state.is_global |= !is_surprise && (has_expired || state.timed & ~timed[0]);
     } else if (timed[0] != state.timed || has_expired || thread->operation == OP_YIELD) {
-        use_object(&run.now, false);
+        use_object(&run->now, false);
     }
 }
 
@@ -94,13 +95,13 @@ static void mind_arrival(const struct thread *thread) {
     if (!gate) return;
     name_object(gate);
     // To arrive at a gate means nothing, unless one can time out or be passed over there.
-    if (thread->deadline != NO_DEADLINE || rules.starvation) use_object(gate, true);
+    if (thread->deadline != NO_DEADLINE || rules->starvation) use_object(gate, true);
 }
 
 // Returns the threads whose wait has ended, and those that are new.
 static uint64_t survey_threads(void) {
     uint64_t sleeping = 0, queued = 0, born = 0;
-    for (uint32_t slot = 0; slot < run.slot_count; slot++) {
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         const struct thread *thread = &threads[slot];
         if (thread->id >= state.thread_count) born |= slot_bit(slot);
         if (thread->queue) queued |= slot_bit(slot);
@@ -137,7 +138,7 @@ void end_step(struct footprint *footprint, bool seeks_races) {
     mind_clock(thread, decision_action(step->move) != ACTION_RUN);
     mind_arrival(thread);
     // Threads are numbered in the order of their creation.
-    if (run.thread_count != state.thread_count) use_object(&run.thread_count, true);
+    if (run->thread_count != state.thread_count) use_object(&run->thread_count, true);
     if (thread->wait) step->lock = thread->wait->lock;
     // A step on another descriptor could have woken a poll first, and would not show it afterwards.
     footprint->is_global = state.is_global || woken & state.polling;

@@ -1,0 +1,49 @@
+// All that the runtime assumes about the sanitizers' own libraries. cmake/clang.cmake looks for each symbol
+// that is named here in those libraries, and stops the build if one is missing.
+#ifndef HEDDLE_BASE_HOST_SANITIZER_SYMBOLS_H
+#define HEDDLE_BASE_HOST_SANITIZER_SYMBOLS_H
+
+#include "base/common.h"
+
+// Which one is linked. Its file in sanitizer/ defines this.
+extern const enum sanitizer_kind { SANITIZER_NONE, SANITIZER_THREAD, SANITIZER_ADDRESS } sanitizer_kind;
+
+// The sanitizer's own wrapper of a function, such as __interceptor_malloc, or NULL.
+#define SANITIZER_INTERCEPTOR(name) __interceptor_##name
+#define DECLARE_SANITIZER_INTERCEPTOR(name) extern char __interceptor_##name[] __attribute__((weak))
+
+int __sanitizer_install_malloc_and_free_hooks(void (*allocated)(const void *, size_t),
+                                              void (*freed)(const void *));
+
+// ThreadSanitizer
+void __tsan_acquire(const void *token);
+void __tsan_release(const void *token);
+void __tsan_read1_pc(const void *address, uintptr_t code);
+void *__tsan_get_current_fiber(void);
+void *__tsan_create_fiber(unsigned flags);
+void __tsan_switch_to_fiber(void *fiber, unsigned flags);
+void AnnotateBenignRaceSized(const char *file, int line, const void *object, size_t size, const char *reason);
+void __tsan_flush_memory(void);
+uintptr_t __tsan_testonly_shadow_stack_current_size(void);
+int __tsan_get_report_data(const void *report, const char **description, int *count, int *stack_count,
+                           int *access_count, int *location_count, int *mutex_count, int *thread_count,
+                           int *unique_count, uintptr_t *sleep_frames, size_t capacity);
+int __tsan_get_report_mop(const void *report, size_t index, int *thread, uintptr_t *address, int *size,
+                          int *writes, int *is_atomic, uintptr_t *frames, size_t capacity);
+// __tsan::OnReport, which the runtime replaces.
+#define REPORT_HOOK_SYMBOL "_ZN6__tsan8OnReportEPKNS_10ReportDescEb"
+
+// AddressSanitizer
+void __sanitizer_start_switch_fiber(void **fake_stack, const void *bottom, size_t size);
+void __sanitizer_finish_switch_fiber(void *fake_stack, const void **old_bottom, size_t *old_size);
+void __asan_unpoison_memory_region(const void *address, size_t size);
+void __asan_handle_no_return(void);
+int __asan_address_is_poisoned(const void *address);
+void __asan_report_error(uintptr_t code, void *frame, void *stack, const void *address, int writes,
+                         size_t size);
+const char *__asan_get_report_description(void);
+uintptr_t __asan_get_report_address(void);
+int __asan_get_report_access_type(void);
+size_t __asan_get_report_access_size(void);
+
+#endif

@@ -1,0 +1,62 @@
+// All that the runtime assumes about the processor.
+#ifndef HEDDLE_BASE_HOST_X86_64_H
+#define HEDDLE_BASE_HOST_X86_64_H
+
+#if !defined(__x86_64__) || !defined(__LP64__) || !defined(__linux__)
+#error "heddle's harness runs only on 64-bit x86-64 Linux; -DHEDDLE_HARNESS=OFF builds libheddle alone"
+#endif
+
+#include "base/common.h"
+
+#include <ucontext.h>
+
+// The bytes of the instruction below.
+#define SYSTEM_CALL_INSTRUCTION "\x0f\x05"
+
+HOT long system_call_with(long number, const long arguments[6]) {
+    register long fourth __asm__("r10") = arguments[3];
+    register long fifth __asm__("r8") = arguments[4];
+    register long sixth __asm__("r9") = arguments[5];
+    __asm__ volatile("syscall"
+                     : "+a"(number)
+                     : "D"(arguments[0]), "S"(arguments[1]), "d"(arguments[2]), "r"(fourth), "r"(fifth),
+                       "r"(sixth)
+                     : "rcx", "r11", "memory");
+    return number;
+}
+
+// Debuggers and unwinders stop at the function that says this.
+#define OUTERMOST_FRAME() __asm__ volatile(".cfi_undefined rip")
+HOT void stop_for_debugger(void) { __asm__ volatile("int3"); }
+
+// By their DWARF numbers.
+#define CALLEE_SAVED_REGISTERS 3, 6, 12, 13, 14, 15
+
+// Where a signal found the thread.
+HOT uintptr_t interrupted_code(const ucontext_t *context) {
+    return (uintptr_t)context->uc_mcontext.gregs[REG_RIP];
+}
+HOT uintptr_t interrupted_stack(const ucontext_t *context) {
+    return (uintptr_t)context->uc_mcontext.gregs[REG_RSP];
+}
+// The return address, if the thread had only just made a call.
+HOT uintptr_t interrupted_caller(const ucontext_t *context) {
+    return *(const uintptr_t *)interrupted_stack(context);
+}
+
+// The body of a naked function of two arguments. It calls `before` with them, and then enters the function
+// that `before` returns with the caller's own frame and registers.
+#define ENTER_RESULT_OF(before)                                                                              \
+    __asm__("push %rdi; push %rsi; push %rsi; call " #before "; pop %rsi; pop %rsi; pop %rdi; jmp *%rax")
+
+// Boost.Context
+struct context_switch {
+    void *context, *data;
+};
+void *make_fcontext(void *stack_top, size_t size, void (*entry)(struct context_switch));
+struct context_switch jump_to_context(void *context, void *data) __attribute__((visibility("hidden")));
+
+// Returns NULL, or what this processor lacks.
+const char *processor_mismatch(void);
+
+#endif

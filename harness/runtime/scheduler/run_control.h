@@ -1,0 +1,18 @@
+// How a worker begins a run, and says what is to be recorded of it.
+#ifndef HEDDLE_SCHEDULER_RUN_CONTROL_H
+#define HEDDLE_SCHEDULER_RUN_CONTROL_H
+
+#include "scheduler/run.h"
+
+// Clears the state of the last run.
+void run_begin(void);
+// Keeps the schedule that the run takes and, if `with_trace`, its trace.
+void run_record(bool with_trace);
+// Has observe_step and observe_change called.
+void run_observe_closely(void);
+// Adds the main thread, once the run has its strategy.
+void run_add_main_thread(void);
+// In the child of a fork: the other threads are gone, and the running one goes on under the default schedule.
+void run_go_on_alone(void);
+
+#endif
