@@ -1,3 +1,4 @@
+# Builds libheddle, the harness and their tests.
 cmake_minimum_required(VERSION 3.21)
 project(heddle VERSION 0.1.0 DESCRIPTION "Finds concurrency bugs in C and C++" LANGUAGES C)
 

@@ -1,3 +1,4 @@
+// Shared by the files of the libFuzzer engine.
 #ifndef HEDDLE_ENGINES_LIBFUZZER_ENGINE_H
 #define HEDDLE_ENGINES_LIBFUZZER_ENGINE_H
 

@@ -1,3 +1,4 @@
+// Gathers the features of a run, and credits them to inputs.
 #include "guidance/feedback.h"
 
 #include "base/modules.h"

@@ -1,3 +1,4 @@
+// Makes a new input from one in the corpus.
 #include "guidance/mutator.h"
 
 enum { USUAL_RUN_LENGTH = 100 };

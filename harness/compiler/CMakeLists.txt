@@ -1,3 +1,4 @@
+# heddle-cc and heddle-c++.
 add_library(heddle_compiler OBJECT
   build_request.c clang_command.c execute.c response_file.c thread_local_controls.c toolchain.c)
 target_link_libraries(heddle_compiler PUBLIC heddle_support)

@@ -1,3 +1,4 @@
+/* Reads a compiler's command line. */
 #include "compiler/build_request.h"
 
 #include "compiler/patterns.h"
@@ -37,7 +38,7 @@ static const char *spelled_for_clang(const char *word) {
 }
 
 struct reading {
-    struct request request;
+    struct build_request request;
     const char *language;
     bool stops_early;
     bool is_shared;
@@ -53,7 +54,7 @@ static void read_pair(struct reading *reading, const char *option, const char *v
 }
 
 static void read_word(struct reading *reading, const char *word) {
-    struct request *request = &reading->request;
+    struct build_request *request = &reading->request;
     if (strcmp(word, "--heddle-fuzzer") == 0) {
         request->is_fuzzer = true;
         return;
@@ -78,7 +79,7 @@ static void read_word(struct reading *reading, const char *word) {
     if (strcmp(word, "--help") == 0) request->wants_help = true;
 }
 
-struct request request_parse(struct words arguments) {
+struct build_request request_parse(struct words arguments) {
     struct reading reading = {.request.output = "a.out", .language = "none"};
     bool lacks_value = false;
     for (size_t i = 0; i < arguments.count; i++) {
@@ -91,7 +92,7 @@ struct request request_parse(struct words arguments) {
             lacks_value = true;
     }
     /* Passed on as it is, so that clang names the mistake and no flag of ours becomes the value. */
-    if (lacks_value) return (struct request){.arguments = arguments};
+    if (lacks_value) return (struct build_request){.arguments = arguments};
 
     if (reading.has_linker_inputs && !reading.stops_early)
         reading.request.product = reading.is_shared ? PRODUCT_SHARED_LIBRARY : PRODUCT_PROGRAM;

@@ -12,7 +12,7 @@ enum product {
     PRODUCT_PROGRAM,
 };
 
-struct request {
+struct build_request {
     struct words arguments; /* without those that heddle replaces or cannot work with */
     enum product product;
     const char *output;
@@ -23,6 +23,6 @@ struct request {
     bool wants_help;
 };
 
-struct request request_parse(struct words arguments);
+struct build_request request_parse(struct words arguments);
 
 #endif

@@ -1,3 +1,4 @@
+/* Adds heddle's instrumentation and runtime to a build's own flags. */
 #include "compiler/clang_command.h"
 
 #include <stdlib.h>
@@ -89,7 +90,7 @@ static void add_libraries(struct words *command, const struct toolchain *toolcha
                                  format_text("@%s", toolchain_part(toolchain, "link.flags", REQUIRED))));
 }
 
-struct words command_compose(const struct toolchain *toolchain, const struct request *request) {
+struct words command_compose(const struct toolchain *toolchain, const struct build_request *request) {
     struct words command = {0};
     words_add(&command, toolchain->clang);
     if (toolchain->is_cxx) words_add(&command, "--driver-mode=g++");
@@ -107,7 +108,7 @@ struct words command_compose(const struct toolchain *toolchain, const struct req
     return command;
 }
 
-struct outcome command_run(struct words command) {
+struct execution command_run(struct words command) {
     struct words shortened = response_file_shorten(command);
     return execute(&shortened, STDERR_FILENO);
 }

@@ -6,7 +6,7 @@
 #include "compiler/execute.h"
 #include "compiler/toolchain.h"
 
-struct words command_compose(const struct toolchain *toolchain, const struct request *request);
-struct outcome command_run(struct words command);
+struct words command_compose(const struct toolchain *toolchain, const struct build_request *request);
+struct execution command_run(struct words command);
 
 #endif

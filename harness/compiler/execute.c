@@ -1,3 +1,4 @@
+/* Runs a command, and keeps what it writes. */
 #include "compiler/execute.h"
 
 #include "support/allocation.h"
@@ -41,12 +42,12 @@ int execute_into(const struct words *command, int captured_descriptor, struct sc
     return WIFEXITED(status) ? WEXITSTATUS(status) : SHELL_SIGNAL_BASE + WTERMSIG(status);
 }
 
-struct outcome execute(const struct words *command, int captured_descriptor) {
+struct execution execute(const struct words *command, int captured_descriptor) {
     struct scratch_file capture = scratch_file_create();
     int status = execute_into(command, captured_descriptor, capture);
     size_t size = 0;
     const char *captured = read_file(capture.path, LARGEST_FILE, &size);
     if (!captured) err(STATUS_UNUSABLE, "cannot read the output of %s", command->items[0]);
     fclose(capture.stream);
-    return (struct outcome){status, captured};
+    return (struct execution){status, captured};
 }

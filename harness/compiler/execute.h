@@ -17,7 +17,7 @@ struct scratch_file {
     const char *path;
 };
 
-struct outcome {
+struct execution {
     int status;
     const char *captured;
 };
@@ -27,6 +27,6 @@ bool file_exists(const char *path);
 /* Runs the command to its end with `captured_descriptor` sent to the file, and returns its status. */
 int execute_into(const struct words *command, int captured_descriptor, struct scratch_file capture);
 /* Runs the command to its end, and keeps what it writes to `captured_descriptor`. */
-struct outcome execute(const struct words *command, int captured_descriptor);
+struct execution execute(const struct words *command, int captured_descriptor);
 
 #endif

@@ -45,7 +45,7 @@ static bool drop_refused_flags(struct words *command, const char *messages) {
 
 int main(int count, char **arguments) {
     if (count < 1) return STATUS_UNUSABLE;
-    struct request request = request_parse(response_files_expand(arguments + 1));
+    struct build_request request = request_parse(response_files_expand(arguments + 1));
     if (request.wants_help) {
         print_help();
         return 0;
@@ -55,13 +55,14 @@ int main(int count, char **arguments) {
 
     struct toolchain toolchain = toolchain_find(HEDDLE_IS_CXX);
     struct words command = command_compose(&toolchain, &request);
-    struct outcome outcome = command_run(command);
-    while (outcome.status != 0 && drop_refused_flags(&command, outcome.captured))
-        outcome = command_run(command);
+    struct execution execution = command_run(command);
+    while (execution.status != 0 && drop_refused_flags(&command, execution.captured))
+        execution = command_run(command);
     if (request.product != PRODUCT_UNLINKED)
-        outcome = thread_locals_relink(&toolchain, &request, command, outcome);
-    fputs(outcome.captured, stderr);
-    if (outcome.status != 0 && request.product == PRODUCT_PROGRAM && strstr(outcome.captured, "__asan_init"))
+        execution = thread_locals_relink(&toolchain, &request, command, execution);
+    fputs(execution.captured, stderr);
+    if (execution.status != 0 && request.product == PRODUCT_PROGRAM &&
+        strstr(execution.captured, "__asan_init"))
         warnx("some inputs were compiled for AddressSanitizer; link them with HEDDLE_SANITIZE=address");
-    return outcome.status;
+    return execution.status;
 }

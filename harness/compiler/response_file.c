@@ -1,3 +1,4 @@
+/* Reads and writes response files. */
 #include "compiler/response_file.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+/* Links again with the control objects that prebuilt thread-locals lack. */
 #include "compiler/thread_local_controls.h"
 
 #include "compiler/patterns.h"
@@ -58,7 +59,7 @@ static struct words joined(struct words command, char *const *more) {
 }
 
 /* A shared library links whatever it lacks, so a second link has to ask. */
-static const char *undefined_in_library(const struct request *request, struct words command) {
+static const char *undefined_in_library(const struct build_request *request, struct words command) {
     size_t size = 0;
     const char *library = read_file(request->output, LARGEST_FILE, &size);
     if (!library || !memmem(library, size, CONTROL_PREFIX, strlen(CONTROL_PREFIX))) return "";
@@ -67,10 +68,10 @@ static const char *undefined_in_library(const struct request *request, struct wo
         .captured;
 }
 
-struct outcome thread_locals_relink(const struct toolchain *toolchain, const struct request *request,
-                                    struct words command, struct outcome outcome) {
-    const char *messages = outcome.status == 0 ? "" : outcome.captured;
-    if (outcome.status == 0 && request->product == PRODUCT_SHARED_LIBRARY)
+struct execution thread_locals_relink(const struct toolchain *toolchain, const struct build_request *request,
+                                      struct words command, struct execution execution) {
+    const char *messages = execution.status == 0 ? "" : execution.captured;
+    if (execution.status == 0 && request->product == PRODUCT_SHARED_LIBRARY)
         messages = undefined_in_library(request, command);
 
     /* Linkers stop listing after some number of errors, hence the loop. */
@@ -79,8 +80,8 @@ struct outcome thread_locals_relink(const struct toolchain *toolchain, const str
         /* The object goes first, so that the libraries which define the variables count as needed. */
         struct words again = {0};
         words_add_all(&again, LIST(command.items[0], "-Xlinker", compile_controls(toolchain, &names)));
-        outcome = command_run(joined(again, command.items + 1));
-        messages = outcome.status == 0 ? "" : outcome.captured;
+        execution = command_run(joined(again, command.items + 1));
+        messages = execution.status == 0 ? "" : execution.captured;
     }
-    return outcome;
+    return execution;
 }

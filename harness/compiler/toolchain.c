@@ -1,3 +1,4 @@
+/* Finds clang, its sanitizers and heddle's parts. */
 #include "compiler/toolchain.h"
 
 #include <err.h>

@@ -1,3 +1,4 @@
+# The benchmark of libheddle beside its peers.
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_library(HEDDLE_NSYNC_LIBRARY nsync_cpp REQUIRED)
 add_executable(heddle_primitives_bench main.cpp)

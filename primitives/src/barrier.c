@@ -1,3 +1,4 @@
+// The reusable barrier.
 #include "monitor.h"
 
 #include <heddle/barrier.h>

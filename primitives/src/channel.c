@@ -1,3 +1,4 @@
+// Channels, and the one-call forms of sending and receiving.
 #include "monitor.h"
 #include "offer.h"
 

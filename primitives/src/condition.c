@@ -1,3 +1,4 @@
+// The condition variable.
 #include "monitor.h"
 #include "mutex_state.h"
 

@@ -1,3 +1,4 @@
+// Making deadlines.
 #include "limit.h"
 #include "platform.h"
 

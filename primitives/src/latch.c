@@ -1,3 +1,4 @@
+// The latch.
 #include "monitor.h"
 
 #include <heddle/latch.h>

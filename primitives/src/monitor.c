@@ -1,3 +1,4 @@
+// An object's internal lock, and waiting on its queue.
 #include "monitor.h"
 
 #include "platform.h"

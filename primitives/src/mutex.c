@@ -1,3 +1,4 @@
+// The mutex.
 #include "monitor.h"
 #include "mutex_state.h"
 #include "platform.h"

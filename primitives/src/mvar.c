@@ -1,3 +1,4 @@
+// The MVar, as a ring of one slot.
 #include "ring.h"
 
 #include <heddle/mvar.h>

@@ -1,5 +1,6 @@
-// A call locks all of its channels, in address order, and then either completes a waiting partner's offer or
-// publishes its own. So two calls that match cannot miss each other, and one cannot meet itself.
+// Selective communication. A call locks all of its channels, in address order, and then either completes a
+// waiting partner's offer or publishes its own. So two calls that match cannot miss each other, and one
+// cannot meet itself.
 #include "offer.h"
 
 #include "monitor.h"

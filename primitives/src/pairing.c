@@ -1,4 +1,5 @@
-// Both queues hold waiters at once only while an exclusive pair has not finished.
+// Pairing of leaders and followers. Both queues hold waiters at once only while an exclusive pair has not
+// finished.
 #include "monitor.h"
 
 #include <heddle/pairing.h>

@@ -1,3 +1,4 @@
+// Unifies the patterns of a rendezvous.
 #include "unify.h"
 
 heddle_pattern heddle_pattern_value(intptr_t value) {

@@ -1,3 +1,4 @@
+// The platform interface on Linux.
 #include "futex.h"
 #include "platform.h"
 

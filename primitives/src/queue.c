@@ -1,3 +1,4 @@
+// The blocking queue, as a ring on the heap.
 #include "ring.h"
 
 #include <heddle/queue.h>

@@ -1,6 +1,6 @@
-// No set of stored requests matches, so a new meeting always includes the newcomer. The search tries the
-// stored ones depth first in arrival order, which finds the lexicographically earliest set first. Its stack
-// is a chain through the parties themselves, so it needs no memory of its own.
+// The rendezvous. No set of stored requests matches, so a new meeting always includes the newcomer. The
+// search tries the stored ones depth first in arrival order, which finds the lexicographically earliest set
+// first. Its stack is a chain through the parties themselves, so it needs no memory of its own.
 #include "monitor.h"
 #include "unify.h"
 

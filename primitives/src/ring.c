@@ -1,4 +1,5 @@
-// A blocked call is completed by the thread that makes it possible, so nobody can get in between.
+// The bounded buffer. A blocked call is completed by the thread that makes it possible, so nobody can get in
+// between.
 #include "ring.h"
 
 #include "monitor.h"

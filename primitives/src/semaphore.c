@@ -1,3 +1,4 @@
+// The semaphore, plain and fair.
 #include "monitor.h"
 #include "platform.h"
 

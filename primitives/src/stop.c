@@ -1,4 +1,5 @@
-// Lock order: a thread may enter a stop source's monitor from inside another one, never the reverse.
+// Stop sources and their callbacks. Lock order: a thread may enter a stop source's monitor from inside
+// another one, never the reverse.
 #include "monitor.h"
 #include "platform.h"
 

@@ -1,3 +1,4 @@
+// Puts one blocked call to sleep, and wakes it.
 #include "waiter.h"
 
 #include "platform.h"

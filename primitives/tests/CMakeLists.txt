@@ -1,3 +1,4 @@
+# Tests of libheddle on real threads.
 file(GLOB stress_sources CONFIGURE_DEPENDS stress_*.c)
 
 function(heddle_add_primitives_test name library)

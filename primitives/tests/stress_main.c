@@ -1,3 +1,4 @@
+// Runs the stress tests.
 #include "stress.h"
 
 #include <stdio.h>

@@ -1,2 +1,3 @@
+# Tells ClusterFuzzLite the project's language.
 language: c++
 base_os_version: ubuntu-24-04

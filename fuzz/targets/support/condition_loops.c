@@ -1,3 +1,4 @@
+// Threads that wait on a condition in a loop, for the targets that share that scene.
 #include "condition_loops.h"
 
 #include "target.h"

@@ -1,3 +1,4 @@
+// Starts afl-fuzz, and collects its queue and crashes.
 #include "campaign/afl_fuzz.h"
 
 #include "campaign/corpus.h"

@@ -1,10 +1,10 @@
-// audit and fuzz: rounds of searching, and what follows from the way that each one ends.
-#include "campaign/compile.h"
+// Rounds of searching, and what follows from the way that each one ends.
+#include "campaign/campaign.h"
+
 #include "campaign/corpus.h"
 #include "campaign/finding.h"
 #include "campaign/round.h"
 #include "campaign/save.h"
-#include "cli/commands.h"
 #include "schedule_file/kinds.h"
 #include "supervisor/standard_input.h"
 #include "support/allocation.h"
@@ -87,7 +87,7 @@ static enum next examine_failure(struct campaign *campaign, const struct job *jo
     session->summary.runs = sighting.first_run;
     struct outcome failure =
         ending_is_finding(seen->outcome.ending) ? seen->outcome : runner.worker->channel->outcome;
-    if (is_known_failure(session, &runner)) {
+    if (is_set_aside(session, &runner)) {
         session->summary.seconds += runner.last_seconds; // there may be very many of these
         return pass_over(campaign, &failure);
     }
@@ -165,7 +165,7 @@ static void announce(const struct campaign *campaign) {
         options->exhaustive ? "exhaustive" : engine_names[options->engine], options->seed);
 }
 
-static void run_campaign(struct session *session) {
+void run_campaign(struct session *session) {
     const struct options *options = session->options;
     static struct campaign campaign;
     campaign.session = session;
@@ -185,45 +185,4 @@ static void run_campaign(struct session *session) {
     session->program.input = input_from_options(options, &session->program);
     announce(&campaign);
     search(&campaign);
-}
-
-static int conclude(struct session *session) {
-    if (session->program.refusal) session_set_inconclusive(session, session->program.refusal);
-    if (session->summary.result == RESULT_CLEAN) run_campaign(session);
-    int status = session_close(session);
-    session_print_result(session);
-    return status;
-}
-
-static void open_campaign(struct session *session, const struct options *options) {
-    if (options->engine == ENGINE_AFL && !options->exhaustive) free(afl_find());
-    session_open(session, options, options->out ? options->out : DEFAULT_OUT);
-}
-
-int run_fuzz(const struct options *options) {
-    if (options->operands.count && options->program.count)
-        fail_usage(options, format_text("unexpected '%s' before `--`", options->operands.items[0]));
-    const struct words *words = options->program.count ? &options->program : &options->operands;
-    if (!words->count) fail_usage(options, "no program was given after `--`");
-    static struct session session;
-    program_open(&session.program, words->items, options);
-    open_campaign(&session, options);
-    return conclude(&session);
-}
-
-int run_audit(const struct options *options) {
-    static struct session session;
-    const char *source = check_sources(options);
-    open_campaign(&session, options);
-    session.summary.program = source;
-    SCOPED_TEXT path = compile(options, session.out);
-    if (path) {
-        SCOPED_WORDS words = {0};
-        words_add(&words, path);
-        words_add_all(&words, options->program.items);
-        program_open(&session.program, words.items, options);
-    } else {
-        session_set_inconclusive(&session, "heddle was interrupted while compiling");
-    }
-    return conclude(&session);
 }

@@ -1,6 +1,8 @@
+// Puts together and runs the compiler's commands for an audit.
 #include "campaign/compile.h"
 
 #include "campaign/out_directory.h"
+#include "options/compiler_flags.h"
 #include "supervisor/child_process.h"
 #include "supervisor/program.h"
 #include "support/allocation.h"
@@ -17,28 +19,6 @@
 #include <unistd.h>
 
 enum language { LANGUAGE_NONE, LANGUAGE_C, LANGUAGE_CXX };
-
-// `list` has a space before and after each word.
-static bool is_among(const char *word, size_t length, const char *list) {
-    SCOPED_TEXT padded = format_text(" %.*s ", (int)length, word);
-    return !memchr(word, ' ', length) && strstr(list, padded);
-}
-
-size_t compiler_flag_length(char *const *words) {
-    static const char with_value[] =
-        " -D -U -I -L -l -x -u -z -T -B -MF -MT -MQ -include -imacros -isystem -iquote -idirafter -isysroot"
-        " -Xlinker -Xclang -Xassembler -Xpreprocessor -mllvm -target --param --sysroot --std --include ";
-    static const char long_flags[] = " --std --stdlib --rtlib --sysroot --param --target --include --coverage"
-                                     " --gcc-toolchain --pedantic --verbose --static ";
-    const char *flag = words[0];
-    if (is_among(flag, strlen(flag), " -o -c -S -E -shared -fsyntax-only "))
-        fail("audit builds a program and keeps it under --out, so it takes no %s", flag);
-    if (is_among(flag, strlen(flag), with_value)) {
-        if (!words[1]) fail("%s needs a value", flag);
-        return 2;
-    }
-    return flag[1] && (flag[1] != '-' || is_among(flag, strcspn(flag, "="), long_flags));
-}
 
 static size_t length_at(char *const *words) { return words[0][0] == '-' ? compiler_flag_length(words) : 1; }
 

@@ -4,8 +4,6 @@
 
 #include "options/options.h"
 
-// How many of `words` make up one flag of the compiler's, or 0 if the first is none.
-size_t compiler_flag_length(char *const *words);
 // Fails unless there is something to compile. Returns the first source.
 const char *check_sources(const struct options *options);
 // Returns the program's path under `out`, for the caller to free, or NULL if heddle was interrupted.

@@ -1,3 +1,4 @@
+// Copies, counts and tidies corpora.
 #include "campaign/corpus.h"
 
 #include "protocol/channel.h"

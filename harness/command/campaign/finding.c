@@ -1,3 +1,4 @@
+// Shrinks, explains and publishes a failing run.
 #include "campaign/finding.h"
 
 #include "campaign/save.h"
@@ -57,7 +58,7 @@ static bool is_known(struct session *session, const struct runner *runner,
     return true;
 }
 
-bool is_known_failure(struct session *session, const struct runner *runner) {
+bool is_set_aside(struct session *session, const struct runner *runner) {
     if (!session->suppressions.count && !session->reported.count) return false;
     struct explanation *explanation = explain(runner->worker->channel);
     bool known = is_known(session, runner, explanation);

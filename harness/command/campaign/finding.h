@@ -17,7 +17,7 @@ struct sighting {
 };
 
 // Whether it is suppressed or has been reported already.
-bool is_known_failure(struct session *session, const struct runner *runner);
+bool is_set_aside(struct session *session, const struct runner *runner);
 // Saves, prints and reports a run that failed or was inconclusive, unless it is known.
 // Returns whether it was new.
 bool record_run(struct session *session, const struct runner *runner, struct sighting sighting);

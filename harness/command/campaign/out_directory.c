@@ -1,3 +1,4 @@
+// Claims names and scratch folders under --out.
 #include "campaign/out_directory.h"
 
 #include "support/allocation.h"

@@ -1,3 +1,4 @@
+// Starts the workers of a round, watches them and ends them.
 #include "campaign/round.h"
 
 #include "campaign/corpus.h"
@@ -20,7 +21,7 @@ static void configure(struct campaign *campaign, struct settings *settings, uint
     settings->engine = (uint8_t)campaign->engine;
     settings->strategy = (uint8_t)options->strategy;
     settings->preemptions = options->preemptions;
-    settings->seed = random_next(&campaign->random);
+    settings->seed = splitmix_next(&campaign->random);
     settings->fresh_corpus = campaign->starts_afresh;
     settings->share_corpus = jobs > 1;
     set_path_setting(settings->corpus, campaign->corpus);
@@ -62,11 +63,11 @@ static uint64_t count_runs(const struct round *round) {
 
 static void show(const struct campaign *campaign, const struct round *round, double seconds) {
     const struct session *session = campaign->session;
-    struct progress progress = {.runs = session->summary.runs + count_runs(round),
-                                .findings = session->reported.count,
-                                .seconds = seconds,
-                                .seconds_left = campaign->seconds > 0 ? campaign->seconds - seconds : -1,
-                                .explored = campaign->engine == ENGINE_EXHAUSTIVE ? 0 : -1};
+    struct progress_line progress = {.runs = session->summary.runs + count_runs(round),
+                                     .findings = session->reported.count,
+                                     .seconds = seconds,
+                                     .seconds_left = campaign->seconds > 0 ? campaign->seconds - seconds : -1,
+                                     .explored = campaign->engine == ENGINE_EXHAUSTIVE ? 0 : -1};
     for (size_t i = 0; i < round->count; i++) {
         const struct status *status = &round->jobs[i].worker->channel->status;
         if (status->corpus_size > progress.corpus_size) progress.corpus_size = status->corpus_size;

@@ -1,3 +1,4 @@
+// Saves a finding's schedule and inputs, and makes its replay command.
 #include "campaign/save.h"
 
 #include "campaign/out_directory.h"

@@ -1,3 +1,4 @@
+// Loads a schedule or raw input, and runs it again.
 #include "campaign/saved_run.h"
 
 #include "schedule_file/kinds.h"

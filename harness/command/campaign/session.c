@@ -1,3 +1,4 @@
+// Keeps a command's report, and writes it however the command ends.
 #include "campaign/session.h"
 
 #include "support/allocation.h"

@@ -1,3 +1,4 @@
+// Reads suppressions, and matches findings against them.
 #include "campaign/suppressions.h"
 
 #include "schedule_file/kinds.h"

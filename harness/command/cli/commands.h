@@ -1,4 +1,4 @@
-// Each returns heddle's exit status.
+// heddle's commands. Each returns heddle's exit status.
 #ifndef HEDDLE_CLI_COMMANDS_H
 #define HEDDLE_CLI_COMMANDS_H
 

@@ -1,3 +1,4 @@
+// The table of commands, and where heddle starts.
 #include "cli/commands.h"
 #include "options/help.h"
 #include "support/interruption.h"

@@ -1,3 +1,4 @@
+// heddle merge.
 #include "campaign/corpus.h"
 #include "campaign/out_directory.h"
 #include "campaign/session.h"

@@ -1,3 +1,4 @@
+// heddle minimize.
 #include "campaign/finding.h"
 #include "campaign/saved_run.h"
 #include "cli/commands.h"

@@ -1,3 +1,4 @@
+// Puts the choices and last turns of a run into words.
 #include "explain/choices.h"
 
 #include "support/wording.h"
@@ -25,14 +26,14 @@ static unsigned kind_of(const struct departure *departure) {
 }
 
 // libheddle chooses the target of a notify by a pick.
-static unsigned kind_at(struct run *run, const struct event *event) {
+static unsigned kind_at(struct traced_run *run, const struct event *event) {
     unsigned kind = kind_of(departure_of(run, event));
-    const char *call = kind == ACTION_PICK ? enclosing_call(OP_PICK, place_of(run, event)) : NULL;
+    const char *call = kind == ACTION_PICK ? enclosing_call(OP_PICK, event_place(run, event)) : NULL;
     return call && strstr(call, "notify") ? ACTION_WAKE : kind;
 }
 
 // The EVENT_BLOCK in which the departure found the thread that it wakes, or else the departure itself.
-static const struct event *subject_of(struct run *run, const struct event *event) {
+static const struct event *subject_of(struct traced_run *run, const struct event *event) {
     const struct departure *departure = departure_of(run, event);
     if (departure->action != ACTION_SPURIOUS && departure->action != ACTION_TIMEOUT) return event;
     FOR_EACH_EVENT_BEFORE (earlier, run, event)
@@ -42,7 +43,7 @@ static const struct event *subject_of(struct run *run, const struct event *event
     return event;
 }
 
-const char *choice_phrase(struct run *run, const struct event *event) {
+const char *choice_phrase(struct traced_run *run, const struct event *event) {
     const struct departure *departure = departure_of(run, event);
     if (!departure) return NULL;
     struct pool *pool = run->pool;
@@ -52,7 +53,7 @@ const char *choice_phrase(struct run *run, const struct event *event) {
         if (event->operation == OP_CREATE)
             return pool_format(pool, "%s runs as soon as %s has created a thread", chosen, thread);
         return pool_format(pool, "%s runs before %s can %s%s", chosen, thread,
-                           enclosing_call(event->operation, place_of(run, event)) ? "complete " : "",
+                           enclosing_call(event->operation, event_place(run, event)) ? "complete " : "",
                            action_phrase(run, event));
     case ACTION_SPURIOUS: return pool_format(pool, "%s wakes for no reason", chosen);
     case ACTION_TIMEOUT: return pool_format(pool, "the time is up for %s", chosen);
@@ -63,7 +64,7 @@ const char *choice_phrase(struct run *run, const struct event *event) {
         if (kind_at(run, event) == ACTION_WAKE)
             return pool_format(pool, "the %s from %s passes over the longest waiter", action_noun(run, event),
                                thread);
-        if (enclosing_call(OP_PICK, place_of(run, event)) && event->operation != OP_UPDATE)
+        if (enclosing_call(OP_PICK, event_place(run, event)) && event->operation != OP_UPDATE)
             return pool_format(pool, "the %s of %s takes option %u", action_noun(run, event), thread,
                                departure->value);
         if (event->operation == OP_UPDATE)
@@ -87,7 +88,7 @@ static const char *needs_phrase(struct pool *pool, const uint64_t *counts) {
                                 : "It happens under the default schedule.";
 }
 
-void set_choices(json_t *finding, struct run *run) {
+void set_choices(json_t *finding, struct traced_run *run) {
     uint64_t counts[ACTION_COUNT + 1] = {0};
     for (size_t i = 0; i < run->departure_count; i++) counts[kind_of(&run->departures[i])]++;
     FOR_EACH_EVENT (event, run) {
@@ -108,13 +109,13 @@ void set_choices(json_t *finding, struct run *run) {
         set_text(choice, "kind", kinds[kind_at(run, event)].field);
         set_count(choice, "thread", subject_of(run, event)->thread);
         set_text(choice, "text", phrase);
-        set_frame(choice, place_of(run, subject_of(run, event))->user);
+        set_frame(choice, event_place(run, subject_of(run, event))->user);
         json_array_insert_new(choices, 0, choice);
     }
     json_object_set_new(finding, "choices", choices);
 }
 
-json_t *last_turns(struct run *run) {
+json_t *last_turns(struct traced_run *run) {
     json_t *turns = json_array(), *turn = NULL;
     const char *previous = "";
     size_t steps = 0;
@@ -127,7 +128,7 @@ json_t *last_turns(struct run *run) {
             steps = 0;
         }
         if (steps > MAX_TURN_STEPS) continue;
-        if (!*text_field(turn, "place")) set_frame(turn, place_of(run, step)->user);
+        if (!*text_field(turn, "place")) set_frame(turn, event_place(run, step)->user);
         const char *action = action_phrase(run, step), *later = text_field(turn, "text");
         if (steps && strcmp(action, previous) == 0) continue; // one library call makes many steps
         previous = action;

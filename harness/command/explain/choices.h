@@ -5,11 +5,11 @@
 #include "explain/story.h"
 
 // The choice that an EVENT_DEPARTURE stands for, as a clause without its place; NULL for any other event.
-const char *choice_phrase(struct run *run, const struct event *event);
+const char *choice_phrase(struct traced_run *run, const struct event *event);
 // Sets the finding's counts of each kind of choice, its "needs" and its "choices".
-void set_choices(json_t *finding, struct run *run);
+void set_choices(json_t *finding, struct traced_run *run);
 
 // What the last few threads to run did, in order; nothing if only one ever ran.
-json_t *last_turns(struct run *run);
+json_t *last_turns(struct traced_run *run);
 
 #endif

@@ -1,6 +1,7 @@
+// Builds an explanation, and gives a finding its identity.
+#include "explain/explanation.h"
 #include "explain/choices.h"
 #include "explain/timeline.h"
-#include "report/report_contents.h"
 #include "schedule_file/kinds.h"
 
 #include <inttypes.h>
@@ -53,7 +54,7 @@ static void set_identity(json_t *finding, const struct story *story) {
     set_text(finding, "functions", key_list(story, true));
 }
 
-static json_t *last_notes(struct run *run) {
+static json_t *last_notes(struct traced_run *run) {
     json_t *notes = json_array();
     FOR_EACH_EVENT_BEFORE (event, run, run->end) {
         if (event->kind != EVENT_NOTE || json_array_size(notes) == MAX_NOTES) continue;
@@ -62,13 +63,13 @@ static json_t *last_notes(struct run *run) {
         json_t *note = json_object();
         set_count(note, "thread", event->thread);
         set_text(note, "text", printable(run->pool, text));
-        set_frame(note, place_of(run, event)->user);
+        set_frame(note, event_place(run, event)->user);
         json_array_insert_new(notes, 0, note);
     }
     return notes;
 }
 
-static json_t *departure_places(struct run *run) {
+static json_t *departure_places(struct traced_run *run) {
     json_t *places = json_array();
     FOR_EACH_EVENT (event, run) {
         if (!departure_of(run, event) || !*place_label(run, event)) continue;
@@ -80,7 +81,7 @@ static json_t *departure_places(struct run *run) {
 
 struct explanation *explain(const struct channel *channel) {
     struct pool pool = {0};
-    struct run run;
+    struct traced_run run;
     run_load(&run, &pool, channel);
     name_final_objects(&run);
     struct story story = {

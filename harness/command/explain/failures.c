@@ -8,7 +8,7 @@
 
 enum { MAX_STALE_SHOWN = 4, MAX_LOCKS_SHOWN = 4, NULL_PAGE_END = 4096 };
 
-static const char *fault_action(struct run *run) {
+static const char *fault_action(struct traced_run *run) {
     switch (run->outcome.ending) {
     case END_ASSERTION:
     case END_USE_AFTER_FREE:
@@ -21,7 +21,7 @@ static const char *fault_action(struct run *run) {
     }
 }
 
-static const char *unexplained_fault(struct run *run) {
+static const char *unexplained_fault(struct traced_run *run) {
     int code = run->outcome.code;
     switch (run->outcome.ending) {
     case END_ASSERTION: return "the program aborted";
@@ -34,7 +34,7 @@ static const char *unexplained_fault(struct run *run) {
 }
 
 static void tell_misused_object(struct story *story, const struct event *fault) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     const struct event *hold = hold_of(run, fault->other, fault->object);
     const struct event *last = run_thread(run, fault->other)->last_step;
     if (hold)
@@ -44,7 +44,7 @@ static void tell_misused_object(struct story *story, const struct event *fault) 
 }
 
 static void name_thread(struct story *story, uint32_t thread) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     const char *named = pool_format(run->pool, " in %s", thread_tag(run, thread));
     size_t length = strlen(story->headline) - (ends_with(story->headline, named) ? strlen(named) : 0);
     story->headline =
@@ -52,7 +52,7 @@ static void name_thread(struct story *story, uint32_t thread) {
 }
 
 void tell_fault(struct story *story) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     uint32_t ending = run->outcome.ending;
     story->headline = story_message(story, unexplained_fault(run));
     const struct event *fault = next_event(run, NULL, EVENT_FAULT);
@@ -62,7 +62,7 @@ void tell_fault(struct story *story) {
     const struct event *step = run_thread(run, fault->thread)->last_step;
     bool at_step =
         ending == END_MISUSE && step && strcmp(place_label(run, step), place_label(run, fault)) == 0;
-    const struct frame *call = place_of(run, fault)->call;
+    const struct frame *call = event_place(run, fault)->call;
     const char *remark = call && ending != END_ASSERTION && ending != END_EXIT_STATUS && !at_step
                              ? pool_format(run->pool, "in %s", call->function)
                              : "";
@@ -81,19 +81,19 @@ static bool is_write(const struct event *access) {
 }
 
 // The sanitizer counts a free as a write of the whole block.
-static bool is_free(struct run *run, const struct event *access) {
-    const char *line = source_line(&run->sources, place_of(run, access)->user);
+static bool is_free(struct traced_run *run, const struct event *access) {
+    const char *line = source_line(&run->sources, event_place(run, access)->user);
     return access->operation == OP_WRITE &&
            starts_with_any(line, (const char *[]){"free(", "delete ", "delete[]", NULL});
 }
 
-static const char *access_verb(struct run *run, const struct event *access) {
+static const char *access_verb(struct traced_run *run, const struct event *access) {
     if (is_free(run, access)) return "frees";
     return is_write(access) ? "writes" : "reads";
 }
 
 static void add_access(struct story *story, const struct event *access, const char *remark) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     const char *name = object_name(run, access), *noun = operation_words(access->operation)->noun;
     const char *size = access->value > 0 ? counted(run->pool, (uint64_t)access->value, "byte") : "memory";
     const char *action = pool_format(run->pool, "%s of %s", noun, name ? name : size);
@@ -102,7 +102,7 @@ static void add_access(struct story *story, const struct event *access, const ch
 }
 
 static void add_allocation(struct story *story, const struct event *access) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     const struct event *block = next_event(run, NULL, EVENT_ALLOCATED);
     if (!block) return;
     const char *size = counted(run->pool, (uint64_t)block->value, "byte"), *remark = "";
@@ -118,8 +118,8 @@ static void add_allocation(struct story *story, const struct event *access) {
 }
 
 static void tell_locks_held(struct story *story, const struct event *access) {
-    struct run *run = story->run;
-    const struct thread *thread = run_thread(run, access->thread);
+    struct traced_run *run = story->run;
+    const struct traced_thread *thread = run_thread(run, access->thread);
     const char *locks[MAX_LOCKS_SHOWN];
     size_t count = 0;
     for (; count < thread->hold_count && count < MAX_LOCKS_SHOWN; count++)
@@ -131,14 +131,14 @@ static void tell_locks_held(struct story *story, const struct event *access) {
 
 // An atomic through which the later thread last heard from the earlier one was likely meant to order them.
 static void tell_weak_atomic(struct story *story, const struct event *later, const struct event *earlier) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     const struct event *load = run_thread(run, later->thread)->last_step;
     if (!load || (load->operation != OP_LOAD && load->operation != OP_UPDATE)) return;
     FOR_EACH_EVENT_BEFORE (store, run, load) {
         if (store->kind != EVENT_STEP || store->object != load->object || store->thread != earlier->thread)
             continue;
         if (store->operation != OP_STORE && store->operation != OP_UPDATE) continue;
-        if (enclosing_call(load->operation, place_of(run, load))) return;
+        if (enclosing_call(load->operation, event_place(run, load))) return;
         story_say(story, "If %s is meant to order them, %s needs release order%s, and %s acquire order%s.",
                   object_phrase(run, load), thread_tag(run, store->thread), at_place(run, store),
                   thread_tag(run, load->thread), at_place(run, load));
@@ -147,7 +147,7 @@ static void tell_weak_atomic(struct story *story, const struct event *later, con
 }
 
 // Of `table[1]` and `table[2]`, which race inside a container, only `table` is true of both.
-static const char *shared_name(struct run *run, const char *first, const char *second) {
+static const char *shared_name(struct traced_run *run, const char *first, const char *second) {
     if (!first || !second) return first ? first : second;
     size_t length = strcspn(first, "[");
     bool differ_by_index = strcmp(first, second) != 0 && strncmp(first, second, length + 1) == 0;
@@ -155,7 +155,7 @@ static const char *shared_name(struct run *run, const char *first, const char *s
 }
 
 void tell_data_race(struct story *story) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     const struct event *later = next_event(run, NULL, EVENT_ACCESS);
     const struct event *earlier = later ? next_event(run, later, EVENT_ACCESS) : NULL;
     if (!earlier) {
@@ -175,7 +175,7 @@ void tell_data_race(struct story *story) {
 }
 
 void tell_memory_error(struct story *story) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     const struct event *access = next_event(run, NULL, EVENT_ACCESS),
                        *freed = next_event(run, NULL, EVENT_FREED);
     if (access) {
@@ -200,7 +200,7 @@ void tell_memory_error(struct story *story) {
 }
 
 void tell_stale_loads(struct story *story) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     const struct event *latest[MAX_STALE_SHOWN];
     size_t count = 0;
     FOR_EACH_EVENT_BEFORE (event, run, run->end)

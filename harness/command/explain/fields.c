@@ -1,3 +1,4 @@
+// Forgiving access to JSON fields.
 #include "explain/fields.h"
 
 #include "support/wording.h"

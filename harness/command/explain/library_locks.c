@@ -1,5 +1,5 @@
-// This relies on two things about the mutex: each call begins with an update of the mutex's first word, and
-// a call that gets the lock ends with one.
+// Finds who holds libheddle's mutexes. This relies on two things about the mutex: each call begins with an
+// update of the mutex's first word, and a call that gets the lock ends with one.
 #include "explain/library_locks.h"
 
 #include <string.h>
@@ -31,14 +31,14 @@ static bool shows_where_thread_is(const struct event *event) {
                                           event->kind == EVENT_FAULT || event->kind == EVENT_ACCESS);
 }
 
-static bool continues(struct run *run, const struct call *call, const struct event *event) {
-    const struct place *place = place_of(run, event);
+static bool continues(struct traced_run *run, const struct call *call, const struct event *event) {
+    const struct place *place = event_place(run, event);
     return call_kind_at(place) == call->kind && event->stack != call->first->stack &&
-           place->user == place_of(run, call->first)->user;
+           place->user == event_place(run, call->first)->user;
 }
 
 // Returns the call that each event is part of, or NULL if there is no call at all.
-static struct call **find_calls(struct run *run) {
+static struct call **find_calls(struct traced_run *run) {
     struct call **calls = NULL, **current = pool_allocate(run->pool, run->thread_count, sizeof *current);
     FOR_EACH_EVENT (event, run) {
         if (!shows_where_thread_is(event)) continue;
@@ -48,7 +48,7 @@ static struct call **find_calls(struct run *run) {
             *call = NULL;
         }
         bool may_begin = !*call && event->kind == EVENT_STEP && event->operation == OP_UPDATE;
-        enum call_kind kind = may_begin ? call_kind_at(place_of(run, event)) : CALL_NONE;
+        enum call_kind kind = may_begin ? call_kind_at(event_place(run, event)) : CALL_NONE;
         if (kind != CALL_NONE) {
             *call = pool_allocate(run->pool, 1, sizeof **call);
             **call = (struct call){.kind = kind, .first = event};
@@ -68,10 +68,10 @@ static struct event lock_event(enum event_kind kind, const struct call *call) {
     return event;
 }
 
-void add_library_locks(struct run *run) {
+void add_library_locks(struct traced_run *run) {
     struct call **calls = find_calls(run);
     if (!calls) return;
-    struct map holders = {0};
+    struct pool_map holders = {0};
     struct event *events = NULL;
     size_t count = 0;
     FOR_EACH_EVENT (event, run) {
@@ -79,7 +79,7 @@ void add_library_locks(struct run *run) {
         struct call *call = calls[event - run->events];
         if (!call) continue;
         uint64_t mutex = call->first->object;
-        struct call **holder = (struct call **)map_slot(&holders, run->pool, mutex);
+        struct call **holder = (struct call **)pool_map_slot(&holders, run->pool, mutex);
         if (event->kind == EVENT_STUCK && call->kind != CALL_UNLOCK) {
             events[count - 1].operation = OP_LOCK;
             events[count - 1].object = mutex;
@@ -95,7 +95,7 @@ void add_library_locks(struct run *run) {
         APPEND(events, count, lock_event(EVENT_ACQUIRE, call));
         *holder = call;
     }
-    map_free(&holders);
+    pool_map_free(&holders);
     run->events = pool_adopt(run->pool, events);
     run->end = events + count;
 }

@@ -6,7 +6,7 @@
 
 struct inquiry {
     struct story *story;
-    struct run *run;
+    struct traced_run *run;
     const struct event *sleeper; // its EVENT_STUCK
     const struct event *slept;   // its last step
     const struct event *notify;  // the last one on its object, or NULL
@@ -17,7 +17,7 @@ struct inquiry {
 // A library may find no waiter and never get as far as a futex wake, so there the user's call is what counts.
 static bool is_library_notify(const struct inquiry *inquiry, const struct event *event) {
     static const char *const verbs[] = {"notify", "post", "release", "count_down", "arrive", "signal", NULL};
-    const char *call = enclosing_call(event->operation, place_of(inquiry->run, event));
+    const char *call = enclosing_call(event->operation, event_place(inquiry->run, event));
     if (!call || !contains_any(call, verbs)) return false;
     const char *name = object_name(inquiry->run, event);
     return name && strcmp(name, inquiry->object) == 0;
@@ -51,21 +51,22 @@ static const struct event *mutex_release(const struct inquiry *inquiry) {
         if (event->thread != inquiry->sleeper->thread) continue;
         if (event->kind == EVENT_RELEASE) return event;
         if (event->kind == EVENT_STEP &&
-            place_of(inquiry->run, event)->user != place_of(inquiry->run, inquiry->slept)->user)
+            event_place(inquiry->run, event)->user != event_place(inquiry->run, inquiry->slept)->user)
             break;
     }
     return NULL;
 }
 
 // The last ACQUIRE of `mutex` before `limit`, or NULL.
-static const struct event *last_acquire(const struct run *run, uint64_t mutex, const struct event *limit) {
+static const struct event *last_acquire(const struct traced_run *run, uint64_t mutex,
+                                        const struct event *limit) {
     FOR_EACH_EVENT_BEFORE (event, run, limit)
         if (event->kind == EVENT_ACQUIRE && event->object == mutex) return event;
     return NULL;
 }
 
 static const char *notify_phrase(const struct inquiry *inquiry) {
-    struct run *run = inquiry->run;
+    struct traced_run *run = inquiry->run;
     const struct event *notify = inquiry->notify;
     return pool_format(run->pool, "The last %s, from %s%s,", action_noun(run, notify),
                        thread_tag(run, notify->thread), at_place(run, notify));
@@ -73,7 +74,7 @@ static const char *notify_phrase(const struct inquiry *inquiry) {
 
 // The notify fell between the sleeper's look at its condition and its wait.
 static bool tell_unguarded_notify(const struct inquiry *inquiry) {
-    struct run *run = inquiry->run;
+    struct traced_run *run = inquiry->run;
     const struct event *release = mutex_release(inquiry);
     const struct event *acquire = release ? last_acquire(run, release->object, release) : NULL;
     if (!acquire || acquire > inquiry->notify || inquiry->notify->thread == inquiry->sleeper->thread)
@@ -88,7 +89,7 @@ static bool tell_unguarded_notify(const struct inquiry *inquiry) {
 
 // The last thread that may have changed what the sleeper waits for, and told nobody.
 static bool tell_silent_change(const struct inquiry *inquiry) {
-    struct run *run = inquiry->run;
+    struct traced_run *run = inquiry->run;
     const struct event *release = mutex_release(inquiry), *change = NULL;
     FOR_EACH_EVENT_BEFORE (event, run, inquiry->sleeper) {
         if (change || event <= inquiry->slept) break;
@@ -116,7 +117,7 @@ static const struct event *taker_after_notify(const struct inquiry *inquiry) {
 }
 
 static void tell_early_notify(const struct inquiry *inquiry) {
-    struct run *run = inquiry->run;
+    struct traced_run *run = inquiry->run;
     const char *sleeper = thread_title(run, inquiry->sleeper->thread);
     const struct event *wake = wake_by(inquiry, inquiry->sleeper->thread);
     if (!wake && inquiry->sleeper->value == 1 && tell_unguarded_notify(inquiry)) return;
@@ -136,7 +137,7 @@ static void tell_early_notify(const struct inquiry *inquiry) {
 }
 
 static void tell_wrong_waiter(const struct inquiry *inquiry, uint32_t woken) {
-    struct run *run = inquiry->run;
+    struct traced_run *run = inquiry->run;
     const struct event *again = run_thread(run, woken)->stuck;
     bool sleeps_again =
         again && (again->object == inquiry->sleeper->object ||
@@ -158,14 +159,14 @@ static void tell_wrong_waiter(const struct inquiry *inquiry, uint32_t woken) {
 }
 
 void tell_missing_notify(struct story *story, const struct event *sleeper) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     struct inquiry inquiry = {.story = story,
                               .run = run,
                               .sleeper = sleeper,
                               .slept = run_thread(run, sleeper->thread)->last_step,
                               .object = object_phrase(run, sleeper),
                               .in_library =
-                                  enclosing_call(sleeper->operation, place_of(run, sleeper)) != NULL};
+                                  enclosing_call(sleeper->operation, event_place(run, sleeper)) != NULL};
     if (!inquiry.slept) return;
     inquiry.notify = last_notify(&inquiry);
     if (!inquiry.notify) {

@@ -1,3 +1,4 @@
+// The table of words for operations.
 #include "explain/operation_words.h"
 
 #include "support/wording.h"

@@ -1,3 +1,4 @@
+// Finds names for threads and objects.
 #include "explain/phrases.h"
 
 #include "support/wording.h"
@@ -13,30 +14,30 @@ struct object_name {
     struct object_name *next;
 };
 
-const char *thread_tag(struct run *run, uint32_t thread) {
+const char *thread_tag(struct traced_run *run, uint32_t thread) {
     return thread == NO_THREAD ? "another thread" : pool_format(run->pool, "T%u", thread);
 }
 
-const char *thread_title(struct run *run, uint32_t thread) {
+const char *thread_title(struct traced_run *run, uint32_t thread) {
     const char *name = run_thread(run, thread)->name;
     return *name ? pool_format(run->pool, "T%u (%s)", thread, name) : thread_tag(run, thread);
 }
 
-const char *place_label(struct run *run, const struct event *event) {
-    return place_of(run, event)->user->label;
+const char *place_label(struct traced_run *run, const struct event *event) {
+    return event_place(run, event)->user->label;
 }
 
-const char *at_place(struct run *run, const struct event *event) {
+const char *at_place(struct traced_run *run, const struct event *event) {
     const char *label = place_label(run, event);
     return *label ? pool_format(run->pool, " at %s", label) : "";
 }
 
-static const char *quoted(struct run *run, const char *name) {
+static const char *quoted(struct traced_run *run, const char *name) {
     return name ? pool_format(run->pool, "`%s`", name) : NULL;
 }
 
-static const char *name_in_source(struct run *run, const struct event *event) {
-    const struct place *place = place_of(run, event);
+static const char *name_in_source(struct traced_run *run, const struct event *event) {
+    const struct place *place = event_place(run, event);
     enum role role = operation_words(event->operation)->role;
     bool is_operator = place->call && strstr(place->call->function, "operator");
     bool is_call = role != ROLE_MEMORY || (place->call && !is_operator);
@@ -49,11 +50,11 @@ static const char *name_in_source(struct run *run, const struct event *event) {
     return source_subject(&run->sources, place->user, is_call);
 }
 
-static void show_number(struct run *run, struct object_name *name) {
+static void show_number(struct traced_run *run, struct object_name *name) {
     name->shown = pool_format(run->pool, "`%s` #%u", name->written, name->number);
 }
 
-static void set_written_name(struct run *run, struct object_name *name, const char *written) {
+static void set_written_name(struct traced_run *run, struct object_name *name, const char *written) {
     struct object_name *namesake = run->object_names;
     while (namesake && strcmp(namesake->written, written) != 0) namesake = namesake->next;
     *name = (struct object_name){written, quoted(run, written), namesake ? namesake->number + 1 : 1,
@@ -65,15 +66,15 @@ static void set_written_name(struct run *run, struct object_name *name, const ch
     if (namesake->number == 1) show_number(run, namesake);
 }
 
-static struct object_name *name_of_address(struct run *run, uint64_t address) {
-    void **slot = map_slot(&run->objects, run->pool, address);
+static struct object_name *name_of_address(struct traced_run *run, uint64_t address) {
+    void **slot = pool_map_slot(&run->objects, run->pool, address);
     if (*slot) return *slot;
     struct object_name *name = *slot = pool_allocate(run->pool, 1, sizeof *name);
     name->shown = quoted(run, symbols_variable(run->symbols, address));
     return name;
 }
 
-const char *object_name(struct run *run, const struct event *event) {
+const char *object_name(struct traced_run *run, const struct event *event) {
     bool names_object = event->kind == EVENT_STUCK || event->kind == EVENT_BLOCK || event->kind == EVENT_STEP;
     if (names_object && event->text)
         return printable(run->pool, pool_format(run->pool, "%.*s", MAX_OBJECT_TEXT, run->text + event->text));
@@ -83,14 +84,15 @@ const char *object_name(struct run *run, const struct event *event) {
     // Inside a library the address is some part of the user's object, or a waiter's own word, and a word of
     // memory goes by many names. There each line speaks for itself.
     enum role role = operation_words(event->operation)->role;
-    if (role == ROLE_MEMORY || (role != ROLE_LOCK && enclosing_call(event->operation, place_of(run, event))))
+    if (role == ROLE_MEMORY ||
+        (role != ROLE_LOCK && enclosing_call(event->operation, event_place(run, event))))
         return quoted(run, name_in_source(run, event));
     const char *written = name->shown ? NULL : name_in_source(run, event);
     if (written) set_written_name(run, name, written);
     return name->shown;
 }
 
-void name_final_objects(struct run *run) {
+void name_final_objects(struct traced_run *run) {
     for (uint32_t i = 0; i < run->thread_count; i++) {
         const struct event *stuck = run->threads[i].stuck;
         if (!stuck || !operation_words(stuck->operation)->unnamed || object_name(run, stuck)) continue;
@@ -102,15 +104,15 @@ void name_final_objects(struct run *run) {
     }
 }
 
-const char *object_phrase(struct run *run, const struct event *event) {
+const char *object_phrase(struct traced_run *run, const struct event *event) {
     const char *name = object_name(run, event), *unnamed = operation_words(event->operation)->unnamed;
     if (name) return name;
     return unnamed ? unnamed : "an object";
 }
 
-const char *action_phrase(struct run *run, const struct event *event) {
+const char *action_phrase(struct traced_run *run, const struct event *event) {
     const struct operation_words *words = operation_words(event->operation);
-    const char *call = enclosing_call(event->operation, place_of(run, event));
+    const char *call = enclosing_call(event->operation, event_place(run, event));
     if (call) {
         const char *name = words->unnamed ? object_name(run, event) : NULL;
         return name ? pool_format(run->pool, "%s on %s", call, name) : call;
@@ -125,7 +127,7 @@ const char *action_phrase(struct run *run, const struct event *event) {
     }
 }
 
-const char *action_noun(struct run *run, const struct event *event) {
-    const char *call = enclosing_call(event->operation, place_of(run, event));
+const char *action_noun(struct traced_run *run, const struct event *event) {
+    const char *call = enclosing_call(event->operation, event_place(run, event));
     return call ? call : operation_words(event->operation)->noun;
 }

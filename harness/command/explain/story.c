@@ -1,3 +1,4 @@
+// Adds rows and sentences to an explanation.
 #include "explain/story.h"
 
 #include "support/wording.h"
@@ -34,8 +35,8 @@ static const char *user_frames(struct pool *pool, const struct place *place) {
 }
 
 json_t *story_row(struct story *story, const struct event *event, const char *action, const char *remark) {
-    struct run *run = story->run;
-    const struct place *place = place_of(run, event);
+    struct traced_run *run = story->run;
+    const struct place *place = event_place(run, event);
     const char *name = run_thread(run, event->thread)->name;
     const char *text = *remark ? joined(run->pool, action, ": ", remark) : action;
     const char *likeness = pool_format(run->pool, "%s\n%s\n%s", name, text, user_frames(run->pool, place));
@@ -57,7 +58,7 @@ json_t *story_row(struct story *story, const struct event *event, const char *ac
 }
 
 void story_quote(struct story *story, const struct event *event, const char *action, const char *remark) {
-    const char *line = source_line(&story->run->sources, place_of(story->run, event)->user);
+    const char *line = source_line(&story->run->sources, event_place(story->run, event)->user);
     json_t *row = story_row(story, event, action, remark);
     if (*line) set_text(row, "source", line);
 }
@@ -73,7 +74,7 @@ void story_say(struct story *story, const char *format, ...) {
 }
 
 void story_key(struct story *story, const struct event *event) {
-    const struct frame *frame = place_of(story->run, event)->user;
+    const struct frame *frame = event_place(story->run, event)->user;
     if (*frame->label) APPEND(story->keys, story->key_count, frame);
 }
 

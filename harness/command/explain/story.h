@@ -6,7 +6,7 @@
 #include "explain/phrases.h"
 
 struct story {
-    struct run *run;
+    struct traced_run *run;
     const char *headline; // without the kind
     json_t *rows, *rows_by_text, *cause;
     const struct frame **keys; // the places that make this fault the one it is

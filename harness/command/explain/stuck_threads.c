@@ -4,21 +4,21 @@
 
 enum { MAX_CYCLE_SHOWN = 12, MAX_SLEEPS_EXPLAINED = 2 };
 
-static size_t count_stuck(const struct run *run) {
+static size_t count_stuck(const struct traced_run *run) {
     size_t count = 0;
     FOR_EACH_STUCK (stuck, run) count++;
     return count;
 }
 
-static bool is_held_by_nobody(const struct run *run, const struct event *stuck) {
+static bool is_held_by_nobody(const struct traced_run *run, const struct event *stuck) {
     return stuck->operation == OP_LOCK && run_thread(run, stuck->other)->finished && !run->dropped &&
            !hold_of(run, stuck->other, stuck->object);
 }
 
-static const char *obstacle(struct run *run, const struct event *stuck) {
+static const char *obstacle(struct traced_run *run, const struct event *stuck) {
     if (stuck->other == NO_THREAD || stuck->operation == OP_JOIN || is_held_by_nobody(run, stuck)) return "";
     const char *other = stuck->other == stuck->thread ? "itself" : thread_tag(run, stuck->other);
-    const struct thread *thread = run_thread(run, stuck->other);
+    const struct traced_thread *thread = run_thread(run, stuck->other);
     const struct event *hold = hold_of(run, stuck->other, stuck->object);
     const char *ended = thread->finished ? ", which has ended" : "";
     if (hold && *place_label(run, hold))
@@ -51,13 +51,13 @@ void key_by_root_waits(struct story *story) {
     FOR_EACH_STUCK (stuck, story->run) story_key(story, stuck);
 }
 
-static uint32_t awaited_by(const struct run *run, uint32_t thread) {
+static uint32_t awaited_by(const struct traced_run *run, uint32_t thread) {
     const struct event *stuck = run_thread(run, thread)->stuck;
     return stuck ? stuck->other : NO_THREAD;
 }
 
 // The first thread of a cycle of threads that each wait for the next, or NO_THREAD.
-static uint32_t find_cycle(struct run *run) {
+static uint32_t find_cycle(struct traced_run *run) {
     uint32_t *reached_from = pool_allocate(run->pool, run->thread_count, sizeof *reached_from);
     for (uint32_t start = 0; start < run->thread_count; start++) {
         uint32_t thread = start;
@@ -73,7 +73,7 @@ static uint32_t find_cycle(struct run *run) {
 }
 
 static void advise_on_cycle(struct story *story, uint32_t first) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     uint32_t thread = first;
     do {
         const struct event *stuck = run->threads[thread].stuck;
@@ -99,7 +99,7 @@ static void advise_on_cycle(struct story *story, uint32_t first) {
 }
 
 static void tell_cycle(struct story *story, uint32_t first, bool *shown) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     const char *chain = "";
     size_t length = 0;
     for (uint32_t thread = first; !shown[thread]; thread = awaited_by(run, thread)) {
@@ -122,14 +122,14 @@ static void tell_cycle(struct story *story, uint32_t first, bool *shown) {
     advise_on_cycle(story, first);
 }
 
-static bool was_cancelled(const struct run *run, uint32_t thread) {
+static bool was_cancelled(const struct traced_run *run, uint32_t thread) {
     FOR_EACH_EVENT (event, run)
         if (event->kind == EVENT_STEP && event->operation == OP_CANCEL && event->other == thread) return true;
     return false;
 }
 
 static bool tell_ended_holder(struct story *story) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     FOR_EACH_STUCK (stuck, run) {
         if (stuck->operation == OP_JOIN || !run_thread(run, stuck->other)->finished) continue;
         const struct event *hold = hold_of(run, stuck->other, stuck->object);
@@ -161,7 +161,7 @@ static void tell_damaged_locks(struct story *story) {
 
 // A sleeper that keeps a lock may be in the way of the very thread that would wake it.
 static void tell_sleeping_holders(struct story *story) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     FOR_EACH_STUCK (stuck, run) {
         const struct event *sleep = run_thread(run, stuck->other)->stuck;
         if (!sleep || sleep->other != NO_THREAD || !hold_of(run, stuck->other, stuck->object)) continue;
@@ -185,14 +185,14 @@ static void tell_missing_notifies(struct story *story, bool only_lost) {
     }
 }
 
-static const char *all_threads_are(struct run *run) {
+static const char *all_threads_are(struct traced_run *run) {
     size_t count = count_stuck(run);
     if (count == 1) return "the only thread left is";
     return count == 2 ? "both threads are" : pool_format(run->pool, "all %zu threads are", count);
 }
 
 void tell_deadlock(struct story *story) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     bool *shown = pool_allocate(run->pool, run->thread_count, sizeof *shown);
     uint32_t first = find_cycle(run);
     if (first != NO_THREAD) {
@@ -208,7 +208,7 @@ void tell_deadlock(struct story *story) {
 }
 
 void tell_lost_wakeup(struct story *story) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     bool *shown = pool_allocate(run->pool, run->thread_count, sizeof *shown);
     size_t count = 0;
     FOR_EACH_STUCK (stuck, run) {

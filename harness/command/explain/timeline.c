@@ -1,3 +1,4 @@
+// Turns the events of a run into a timeline.
 #include "explain/timeline.h"
 
 #include "explain/choices.h"
@@ -15,10 +16,10 @@ struct lane {
 };
 
 struct builder {
-    struct run *run;
+    struct traced_run *run;
     json_t *steps, *blocks, *holds, *wakes, *marks, *texts, *stacks, *sources;
     json_t *text_indices;
-    struct map stack_indices, last_posts;
+    struct pool_map stack_indices, last_posts;
     struct lane *lanes;
 };
 
@@ -55,11 +56,11 @@ static void add_source(struct builder *builder, const struct frame *frame) {
 }
 
 static json_int_t stack_index(struct builder *builder, const struct event *event) {
-    void **slot = map_slot(&builder->stack_indices, builder->run->pool, event->stack);
+    void **slot = pool_map_slot(&builder->stack_indices, builder->run->pool, event->stack);
     if (*slot) return *(json_int_t *)*slot;
     json_int_t *index = *slot = pool_allocate(builder->run->pool, 1, sizeof *index);
     *index = (json_int_t)json_array_size(builder->stacks);
-    const struct place *place = place_of(builder->run, event);
+    const struct place *place = event_place(builder->run, event);
     json_array_append_new(builder->stacks, stack_value(place));
     for (size_t i = 0; i < place->count; i++) add_source(builder, place->frames[i]);
     return *index;
@@ -110,7 +111,7 @@ static void follow_semaphore(struct builder *builder, const struct event *step) 
     if (step->operation != OP_SEM_POST && step->operation != OP_SEM_WAIT) return;
     struct post {
         json_int_t thread, step;
-    } **post = (struct post **)map_slot(&builder->last_posts, builder->run->pool, step->object);
+    } **post = (struct post **)pool_map_slot(&builder->last_posts, builder->run->pool, step->object);
     if (!*post) *post = pool_allocate(builder->run->pool, 1, sizeof **post);
     json_t **block = &builder->lanes[step->thread].block;
     if (step->operation == OP_SEM_POST) {
@@ -148,7 +149,7 @@ static void follow_hold(struct builder *builder, const struct event *event) {
 }
 
 static void add_event(struct builder *builder, const struct event *event) {
-    struct run *run = builder->run;
+    struct traced_run *run = builder->run;
     if (event->kind == EVENT_WAKE) add_wake(builder, event);
     if (event->thread == NO_THREAD) return;
     const char *choice = choice_phrase(run, event);
@@ -177,7 +178,7 @@ static void add_event(struct builder *builder, const struct event *event) {
 }
 
 // Returns the first event to show, and counts the steps before it.
-static const struct event *first_shown(const struct run *run, json_int_t *skipped) {
+static const struct event *first_shown(const struct traced_run *run, json_int_t *skipped) {
     const struct event *first = run->events;
     size_t steps = 0;
     FOR_EACH_EVENT_BEFORE (event, run, run->end) {
@@ -188,7 +189,7 @@ static const struct event *first_shown(const struct run *run, json_int_t *skippe
     return *skipped ? first : run->events;
 }
 
-static json_t *thread_list(const struct run *run, const struct event *first) {
+static json_t *thread_list(const struct traced_run *run, const struct event *first) {
     bool *shown = pool_allocate(run->pool, run->thread_count, sizeof *shown);
     for (const struct event *event = first; event < run->end; event++)
         if (event->thread != NO_THREAD) shown[event->thread] = true;
@@ -201,7 +202,7 @@ static json_t *thread_list(const struct run *run, const struct event *first) {
 }
 
 json_t *timeline_of(const struct story *story) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     struct builder builder = {.run = run, .sources = json_object(), .text_indices = json_object()};
     builder.lanes = pool_allocate(run->pool, run->thread_count, sizeof *builder.lanes);
     json_int_t skipped = 0;
@@ -225,7 +226,7 @@ json_t *timeline_of(const struct story *story) {
 
     for (uint32_t i = 0; i < run->thread_count; i++) json_decref(builder.lanes[i].holds);
     json_decref(builder.text_indices);
-    map_free(&builder.stack_indices);
-    map_free(&builder.last_posts);
+    pool_map_free(&builder.stack_indices);
+    pool_map_free(&builder.last_posts);
     return timeline;
 }

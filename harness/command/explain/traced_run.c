@@ -1,3 +1,4 @@
+// Copies a run out of the channel, and checks it.
 #include "explain/traced_run.h"
 
 #include "explain/library_locks.h"
@@ -16,14 +17,14 @@ static void *copy_array(struct pool *pool, const void *array, size_t count, size
     return memcpy(pool_allocate(pool, count + 1, size), array, count * size);
 }
 
-static void check_thread(struct run *run, uint32_t *number) {
+static void check_thread(struct traced_run *run, uint32_t *number) {
     if (*number >= THREAD_NUMBERS)
         *number = NO_THREAD;
     else if (*number >= run->thread_count)
         run->thread_count = *number + 1;
 }
 
-static void copy_trace(struct run *run, const struct trace *trace) {
+static void copy_trace(struct traced_run *run, const struct trace *trace) {
     uint32_t event_count = at_most(trace->event_count, TRACE_EVENTS);
     uint32_t frame_count = at_most(trace->frame_count, TRACE_FRAMES);
     uint32_t text_size = at_most(trace->text_size, TRACE_TEXT);
@@ -46,7 +47,7 @@ static void copy_trace(struct run *run, const struct trace *trace) {
     }
 }
 
-static void release(struct thread *thread, uint64_t object) {
+static void release(struct traced_thread *thread, uint64_t object) {
     for (size_t i = thread->hold_count; i-- > 0;) {
         if (thread->holds[i]->object != object) continue;
         for (thread->hold_count--; i < thread->hold_count; i++) thread->holds[i] = thread->holds[i + 1];
@@ -54,7 +55,7 @@ static void release(struct thread *thread, uint64_t object) {
     }
 }
 
-static void follow_other(struct run *run, const struct event *event, struct thread *other) {
+static void follow_other(struct traced_run *run, const struct event *event, struct traced_thread *other) {
     if (event->kind == EVENT_SPAWN) {
         other->seen = true;
         other->start_routine = event->object;
@@ -63,7 +64,7 @@ static void follow_other(struct run *run, const struct event *event, struct thre
         other->name = printable(run->pool, pool_format(run->pool, "%.*s", MAX_NAME, run->text + event->text));
 }
 
-static void follow(struct event *event, struct thread *thread) {
+static void follow(struct event *event, struct traced_thread *thread) {
     thread->seen = true;
     bool happens_at_step = event->kind == EVENT_ACQUIRE || event->kind == EVENT_UNHEARD;
     if (happens_at_step && !event->stack && thread->last_step) event->stack = thread->last_step->stack;
@@ -81,20 +82,20 @@ static void follow(struct event *event, struct thread *thread) {
 
 // A step that joins or cancels a thread has the same object as the step in which that thread finishes. The
 // object may serve a later thread, so a join looks back for that step and a cancel looks ahead.
-static void find_targets(struct run *run, enum operation operation, bool look_ahead) {
-    struct map finishes = {0};
+static void find_targets(struct traced_run *run, enum operation operation, bool look_ahead) {
+    struct pool_map finishes = {0};
     size_t count = (size_t)(run->end - run->events);
     for (size_t i = 0; i < count; i++) {
         struct event *event = &run->events[look_ahead ? count - 1 - i : i];
         bool acts = event->kind == EVENT_STEP || event->kind == EVENT_DEPARTURE;
         if (!acts || (event->operation != OP_FINISH && event->operation != operation)) continue;
-        struct event **finish = (struct event **)map_slot(&finishes, run->pool, event->object);
+        struct event **finish = (struct event **)pool_map_slot(&finishes, run->pool, event->object);
         if (event->operation == OP_FINISH)
             *finish = event;
         else if (*finish && event->other == NO_THREAD)
             event->other = (*finish)->thread;
     }
-    map_free(&finishes);
+    pool_map_free(&finishes);
 }
 
 static const char *outermost_function(const struct place *place) {
@@ -104,10 +105,10 @@ static const char *outermost_function(const struct place *place) {
     return NULL;
 }
 
-static void name_threads(struct run *run) {
+static void name_threads(struct traced_run *run) {
     if (!run->threads[0].name) run->threads[0].name = "main";
     for (uint32_t i = 0; i < run->thread_count; i++) {
-        struct thread *thread = &run->threads[i];
+        struct traced_thread *thread = &run->threads[i];
         if (thread->name || !thread->start_routine) continue;
         const struct frame *start = symbols_frame(run->symbols, thread->start_routine);
         while (start->caller) start = start->caller;
@@ -116,15 +117,16 @@ static void name_threads(struct run *run) {
     FOR_EACH_EVENT (event, run) {
         // The stack of a stale load's event is that of the other thread's store.
         if (event->thread == NO_THREAD || event->kind == EVENT_STALE) continue;
-        struct thread *thread = &run->threads[event->thread];
-        if (!thread->name) thread->name = outermost_function(place_of(run, event));
+        struct traced_thread *thread = &run->threads[event->thread];
+        if (!thread->name) thread->name = outermost_function(event_place(run, event));
     }
     for (uint32_t i = 0; i < run->thread_count; i++)
         if (!run->threads[i].name) run->threads[i].name = "";
 }
 
-void run_load(struct run *run, struct pool *pool, const struct channel *channel) {
-    *run = (struct run){.pool = pool, .sources.pool = pool, .outcome = channel->outcome, .thread_count = 1};
+void run_load(struct traced_run *run, struct pool *pool, const struct channel *channel) {
+    *run = (struct traced_run){
+        .pool = pool, .sources.pool = pool, .outcome = channel->outcome, .thread_count = 1};
     run->outcome.message[MESSAGE_SIZE - 1] = '\0';
     run->symbols = symbols_open(pool, &channel->status);
     run->departure_count = at_most(channel->taken.count, MAX_DEPARTURES);
@@ -142,38 +144,39 @@ void run_load(struct run *run, struct pool *pool, const struct channel *channel)
     name_threads(run);
 }
 
-void run_close(struct run *run) {
+void run_close(struct traced_run *run) {
     for (uint32_t i = 0; i < run->thread_count; i++) free(run->threads[i].holds);
-    map_free(&run->places);
-    map_free(&run->objects);
+    pool_map_free(&run->places);
+    pool_map_free(&run->objects);
     symbols_close(run->symbols);
 }
 
-const struct thread *run_thread(const struct run *run, uint32_t number) {
-    static const struct thread nobody = {.name = ""};
+const struct traced_thread *run_thread(const struct traced_run *run, uint32_t number) {
+    static const struct traced_thread nobody = {.name = ""};
     return number < run->thread_count ? &run->threads[number] : &nobody;
 }
 
-const struct place *place_of(struct run *run, const struct event *event) {
-    void **slot = map_slot(&run->places, run->pool, event->stack);
+const struct place *event_place(struct traced_run *run, const struct event *event) {
+    void **slot = pool_map_slot(&run->places, run->pool, event->stack);
     if (!*slot) *slot = (void *)symbols_place(run->symbols, run->frames + event->stack, SIZE_MAX);
     return *slot;
 }
 
-const struct event *next_event(const struct run *run, const struct event *after, enum event_kind kind) {
+const struct event *next_event(const struct traced_run *run, const struct event *after,
+                               enum event_kind kind) {
     for (const struct event *event = after ? after + 1 : run->events; event < run->end; event++)
         if (event->kind == kind) return event;
     return NULL;
 }
 
-const struct event *hold_of(const struct run *run, uint32_t thread, uint64_t object) {
-    const struct thread *holder = run_thread(run, thread);
+const struct event *hold_of(const struct traced_run *run, uint32_t thread, uint64_t object) {
+    const struct traced_thread *holder = run_thread(run, thread);
     for (size_t i = 0; i < holder->hold_count; i++)
         if (holder->holds[i]->object == object) return holder->holds[i];
     return NULL;
 }
 
-const struct departure *departure_of(const struct run *run, const struct event *event) {
+const struct departure *departure_of(const struct traced_run *run, const struct event *event) {
     if (event->kind != EVENT_DEPARTURE || (uint64_t)event->value >= run->departure_count) return NULL;
     const struct departure *departure = &run->departures[event->value];
     return departure->action < ACTION_COUNT ? departure : NULL;

@@ -4,7 +4,7 @@
 
 #include "symbols/source.h"
 
-struct thread {
+struct traced_thread {
     const char *name;
     uint64_t start_routine;
     const struct event *last_step, *stuck; // or NULL
@@ -13,7 +13,7 @@ struct thread {
     size_t hold_count;
 };
 
-struct run {
+struct traced_run {
     struct pool *pool;
     struct symbols *symbols;
     struct sources sources;
@@ -24,9 +24,9 @@ struct run {
     char *text;
     struct departure *departures;
     size_t departure_count;
-    struct thread *threads;
+    struct traced_thread *threads;
     uint32_t thread_count;
-    struct map places, objects;
+    struct pool_map places, objects;
     struct object_name *object_names;
 };
 
@@ -36,17 +36,17 @@ struct run {
 #define FOR_EACH_EVENT_BEFORE(name, run, limit)                                                              \
     for (const struct event *(name) = (limit); (name) > (run)->events && (name)--;)
 
-void run_load(struct run *run, struct pool *pool, const struct channel *channel);
-void run_close(struct run *run);
+void run_load(struct traced_run *run, struct pool *pool, const struct channel *channel);
+void run_close(struct traced_run *run);
 
 // For NO_THREAD, a thread that did nothing.
-const struct thread *run_thread(const struct run *run, uint32_t number);
-const struct place *place_of(struct run *run, const struct event *event);
+const struct traced_thread *run_thread(const struct traced_run *run, uint32_t number);
+const struct place *event_place(struct traced_run *run, const struct event *event);
 // The first event of `kind` after `after`, which may be NULL, or NULL.
-const struct event *next_event(const struct run *run, const struct event *after, enum event_kind kind);
+const struct event *next_event(const struct traced_run *run, const struct event *after, enum event_kind kind);
 // The ACQUIRE since which `thread` holds `object`, or NULL.
-const struct event *hold_of(const struct run *run, uint32_t thread, uint64_t object);
+const struct event *hold_of(const struct traced_run *run, uint32_t thread, uint64_t object);
 // The departure that an EVENT_DEPARTURE stands for, or NULL for any other event.
-const struct departure *departure_of(const struct run *run, const struct event *event);
+const struct departure *departure_of(const struct traced_run *run, const struct event *event);
 
 #endif

@@ -14,7 +14,7 @@ static int interest(const struct event *step) {
 
 // The run may end anywhere in a thread's loop, so one step that recurs stands for it: the same in any run.
 // NULL for a thread that is simply blocked.
-static const struct event *looping_step(struct run *run, const struct event *stuck) {
+static const struct event *looping_step(struct traced_run *run, const struct event *stuck) {
     const struct event *recent[LOOP_STEPS], *best = NULL;
     size_t count = 0;
     FOR_EACH_EVENT_BEFORE (step, run, stuck) {
@@ -36,7 +36,7 @@ static const struct event *looping_step(struct run *run, const struct event *stu
 }
 
 static void tell_last_change(struct story *story, const struct event *spinner) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     if (spinner->operation != OP_LOAD) return;
     FOR_EACH_EVENT_BEFORE (event, run, spinner) {
         bool changes = event->operation == OP_STORE || event->operation == OP_UPDATE;
@@ -50,7 +50,7 @@ static void tell_last_change(struct story *story, const struct event *spinner) {
 }
 
 void tell_livelock(struct story *story) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     story->headline = story_message(story, "threads keep running and nothing changes");
     bool *shown = pool_allocate(run->pool, run->thread_count, sizeof *shown);
     FOR_EACH_STUCK (stuck, run) {
@@ -66,7 +66,7 @@ void tell_livelock(struct story *story) {
 }
 
 void tell_starvation(struct story *story) {
-    struct run *run = story->run;
+    struct traced_run *run = story->run;
     story->headline = story_message(story, "a waiter was passed over too often");
     const struct event *fault = next_event(run, NULL, EVENT_FAULT);
     const struct event *waiter =

@@ -1,3 +1,4 @@
+// Prints help from the tables of commands and options.
 #include "options/help.h"
 
 #include "schedule_file/rules.h"

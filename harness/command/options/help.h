@@ -1,3 +1,4 @@
+// What --help prints.
 #ifndef HEDDLE_OPTIONS_HELP_H
 #define HEDDLE_OPTIONS_HELP_H
 

@@ -1,6 +1,7 @@
+// The table of options, and their parser.
 #include "options/options.h"
 
-#include "campaign/compile.h"
+#include "options/compiler_flags.h"
 #include "options/help.h"
 #include "schedule_file/rules.h"
 #include "support/allocation.h"

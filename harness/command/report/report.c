@@ -1,30 +1,11 @@
-#include "report/formats/formats.h"
+// Collects findings and coverage in a report.
+#include "report/report_contents.h"
 #include "report/search_coverage.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 const char *const result_names[RESULT_INCONCLUSIVE + 1] = {"clean", "exhausted", "finding", "inconclusive"};
-
-// report.json comes last, so that whoever sees it finds the others too.
-static const struct {
-    const char *name;
-    void (*write)(const struct report *report, FILE *stream);
-} formats[] = {
-    {"report.html", write_html},
-    {"junit.xml", write_junit},
-    {"report.sarif", write_sarif},
-    {"report.json", write_json},
-};
-
-static const struct {
-    const char *field, *suffix;
-    void (*write)(const struct explanation *explanation, FILE *stream);
-} finding_formats[] = {
-    {"trace", "trace.json", write_chrome_trace},
-    {"timeline", "timeline.json", write_timeline},
-};
 
 struct report *report_new(void) {
     struct report *report = allocate_zeroed(1, sizeof *report);
@@ -117,52 +98,4 @@ void report_set_program(struct report *report, const char *const *words) {
         explanation_publish_replay(explanation);
         words_free(&old);
     }
-}
-
-static char *save(struct capture *capture, const char *path) {
-    SCOPED_TEXT text = capture_end(capture);
-    if (write_file(path, text, capture->size)) return NULL;
-    return format_text("cannot write %s: %s", path, strerror(errno));
-}
-
-static char *write_finding_files(struct pool *pool, const struct explanation *explanation,
-                                 const char *directory) {
-    if (!explanation->timeline) return NULL;
-    const char *folder = pool_format(pool, "%s/findings", directory);
-    if (!make_directories(folder)) return format_text("cannot create %s: %s", folder, strerror(errno));
-    for (size_t i = 0; i < COUNT_OF(finding_formats); i++) {
-        const char *path = pool_format(pool, "%s/%s.%s", folder, finding_name(pool, explanation->finding),
-                                       finding_formats[i].suffix);
-        struct capture capture;
-        finding_formats[i].write(explanation, capture_begin(&capture));
-        char *error = save(&capture, path);
-        if (error) return error;
-        set_text(explanation->finding, finding_formats[i].field, path);
-    }
-    return NULL;
-}
-
-// One file that cannot be written does not keep the others from it. The first error is the one returned.
-static void keep_first(char **first, char *error) {
-    if (*first)
-        free(error);
-    else
-        *first = error;
-}
-
-char *report_write(const struct report *report, const char *directory) {
-    if (!make_directories(directory)) return format_text("cannot create %s: %s", directory, strerror(errno));
-    struct pool pool = {0};
-    SCOPED_TEXT absolute = absolute_path(directory);
-    char *error = NULL;
-    const struct explanation *explanation = NULL;
-    for (size_t i = 0; (explanation = report_explanation(report, i)); i++)
-        keep_first(&error, write_finding_files(&pool, explanation, absolute));
-    for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        struct capture capture;
-        formats[i].write(report, capture_begin(&capture));
-        keep_first(&error, save(&capture, pool_format(&pool, "%s/%s", directory, formats[i].name)));
-    }
-    pool_free(&pool);
-    return error;
 }

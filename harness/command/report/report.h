@@ -1,37 +1,10 @@
-// From the traces of failing runs to explanations and report files.
+// All that one command has to say: its result, its findings and what it covered.
 #ifndef HEDDLE_REPORT_REPORT_H
 #define HEDDLE_REPORT_REPORT_H
 
-#include "protocol/channel.h"
+#include "explain/explanation.h"
 
 #include <stdio.h>
-
-// What the command knows about a finding beside the run itself. Strings are copied.
-struct finding_facts {
-    const char *schedule;      // absolute path
-    const char *const *replay; // the words of the command, with absolute paths; ends with NULL
-    uint64_t first_run;        // 0 in a replay
-    double seconds;
-    const char *output; // what the program wrote in this run
-    size_t output_size;
-};
-
-// A failing or inconclusive run, symbolised: it needs neither the channel nor the program any more.
-struct explanation;
-
-// Reads the outcome, schedule taken, trace and modules of the traced run that `channel` holds.
-struct explanation *explain(const struct channel *channel);
-void explanation_set_facts(struct explanation *explanation, const struct finding_facts *facts);
-void explanation_free(struct explanation *explanation);
-const char *explanation_kind(const struct explanation *explanation);     // "lost-wakeup", or "inconclusive"
-const char *explanation_headline(const struct explanation *explanation); // one line
-// The same for the same fault in any run, shard or build: "queue.c:28 queue.c:39". Suppressions match it.
-const char *explanation_places(const struct explanation *explanation);
-const char *explanation_functions(const struct explanation *explanation); // likewise: "consume produce"
-const char *explanation_id(const struct explanation *explanation); // six hex digits, from kind and places
-// Where departure number `index` of the schedule taken was taken, as "queue.c:30", or NULL.
-const char *explanation_departure_place(const struct explanation *explanation, size_t index);
-void explanation_print(const struct explanation *explanation, FILE *stream);
 
 enum result { RESULT_CLEAN, RESULT_EXHAUSTED, RESULT_FINDING, RESULT_INCONCLUSIVE };
 
@@ -46,7 +19,6 @@ struct report_summary {
     uint32_t shard, shards; // part `shard` (from 1) of `shards`, or 0 of 0. A merged report has 0 of N
 };
 
-// All that one command has to say.
 struct report;
 
 struct report *report_new(void);
@@ -61,7 +33,8 @@ void report_add_suppressed(struct report *report, const struct explanation *expl
 void report_add_coverage(struct report *report, const struct status *status);
 // Replaces what follows "--" in the replay command of each finding. `words` ends with NULL.
 void report_set_program(struct report *report, const char *const *words);
-// Explains every finding, as explanation_print does.
+void explanation_print(const struct explanation *explanation, FILE *stream);
+// Explains every finding in that way.
 void report_print_findings(const struct report *report, FILE *stream);
 // Prints the closing lines: the result and, after a search with no finding, what it covered. Under GitHub
 // Actions it adds an annotation for each finding.

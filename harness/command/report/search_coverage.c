@@ -1,3 +1,4 @@
+// Reads a worker's coverage, and joins that of several.
 #include "report/search_coverage.h"
 
 #include "explain/story.h"

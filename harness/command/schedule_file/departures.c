@@ -1,3 +1,4 @@
+// Growing lists of departures.
 #include "schedule_file/departures.h"
 
 #include "support/allocation.h"

@@ -1,3 +1,4 @@
+// The table of the kinds of finding.
 #include "schedule_file/kinds.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+// Writes a schedule file.
 #include "schedule_file/saved_schedule.h"
 
 #include "schedule_file/kinds.h"

@@ -1,3 +1,4 @@
+// The table of rules, and their values as text.
 #include "schedule_file/rules.h"
 
 #include "support/allocation.h"

@@ -1,5 +1,5 @@
-// An edit to a program shifts the counts and thread numbers in its schedules, and may leave a fault as it
-// was.
+// Searches near a schedule that no longer fails. An edit to a program shifts the counts and thread numbers in
+// its schedules, and may leave a fault as it was.
 #include "shrinking/trial.h"
 
 #include "support/splitmix.h"
@@ -12,14 +12,14 @@ static uint32_t shifted(uint32_t number, int distance, uint32_t least) {
 }
 
 static int pick_distance(uint64_t *random) {
-    int distance = 1 + (int)random_below(random, random_below(random, 4) ? 2 : 8);
-    return random_below(random, 2) ? distance : -distance;
+    int distance = 1 + (int)splitmix_below(random, splitmix_below(random, 4) ? 2 : 8);
+    return splitmix_below(random, 2) ? distance : -distance;
 }
 
 // As when a thread is added or removed.
 static void shift_threads(struct departures *schedule, uint64_t *random) {
     uint32_t first =
-        random_below(random, 2) ? schedule->items[random_below(random, schedule->count)].thread : 1;
+        splitmix_below(random, 2) ? schedule->items[splitmix_below(random, schedule->count)].thread : 1;
     int distance = pick_distance(random);
     for (size_t i = 0; i < schedule->count; i++) {
         struct departure *departure = &schedule->items[i];
@@ -34,9 +34,9 @@ static void shift_threads(struct departures *schedule, uint64_t *random) {
 
 // As when calls are added or removed: before a loop, or in each turn of it.
 static void shift_counts(struct departures *schedule, uint64_t *random) {
-    struct departure model = schedule->items[random_below(random, schedule->count)];
-    bool any_thread = random_below(random, 2);
-    bool in_loop = random_below(random, 4) == 0;
+    struct departure model = schedule->items[splitmix_below(random, schedule->count)];
+    bool any_thread = splitmix_below(random, 2);
+    bool in_loop = splitmix_below(random, 4) == 0;
     int distance = pick_distance(random);
     for (size_t i = 0; i < schedule->count; i++) {
         struct departure *departure = &schedule->items[i];
@@ -46,7 +46,7 @@ static void shift_counts(struct departures *schedule, uint64_t *random) {
         if (departure->operation != model.operation && !paired) continue;
         if (in_loop && departure->ordinal < UINT16_MAX) {
             departure->ordinal = 2 * departure->ordinal - (distance < 0 && departure->ordinal);
-        } else if (departure->offset && random_below(random, 2)) {
+        } else if (departure->offset && splitmix_below(random, 2)) {
             departure->offset = shifted(departure->offset, distance, 1);
         } else {
             departure->ordinal = shifted(departure->ordinal, distance, !departure->offset);
@@ -60,13 +60,13 @@ bool search_nearby(struct judge *judge, const struct departures *old, uint64_t s
     SCOPED_DEPARTURES draft = {0};
     for (unsigned run = 0; run < NEARBY_RUNS && judge->effort < limit; run++) {
         departures_set(&draft, old->items, old->count);
-        uint64_t shifts = old->count ? random_below(&seed, 4) : 0;
+        uint64_t shifts = old->count ? splitmix_below(&seed, 4) : 0;
         for (uint64_t i = 0; i < shifts; i++)
-            (random_below(&seed, 4) ? shift_counts : shift_threads)(&draft, &seed);
+            (splitmix_below(&seed, 4) ? shift_counts : shift_threads)(&draft, &seed);
         struct wander wander = {0};
-        if (!shifts || random_below(&seed, 3) == 0) {
-            wander.from = random_below(&seed, 4) ? random_below(&seed, steps) : 0;
-            wander.seed = random_next(&seed) | 1;
+        if (!shifts || splitmix_below(&seed, 3) == 0) {
+            wander.from = splitmix_below(&seed, 4) ? splitmix_below(&seed, steps) : 0;
+            wander.seed = splitmix_next(&seed) | 1;
         }
         if (judge->fails(judge, &draft, wander, found)) return true;
     }

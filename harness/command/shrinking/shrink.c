@@ -1,5 +1,6 @@
-// Removing departures is not enough: the rest may only lead to the failure while the removed switch is there.
-// So switches are also moved, and the search starts again from other runs that fail likewise.
+// Shrinks a failing schedule. Removing departures is not enough: the rest may only lead to the failure while
+// the removed switch is there. So switches are also moved, and the search starts again from other runs that
+// fail likewise.
 #include "shrinking/trial.h"
 
 #include "support/splitmix.h"
@@ -127,7 +128,7 @@ static void reduce(struct shrinker *shrinker, struct trial *trial) {
 }
 
 static uint64_t pick(struct shrinker *shrinker, uint64_t bound) {
-    return random_below(&shrinker->random, bound);
+    return splitmix_below(&shrinker->random, bound);
 }
 
 static void edit_draft(struct shrinker *shrinker) {
@@ -157,7 +158,7 @@ static bool vary(struct shrinker *shrinker, const struct trial *trial) {
     } else {
         size_t kept = pick(shrinker, trial->taken.count);
         wander.from = kept ? trial->taken.items[kept - 1].step + 1 : 0;
-        wander.seed = random_next(&shrinker->random) | 1;
+        wander.seed = splitmix_next(&shrinker->random) | 1;
         departures_remove(&shrinker->draft, kept, SIZE_MAX);
     }
     if (!draft_fails(shrinker, wander)) return false;

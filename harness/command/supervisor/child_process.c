@@ -1,3 +1,4 @@
+// Starts a process under a keeper, which ends it when heddle goes.
 #include "supervisor/child_process.h"
 
 #include "support/allocation.h"

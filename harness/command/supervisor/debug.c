@@ -1,3 +1,4 @@
+// Opens gdb on a failing run.
 #include "supervisor/debug.h"
 
 #include "support/allocation.h"

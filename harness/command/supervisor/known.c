@@ -1,3 +1,4 @@
+// The list of failures that are passed over.
 #include "supervisor/known.h"
 
 #include <string.h>

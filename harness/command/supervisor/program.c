@@ -1,3 +1,4 @@
+// Inspects the program under test, and keeps track of its carrier.
 #include "supervisor/program.h"
 
 #include "supervisor/child_process.h"

@@ -1,3 +1,4 @@
+// Asks a worker for runs, and judges them for shrinking.
 #include "supervisor/runner.h"
 
 #include "support/interruption.h"

@@ -1,3 +1,4 @@
+// Turns standard input into a file that each run can read.
 #include "supervisor/standard_input.h"
 
 #include "schedule_file/saved_schedule.h"

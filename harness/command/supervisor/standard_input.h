@@ -1,4 +1,5 @@
-// Every run must see the same standard input, so the program always gets a regular file.
+// The program's standard input. Every run must see the same standard input, so the program always gets a
+// regular file.
 #ifndef HEDDLE_SUPERVISOR_STANDARD_INPUT_H
 #define HEDDLE_SUPERVISOR_STANDARD_INPUT_H
 

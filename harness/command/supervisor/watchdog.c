@@ -1,3 +1,4 @@
+// Watches a worker's steps, sleeps and memory from outside.
 #include "supervisor/watchdog.h"
 
 #include "support/allocation.h"

@@ -1,3 +1,4 @@
+// Starts a worker, and finds out how it ended.
 #include "supervisor/worker_process.h"
 
 #include "support/allocation.h"

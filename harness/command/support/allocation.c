@@ -1,3 +1,4 @@
+// Allocation that never returns NULL.
 #include "support/allocation.h"
 
 #include <stdarg.h>

@@ -1,3 +1,4 @@
+// Reading, writing and listing files.
 #include "support/files.h"
 
 #include "support/allocation.h"

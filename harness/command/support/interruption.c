@@ -1,3 +1,4 @@
+// Catches the signals that end a command early.
 #include "support/interruption.h"
 
 #include <signal.h>

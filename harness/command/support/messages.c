@@ -1,3 +1,4 @@
+// Prints notes, errors and the line of progress.
 #include "support/messages.h"
 
 #include "support/allocation.h"
@@ -57,7 +58,7 @@ void on_failure(void (*last_words)(void *, const char *), void *context) {
     failure_context = context;
 }
 
-static char *progress_text(const struct progress *progress) {
+static char *progress_text(const struct progress_line *progress) {
     char *text = NULL;
     size_t size = 0;
     FILE *stream = allocated(open_memstream(&text, &size));
@@ -82,7 +83,7 @@ static int terminal_width(void) {
     return size.ws_col ? size.ws_col : 80;
 }
 
-void show_progress(const struct progress *progress) {
+void show_progress(const struct progress_line *progress) {
     static double next_look = REDRAW_SECONDS;
     static double next_log_line = FIRST_LOG_SECONDS;
     if (progress->seconds < next_look) return;

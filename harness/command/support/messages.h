@@ -12,14 +12,14 @@ __attribute__((format(printf, 1, 2))) _Noreturn void fail(const char *format, ..
 // `last_words` is called once, with the message of a later fail().
 void on_failure(void (*last_words)(void *context, const char *message), void *context);
 
-struct progress {
+struct progress_line {
     uint64_t runs, corpus_size, findings;
     double seconds, seconds_left; // the latter is negative without a time limit
     double explored;              // negative unless the search is exhaustive
 };
 
 // May be called often. A terminal gets a live line, and a log a plain one now and then.
-void show_progress(const struct progress *progress);
+void show_progress(const struct progress_line *progress);
 void clear_progress(void);
 
 #endif

@@ -1,3 +1,4 @@
+// Decodes text, and cuts it into lines and words.
 #include "support/plain_text.h"
 
 #include "support/allocation.h"
@@ -133,4 +134,9 @@ uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size) {
     hash ^= UINT64_C(0xcbf29ce484222325);
     for (size_t i = 0; i < size; i++) hash = (hash ^ ((const uint8_t *)bytes)[i]) * UINT64_C(0x100000001b3);
     return hash;
+}
+
+bool is_among(const char *word, size_t length, const char *list) {
+    SCOPED_TEXT padded = format_text(" %.*s ", (int)length, word);
+    return !memchr(word, ' ', length) && strstr(list, padded);
 }

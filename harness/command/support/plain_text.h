@@ -24,6 +24,8 @@ char *trim(char *text);
 
 bool starts_with(const char *text, const char *start);
 bool ends_with(const char *text, const char *end);
+// Whether the first `length` bytes of `word` are in `list`, which has a space before and after each word.
+bool is_among(const char *word, size_t length, const char *list);
 // Accepts decimal digits and nothing else.
 bool parse_count(const char *text, uint64_t most, uint64_t *count);
 // Replaces control characters, so that the text stays on its line and cannot drive a terminal.

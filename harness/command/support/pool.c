@@ -1,3 +1,4 @@
+// Pools, and the maps that live in them.
 #include "support/pool.h"
 
 #include <search.h>
@@ -32,21 +33,21 @@ void pool_free(struct pool *pool) {
     *pool = (struct pool){0};
 }
 
-struct map_entry {
+struct pool_map_entry {
     unsigned long long key;
     void *value;
 };
 
 static int compare_keys(const void *left, const void *right) {
-    const struct map_entry *first = left, *second = right;
+    const struct pool_map_entry *first = left, *second = right;
     return (first->key > second->key) - (first->key < second->key);
 }
 
-void **map_slot(struct map *map, struct pool *pool, unsigned long long key) {
-    struct map_entry wanted = {.key = key};
-    struct map_entry **found = tfind(&wanted, &map->root, compare_keys);
+void **pool_map_slot(struct pool_map *map, struct pool *pool, unsigned long long key) {
+    struct pool_map_entry wanted = {.key = key};
+    struct pool_map_entry **found = tfind(&wanted, &map->root, compare_keys);
     if (found) return &(*found)->value;
-    struct map_entry *entry = pool_allocate(pool, 1, sizeof *entry);
+    struct pool_map_entry *entry = pool_allocate(pool, 1, sizeof *entry);
     *entry = wanted;
     allocated(tsearch(entry, &map->root, compare_keys));
     return &entry->value;
@@ -54,7 +55,7 @@ void **map_slot(struct map *map, struct pool *pool, unsigned long long key) {
 
 static void keep_entry(void *entry) { (void)entry; }
 
-void map_free(struct map *map) {
+void pool_map_free(struct pool_map *map) {
     tdestroy(map->root, keep_entry);
     map->root = NULL;
 }

@@ -25,12 +25,12 @@ void pool_free(struct pool *pool);
     ((array) = grow_array((array), (count), sizeof(__typeof__(*(array)))), (array)[(count)++] = (__VA_ARGS__))
 
 // A map from numbers to pointers. Its entries belong to the pool.
-struct map {
+struct pool_map {
     void *root;
 };
 
 // Returns where the value for `key` is kept; it is NULL at first.
-void **map_slot(struct map *map, struct pool *pool, unsigned long long key);
-void map_free(struct map *map);
+void **pool_map_slot(struct pool_map *map, struct pool *pool, unsigned long long key);
+void pool_map_free(struct pool_map *map);
 
 #endif

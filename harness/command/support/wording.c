@@ -1,3 +1,4 @@
+// Makes text printable, and words numbers and lists.
 #include "support/wording.h"
 
 #include <inttypes.h>

@@ -1,3 +1,4 @@
+// Lists of strings.
 #include "support/words.h"
 
 #include "support/allocation.h"

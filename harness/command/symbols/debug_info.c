@@ -1,3 +1,4 @@
+// Finds the DWARF entries for an address.
 #include "symbols/debug_info.h"
 
 #include "support/pool.h"

@@ -1,3 +1,4 @@
+// Walks a variable's type down to the member or element at an offset.
 #include "symbols/members.h"
 
 #include "support/wording.h"

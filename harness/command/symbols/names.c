@@ -1,3 +1,4 @@
+// Shortens symbols, and tells the user's code from libraries'.
 #include "symbols/names.h"
 
 #include "support/wording.h"

@@ -1,3 +1,4 @@
+// Quotes source lines, and finds the name that a line acts on.
 #include "symbols/source.h"
 
 #include "support/wording.h"

@@ -1,3 +1,4 @@
+// Symbolises addresses and stacks with libdw.
 #include "symbols/symbols.h"
 
 #include "support/wording.h"
@@ -38,7 +39,7 @@ struct symbols {
     struct image images[MAX_MODULES];
     size_t image_count;
     uint64_t runtime_begin, runtime_end;
-    struct map frames;
+    struct pool_map frames;
 };
 
 static bool is_regular_file(const char *path) {
@@ -83,7 +84,7 @@ void symbols_close(struct symbols *symbols) {
         dwfl_end(symbols->images[i].session);
         free(symbols->images[i].table);
     }
-    map_free(&symbols->frames);
+    pool_map_free(&symbols->frames);
 }
 
 static void open_image(struct image *image) {
@@ -194,7 +195,7 @@ static struct frame *look_up(struct symbols *symbols, uint64_t address) {
 }
 
 const struct frame *symbols_frame(struct symbols *symbols, uint64_t address) {
-    void **slot = map_slot(&symbols->frames, symbols->pool, address);
+    void **slot = pool_map_slot(&symbols->frames, symbols->pool, address);
     if (!*slot) *slot = look_up(symbols, address);
     return *slot;
 }

@@ -1,3 +1,4 @@
+// Surveys the executable and its libraries.
 #include "base/modules.h"
 
 #include "base/system.h"
@@ -116,7 +117,7 @@ static void survey_executable(const struct dl_phdr_info *module) {
     const char *block = module->dlpi_tls_data;
     if (heddle_tdata_end + sizeof heddle_tdata_end < block + locals->p_filesz ||
         heddle_tbss_end + sizeof heddle_tbss_end < block + locals->p_memsz)
-        format_text(image.needs_threads, MESSAGE_SIZE,
+        format_into(image.needs_threads, MESSAGE_SIZE,
                     "the program links prebuilt code with thread-locals of its own");
 }
 
@@ -135,11 +136,11 @@ static void survey_library(const struct dl_phdr_info *module) {
         return;
     }
     bool uses_futexes = !is_rebuilt && imports(module, "syscall");
-    if (uses_futexes) format_text(image.hides_ordering, MESSAGE_SIZE, "%s", name);
+    if (uses_futexes) format_into(image.hides_ordering, MESSAGE_SIZE, "%s", name);
     if (locals)
-        format_text(image.needs_threads, MESSAGE_SIZE, "%s has thread-locals of its own", name);
+        format_into(image.needs_threads, MESSAGE_SIZE, "%s has thread-locals of its own", name);
     else if (uses_futexes || (!is_rebuilt && imports(module, "pthread_create")))
-        format_text(image.needs_threads, MESSAGE_SIZE, "%s is a prebuilt threaded library", name);
+        format_into(image.needs_threads, MESSAGE_SIZE, "%s is a prebuilt threaded library", name);
 }
 
 static int survey_module(struct dl_phdr_info *module, size_t size, void *unused) {
@@ -173,7 +174,7 @@ static int publish_module(struct dl_phdr_info *module, size_t size, void *count)
     listed->begin = range.begin;
     listed->end = range.end;
     if (index)
-        format_text(listed->path, sizeof listed->path, "%s", module->dlpi_name);
+        format_into(listed->path, sizeof listed->path, "%s", module->dlpi_name);
     else
         system_call(SYS_readlink, "/proc/self/exe", listed->path, sizeof listed->path - 1);
     return index + 1 == MAX_MODULES;

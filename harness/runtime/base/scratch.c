@@ -1,3 +1,4 @@
+// The memory that lasts one run, and the maps that live in it.
 #include "base/scratch.h"
 
 #include "base/system.h"

@@ -1,3 +1,4 @@
+// Finds the real functions, and wraps the system calls that the runtime needs for itself.
 #include "base/system.h"
 
 #include <dlfcn.h>
@@ -64,7 +65,7 @@ void futex_wake(const void *word, bool shared) {
     system_call(SYS_futex, word, shared ? FUTEX_WAKE : FUTEX_WAKE_PRIVATE, INT_MAX);
 }
 
-void format_text(char *text, size_t size, const char *format, ...) {
+void format_into(char *text, size_t size, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     LIBC(vsnprintf)(text, size, format, arguments);

@@ -51,7 +51,7 @@ uint64_t digest_memory(uint64_t digest, struct range range);
 void futex_sleep(const void *word, uint32_t value, bool shared);
 void futex_wake(const void *word, bool shared);
 
-__attribute__((format(printf, 3, 4))) void format_text(char *text, size_t size, const char *format, ...);
+__attribute__((format(printf, 3, 4))) void format_into(char *text, size_t size, const char *format, ...);
 __attribute__((format(printf, 2, 3))) void print_to(int descriptor, const char *format, ...);
 _Noreturn void leave_process(int status);
 

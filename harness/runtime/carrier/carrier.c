@@ -1,3 +1,4 @@
+// Makes a run in place or in a fork, on fibers or on real threads.
 #include "base/host/glibc.h"
 #include "base/modules.h"
 #include "base/system.h"
@@ -34,11 +35,11 @@ void carrier_distrust(void) { is_distrusted = true; }
 static void ask_for_carrier(enum carrier needed, const char *reason) {
     bool is_refused = channel->settings.carrier_is_fixed && needed == CARRIER_THREADS;
     char message[MESSAGE_SIZE];
-    format_text(message, sizeof message, "%s, which fibers cannot carry: use --carrier threads", reason);
+    format_into(message, sizeof message, "%s, which fibers cannot carry: use --carrier threads", reason);
     set_outcome(is_refused ? END_UNSUPPORTED : END_WRONG_CARRIER, 0, is_refused ? message : reason);
     if (is_refused) return;
     channel->status.carrier = (uint8_t)needed;
-    format_text(channel->status.carrier_reason, sizeof channel->status.carrier_reason, "%s", reason);
+    format_into(channel->status.carrier_reason, sizeof channel->status.carrier_reason, "%s", reason);
 }
 
 void require_carrier(enum carrier needed, const char *reason) {
@@ -109,7 +110,7 @@ static void run_in_child(void (*prepare)(void), void (*entry)(void)) {
         return;
     }
     char message[MESSAGE_SIZE];
-    format_text(message, sizeof message, "the process was ended by SIG%s",
+    format_into(message, sizeof message, "the process was ended by SIG%s",
                 LIBC(sigabbrev_np)(WTERMSIG(status)));
     set_outcome(WTERMSIG(status) == SIGKILL ? END_LIMIT : END_CRASH, (uint64_t)WTERMSIG(status), message);
     channel->outcome.code = WTERMSIG(status);

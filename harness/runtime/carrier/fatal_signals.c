@@ -1,3 +1,4 @@
+// Turns a fatal signal into the outcome of the run.
 #include "carrier/fatal_signals.h"
 
 #include "base/system.h"
@@ -57,11 +58,11 @@ static void on_fault(int signal, siginfo_t *information, void *context) {
     is_reporting = true;
     char message[MESSAGE_SIZE];
     if (overflows)
-        format_text(message, sizeof message, "stack overflow in T%u", self->id);
+        format_into(message, sizeof message, "stack overflow in T%u", self->id);
     else if (has_address)
-        format_text(message, sizeof message, "SIG%s at address %#lx", LIBC(sigabbrev_np)(signal), address);
+        format_into(message, sizeof message, "SIG%s at address %#lx", LIBC(sigabbrev_np)(signal), address);
     else
-        format_text(message, sizeof message, "SIG%s (%s)", LIBC(sigabbrev_np)(signal),
+        format_into(message, sizeof message, "SIG%s (%s)", LIBC(sigabbrev_np)(signal),
                     LIBC(sigdescr_np)(signal));
     uintptr_t code = interrupted_code(context);
     set_outcome(signal == SIGABRT ? END_ASSERTION : END_CRASH, overflows ? self->routine : code, message);

@@ -1,5 +1,6 @@
-// Most accesses only count down. The slow path looks at a few in each long stretch without a step, to catch a
-// thread that spins on plain memory; and at all of them when some are steps or races are being looked for.
+// The hooks at plain accesses and calls. Most accesses only count down. The slow path looks at a few in each
+// long stretch without a step, to catch a thread that spins on plain memory; and at all of them when some are
+// steps or races are being looked for.
 #include "memory/accesses.h"
 
 #include "base/modules.h"

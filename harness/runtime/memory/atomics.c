@@ -1,5 +1,6 @@
-// Each atomic operation is a step. Memory is sequentially consistent here, and the order that an operation
-// asks for decides only what happens before what. Under weak memory, weak.c performs the operation instead.
+// The hooks at atomic operations. Each atomic operation is a step. Memory is sequentially consistent here,
+// and the order that an operation asks for decides only what happens before what. Under weak memory, weak.c
+// performs the operation instead.
 #include "memory/atomics.h"
 
 #include "memory/race_search.h"

@@ -1,3 +1,4 @@
+// Compares each access with the earlier ones to the same bytes.
 #include "memory/race_search.h"
 
 #include "scheduler/order.h"

@@ -1,5 +1,6 @@
-// Each operation picks a store from its object's history: the one that it reads, and that its own store
-// follows. A load never reads from the future, so nothing comes out of thin air.
+// Atomic operations under weak memory. Each operation picks a store from its object's history: the one that
+// it reads, and that its own store follows. A load never reads from the future, so nothing comes out of thin
+// air.
 #include "memory/weak_history.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"

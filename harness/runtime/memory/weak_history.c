@@ -1,3 +1,4 @@
+// Keeps the histories of atomic objects.
 #include "memory/weak_history.h"
 
 enum { BLOCK = 16 };

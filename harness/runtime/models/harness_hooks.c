@@ -36,7 +36,7 @@ static struct goal *goal_named(const char *name) {
             return &status->goals[index];
     if (status->goal_count >= MAX_GOALS) return NULL;
     struct goal *goal = &status->goals[status->goal_count++];
-    format_text(goal->name, sizeof goal->name, "%s", name);
+    format_into(goal->name, sizeof goal->name, "%s", name);
     return goal;
 }
 

@@ -1,3 +1,4 @@
+// What the worker needs of the hooks for tests.
 #ifndef HEDDLE_MODELS_HARNESS_HOOKS_H
 #define HEDDLE_MODELS_HARNESS_HOOKS_H
 

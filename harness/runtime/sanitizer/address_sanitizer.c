@@ -1,3 +1,4 @@
+// Tells AddressSanitizer of fibers, and turns its report into the outcome of the run.
 #include "base/system.h"
 #include "sanitizer/heap_record.h"
 #include "sanitizer/sanitizer.h"

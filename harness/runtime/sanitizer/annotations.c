@@ -1,4 +1,5 @@
-// A program that sees __has_feature(thread_sanitizer) may call these, whichever sanitizer is linked.
+// ThreadSanitizer's annotations, for builds without it. A program that sees __has_feature(thread_sanitizer)
+// may call these, whichever sanitizer is linked.
 #include "base/common.h"
 
 #define IGNORED(name)                                                                                        \

@@ -1,3 +1,4 @@
+// The sanitizer interface for --sanitize none.
 #include "sanitizer/sanitizer.h"
 
 const enum sanitizer_kind sanitizer_kind = SANITIZER_NONE;

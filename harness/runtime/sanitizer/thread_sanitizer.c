@@ -1,6 +1,7 @@
-// ThreadSanitizer sees each slot as one fiber, for the life of the process. A switch orders nothing. A reused
-// fiber hides no race, because all that it knows of the others is from earlier runs; and it invents none,
-// because the end of a run orders all of it before the next.
+// Tells ThreadSanitizer of threads and their ordering. ThreadSanitizer sees each slot as one fiber, for the
+// life of the process. A switch orders nothing. A reused fiber hides no race, because all that it knows of
+// the others is from earlier runs; and it invents none, because the end of a run orders all of it before the
+// next.
 #include "sanitizer/thread_sanitizer.h"
 
 #include "base/modules.h"

@@ -1,3 +1,4 @@
+// Records the outcome of a run, and leaves it.
 #include "base/system.h"
 #include "scheduler/carrier_contract.h"
 #include "scheduler/observer_contract.h"

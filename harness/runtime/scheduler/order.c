@@ -1,3 +1,4 @@
+// Vector clocks, by thread and by token.
 #include "scheduler/order.h"
 
 #include "scheduler/sanitizer_contract.h"

@@ -1,3 +1,4 @@
+// Unwinds the running thread's stack.
 #include "scheduler/stack.h"
 
 #include "base/modules.h"

@@ -1,3 +1,4 @@
+// Appends events, stacks and text to the trace.
 #include "scheduler/tracing.h"
 
 #include "scheduler/stack.h"

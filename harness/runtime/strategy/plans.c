@@ -1,3 +1,4 @@
+// Draws the plan of an input from the profile.
 #include "strategy/plans.h"
 
 static struct constraint constrain(const struct reader_profile *reader, uint32_t writer, bool is_forbidden) {

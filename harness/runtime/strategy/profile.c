@@ -4,14 +4,14 @@
 
 enum { MAX_LOGGED = 1 << 16, MAX_USES = 32 };
 
-struct use {
-    struct use *next;
+struct place_use {
+    struct place_use *next;
     uint32_t place;
     bool reads, writes;
 };
 
 struct object {
-    struct use *uses;
+    struct place_use *uses;
     uint32_t use_count, first_user;
     bool is_shared;
 };
@@ -36,11 +36,11 @@ void profile_step(const struct thread *thread, uint32_t last_writer) {
     uint32_t place = short_place(thread->place);
     if (!object->uses) object->first_user = thread->id;
     object->is_shared |= object->first_user != thread->id;
-    struct use *use = object->uses;
+    struct place_use *use = object->uses;
     while (use && use->place != place) use = use->next;
     if (!use && object->use_count++ < MAX_USES) {
         use = scratch_allocate(sizeof *use);
-        *use = (struct use){object->uses, place, false, false};
+        *use = (struct place_use){object->uses, place, false, false};
         object->uses = use;
     }
     if (use) use->reads |= operation_reads(thread->operation);
@@ -59,7 +59,7 @@ static uint32_t add_writer(struct reader_profile *reader, uint32_t place) {
 }
 
 static bool is_written(const struct object *object) {
-    const struct use *use = object->uses;
+    const struct place_use *use = object->uses;
     while (use && !use->writes) use = use->next;
     return use && object->is_shared;
 }
@@ -77,7 +77,7 @@ static void learn_pairs(struct profile *profile) {
             *reader = (struct reader_profile){.place = step->place, .writer_count = 1};
             profile->reader_count++;
         }
-        for (const struct use *use = step->object->uses; use; use = use->next)
+        for (const struct place_use *use = step->object->uses; use; use = use->next)
             if (use->writes) add_writer(reader, use->place);
         reader->seen |= (uint16_t)(1U << add_writer(reader, step->last_writer));
     }
@@ -93,8 +93,8 @@ static void learn_focus(struct profile *profile, uint64_t random) {
     }
     struct sized_focus *entry = &profile->foci[profile->focus_count++ % FOCUS_COUNT];
     struct focus *focus = memset(&entry->focus, 0, sizeof *focus);
-    for (const struct use *use = object ? object->uses : NULL; use && focus->place_count < MAX_FOCUS_PLACES;
-         use = use->next)
+    for (const struct place_use *use = object ? object->uses : NULL;
+         use && focus->place_count < MAX_FOCUS_PLACES; use = use->next)
         focus->places[focus->place_count++] = use->place;
     uint32_t thread_count = 0;
     for (const struct logged_step *step = history.steps; step < history.steps + history.count; step++) {

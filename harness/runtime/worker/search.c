@@ -146,7 +146,7 @@ static enum feedback_mode feedback_for(enum engine engine, char **arguments) {
 void search_with_fuzzer(enum engine engine, int argument_count, char **arguments) {
     char path[PATH_SIZE + 32];
     const char *directory = channel->settings.parts_directory;
-    format_text(path, sizeof path, "%s%sengine-%s.so", directory, *directory ? "/" : "",
+    format_into(path, sizeof path, "%s%sengine-%s.so", directory, *directory ? "/" : "",
                 engine == ENGINE_AFL ? "afl" : "libfuzzer");
     void *library = dlmopen(LM_ID_NEWLM, path, RTLD_NOW);
     engine_entry *entry = library ? (engine_entry *)dlsym(library, ENGINE_ENTRY) : NULL;

@@ -55,10 +55,10 @@ static void choose_carrier(void) {
     }
     if (*reason) carrier_choose(CARRIER_THREADS);
     status->carrier = (uint8_t)carrier_kind();
-    if (*reason) format_text(status->carrier_reason, sizeof status->carrier_reason, "%s", reason);
+    if (*reason) format_into(status->carrier_reason, sizeof status->carrier_reason, "%s", reason);
     if (!races_are_reported || !*program_image->hides_ordering) return;
     races_are_reported = false;
-    format_text(status->carrier_reason, sizeof status->carrier_reason,
+    format_into(status->carrier_reason, sizeof status->carrier_reason,
                 "%s is prebuilt and synchronises where ThreadSanitizer cannot see, so races are explored and "
                 "not reported",
                 program_image->hides_ordering);

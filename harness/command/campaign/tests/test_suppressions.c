@@ -1,3 +1,4 @@
+// Tests of reading and matching suppressions.
 #include "campaign/suppressions.h"
 #include "support/allocation.h"
 #include "support/tests/unit.h"

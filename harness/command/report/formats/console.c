@@ -1,3 +1,4 @@
+// Styled and aligned text that is safe to print.
 #include "report/formats/console.h"
 
 #include "support/wording.h"

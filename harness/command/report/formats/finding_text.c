@@ -197,11 +197,11 @@ void explanation_print(const struct explanation *explanation, FILE *stream) {
 }
 
 const char *explanation_text(struct pool *pool, const struct explanation *explanation) {
-    struct capture capture;
-    struct console console = {.stream = capture_begin(&capture)};
+    struct text_sink sink;
+    struct console console = {.stream = text_sink_begin(&sink)};
     print_finding(&console, explanation->finding, text_field(explanation->finding, "command"));
     console_close(&console);
-    return pool_adopt(pool, capture_end(&capture));
+    return pool_adopt(pool, text_sink_end(&sink));
 }
 
 void report_print_findings(const struct report *report, FILE *stream) {

@@ -1,17 +1,18 @@
+// Helpers that several formats share.
 #include "report/formats/formats.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-FILE *capture_begin(struct capture *capture) {
-    *capture = (struct capture){0};
-    return capture->stream = allocated(open_memstream(&capture->text, &capture->size));
+FILE *text_sink_begin(struct text_sink *sink) {
+    *sink = (struct text_sink){0};
+    return sink->stream = allocated(open_memstream(&sink->text, &sink->size));
 }
 
-char *capture_end(struct capture *capture) {
-    bool failed = ferror(capture->stream) != 0;
-    return allocated(fclose(capture->stream) != 0 || failed ? NULL : capture->text);
+char *text_sink_end(struct text_sink *sink) {
+    bool failed = ferror(sink->stream) != 0;
+    return allocated(fclose(sink->stream) != 0 || failed ? NULL : sink->text);
 }
 
 const char *thread_ranges(struct pool *pool, const json_t *numbers) {

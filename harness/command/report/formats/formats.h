@@ -1,4 +1,4 @@
-// The formats in which a report is written. A new one is a file here and a line in report.c.
+// The formats in which a report is written. A new one is a file here and a line in report_files.c.
 #ifndef HEDDLE_REPORT_FORMATS_FORMATS_H
 #define HEDDLE_REPORT_FORMATS_FORMATS_H
 
@@ -25,13 +25,13 @@ const json_t *primary_row(const json_t *finding);
 const char *source_root(struct pool *pool);
 
 // Collects in memory what is written to a stream.
-struct capture {
+struct text_sink {
     FILE *stream;
     char *text;
     size_t size;
 };
 
-FILE *capture_begin(struct capture *capture);
-char *capture_end(struct capture *capture); // the caller frees the text
+FILE *text_sink_begin(struct text_sink *sink);
+char *text_sink_end(struct text_sink *sink); // the caller frees the text
 
 #endif

@@ -129,9 +129,9 @@ void report_print_summary(const struct report *report, FILE *stream) {
 }
 
 const char *summary_text(struct pool *pool, const struct report *report) {
-    struct capture capture;
-    struct console console = {.stream = capture_begin(&capture)};
+    struct text_sink sink;
+    struct console console = {.stream = text_sink_begin(&sink)};
     print_summary(&console, report);
     console_close(&console);
-    return pool_adopt(pool, capture_end(&capture));
+    return pool_adopt(pool, text_sink_end(&sink));
 }

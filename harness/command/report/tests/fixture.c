@@ -1,3 +1,4 @@
+// Builds the traces for the tests of reports.
 #include "report/tests/fixture.h"
 
 #include "report/formats/formats.h"

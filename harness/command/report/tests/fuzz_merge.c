@@ -33,9 +33,9 @@ static void prepare_folder(void) {
 }
 
 static char *written(void (*write)(const struct report *, FILE *), const struct report *report) {
-    struct capture capture;
-    write(report, capture_begin(&capture));
-    return capture_end(&capture);
+    struct text_sink sink;
+    write(report, text_sink_begin(&sink));
+    return text_sink_end(&sink);
 }
 
 static void check_formats(struct pool *pool, const struct report *report) {
@@ -54,9 +54,9 @@ static void check_formats(struct pool *pool, const struct report *report) {
     require(json_array_size(json_object_get(json_array_get(json_object_get(log, "runs"), 0), "results")) ==
             report->finding_count);
     for (size_t i = 0; i < report->finding_count; i++) {
-        struct capture capture;
-        write_chrome_trace(report->findings[i], capture_begin(&capture));
-        json_auto_t *trace = json_loads(pool_adopt(pool, capture_end(&capture)), 0, NULL);
+        struct text_sink sink;
+        write_chrome_trace(report->findings[i], text_sink_begin(&sink));
+        json_auto_t *trace = json_loads(pool_adopt(pool, text_sink_end(&sink)), 0, NULL);
         require(trace != NULL);
     }
 }

@@ -1,3 +1,4 @@
+// Tests of explanations.
 #include "report/tests/fixture.h"
 
 #include <pthread.h>

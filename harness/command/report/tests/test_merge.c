@@ -1,3 +1,4 @@
+// Tests of merging reports.
 #include "report/formats/formats.h"
 #include "report/tests/fixture.h"
 

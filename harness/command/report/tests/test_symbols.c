@@ -1,3 +1,4 @@
+// Tests of naming functions, lines and variables.
 #include "report/tests/fixture.h"
 #include "symbols/names.h"
 #include "symbols/source.h"

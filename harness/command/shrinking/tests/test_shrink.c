@@ -1,5 +1,6 @@
-// The program here is a model: threads that each take a lock many times and never block. It fails if step
-// `intruding` of thread 2 falls between step `window` of thread 0 and its next, which takes one preemption.
+// Tests of shrinking. The program here is a model: threads that each take a lock many times and never block.
+// It fails if step `intruding` of thread 2 falls between step `window` of thread 0 and its next, which takes
+// one preemption.
 #include "shrinking/trial.h"
 #include "support/splitmix.h"
 #include "support/tests/unit.h"
@@ -37,7 +38,7 @@ static bool model_fails(struct judge *judge, const struct departures *given, str
         uint32_t usual = next_by_default(done, thread);
         bool wanders = wander.seed && trial->steps >= wander.from;
         here.value =
-            wanders ? (uint32_t)random_below(&wander.seed, THREADS) : next_as_given(given, &here, usual);
+            wanders ? (uint32_t)splitmix_below(&wander.seed, THREADS) : next_as_given(given, &here, usual);
         if (here.value >= THREADS || done[here.value] == STEPS) here.value = usual;
         here.preempts = done[thread] < STEPS;
         if (here.value != usual) departures_add(&trial->taken, here);
@@ -49,7 +50,7 @@ static bool model_fails(struct judge *judge, const struct departures *given, str
 
 static struct trial random_failure(struct model *model, uint64_t seed) {
     struct trial trial = {0};
-    while (!model_fails(&model->judge, &(struct departures){0}, (struct wander){.seed = random_next(&seed)},
+    while (!model_fails(&model->judge, &(struct departures){0}, (struct wander){.seed = splitmix_next(&seed)},
                         &trial))
         continue;
     return trial;

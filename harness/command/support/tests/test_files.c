@@ -1,3 +1,4 @@
+// Tests of reading and writing files.
 #include "support/allocation.h"
 #include "support/files.h"
 #include "support/tests/unit.h"

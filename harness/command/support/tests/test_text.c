@@ -1,3 +1,4 @@
+// Tests of decoding and splitting text.
 #include "support/allocation.h"
 #include "support/plain_text.h"
 #include "support/tests/unit.h"

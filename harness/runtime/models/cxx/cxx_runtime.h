@@ -1,3 +1,4 @@
+// What the other models need of the C++ runtime's.
 #ifndef HEDDLE_MODELS_CXX_CXX_RUNTIME_H
 #define HEDDLE_MODELS_CXX_CXX_RUNTIME_H
 

@@ -1,6 +1,7 @@
-// The prebuilt C++ libraries count references with atomics that no race detector sees, so that destroying an
-// object would seem to race with its other users. The linker sends the calls of rebuilt code through here,
-// where the ordering that those atomics give is stated.
+// The ordering that the C++ libraries' reference counts give. The prebuilt C++ libraries count references
+// with atomics that no race detector sees, so that destroying an object would seem to race with its other
+// users. The linker sends the calls of rebuilt code through here, where the ordering that those atomics give
+// is stated.
 #include "models/model.h"
 #include "models/threads/posix_thread.h"
 

@@ -1,5 +1,6 @@
-// Descriptors are the kernel's own. A call that would block is tried without blocking, and the thread sleeps
-// in the scheduler until the kernel says that the descriptor is ready.
+// What the models of descriptors share. Descriptors are the kernel's own. A call that would block is tried
+// without blocking, and the thread sleeps in the scheduler until the kernel says that the descriptor is
+// ready.
 #ifndef HEDDLE_MODELS_DESCRIPTORS_DESCRIPTOR_TABLE_H
 #define HEDDLE_MODELS_DESCRIPTORS_DESCRIPTOR_TABLE_H
 

@@ -1,3 +1,4 @@
+// Waits for descriptors and children, in virtual time or in real time.
 #include "models/descriptors/outside.h"
 
 #include "models/descriptors/descriptor_table.h"
@@ -94,39 +95,39 @@ static bool has_news(void) {
     return wake_ready_watchers() || has_signals;
 }
 
-struct outlook {
+struct prospect {
     enum reach reach;
     const struct thread *thread; // that waits so far out
     const struct watcher *watcher;
     bool has_children;
 };
 
-static struct outlook survey(bool has_deadline) {
-    struct outlook outlook = {.has_children = has_live_children()};
+static struct prospect survey(bool has_deadline) {
+    struct prospect prospect = {.has_children = has_live_children()};
     for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         const struct watcher *watcher = watcher_in(slot);
         enum reach reach = watcher ? reach_of_watcher(watcher) : REACH_INSIDE;
-        if (reach > outlook.reach)
-            outlook = (struct outlook){reach, &threads[slot], watcher, outlook.has_children};
+        if (reach > prospect.reach)
+            prospect = (struct prospect){reach, &threads[slot], watcher, prospect.has_children};
     }
     // Other processes see how long a program sleeps: its children, or anybody if it runs by itself.
-    bool needs_real_time = has_deadline ? outlook.has_children || runs_by_itself()
-                                        : (outlook.has_children || runs_by_itself()) &&
+    bool needs_real_time = has_deadline ? prospect.has_children || runs_by_itself()
+                                        : (prospect.has_children || runs_by_itself()) &&
                                               (any_signal_has_handler() || any_thread_awaits_signals() ||
                                                has_descriptor_of_kind(DESCRIPTOR_SIGNALS));
-    if (needs_real_time || (runs_by_itself() && outlook.reach == REACH_STRANGER))
-        outlook.reach = REACH_OUTSIDE;
-    return outlook;
+    if (needs_real_time || (runs_by_itself() && prospect.reach == REACH_STRANGER))
+        prospect.reach = REACH_OUTSIDE;
+    return prospect;
 }
 
-static void check_patience(struct outlook outlook, int64_t waited) {
-    if (runs_by_itself() || waited < (outlook.has_children ? PATIENCE_WITH_CHILDREN : PATIENCE)) return;
+static void check_patience(struct prospect prospect, int64_t waited) {
+    if (runs_by_itself() || waited < (prospect.has_children ? PATIENCE_WITH_CHILDREN : PATIENCE)) return;
     int seconds = (int)(waited / (1000 * MILLISECOND));
-    if (!outlook.thread)
+    if (!prospect.thread)
         end_run(END_UNSUPPORTED, "the program waited %d seconds for a child process", seconds);
-    end_run_for(outlook.thread, END_UNSUPPORTED,
-                "T%u waited %d seconds for the world outside the process, on %s", outlook.thread->id, seconds,
-                outlook.watcher->name);
+    end_run_for(prospect.thread, END_UNSUPPORTED,
+                "T%u waited %d seconds for the world outside the process, on %s", prospect.thread->id,
+                seconds, prospect.watcher->name);
 }
 
 static bool wait_outside(void) {
@@ -137,15 +138,15 @@ static bool wait_outside(void) {
     state.deadline = deadline;
     for (int64_t waited = 0;;) {
         // What a child did just before it ended is seen by the look that follows.
-        struct outlook outlook = survey(has_deadline);
+        struct prospect prospect = survey(has_deadline);
         if (has_news()) return true;
-        if (outlook.reach == REACH_INSIDE || (outlook.reach == REACH_LOOPBACK && waited >= LOOPBACK_DELAY))
+        if (prospect.reach == REACH_INSIDE || (prospect.reach == REACH_LOOPBACK && waited >= LOOPBACK_DELAY))
             return false;
         if (has_deadline &&
-            (outlook.reach != REACH_OUTSIDE || state.spent_on_deadline >= deadline - run->now))
+            (prospect.reach != REACH_OUTSIDE || state.spent_on_deadline >= deadline - run->now))
             return false;
-        check_patience(outlook, waited);
-        int64_t slept = nap(outlook.watcher, waited);
+        check_patience(prospect, waited);
+        int64_t slept = nap(prospect.watcher, waited);
         waited += slept;
         if (!runs_by_itself()) {
             state.spent_on_deadline += slept;
@@ -163,10 +164,10 @@ void keep_an_eye_outside(void) { look_outside_with(look_outside); }
 
 int watch(struct watcher *watcher) {
     if (!watcher->count)
-        format_text(watcher->name, sizeof watcher->name,
+        format_into(watcher->name, sizeof watcher->name,
                     watcher->is_ready ? "a child process" : "no descriptor");
     else if (run->is_tracing || reach_of_watcher(watcher) >= REACH_STRANGER)
-        format_text(watcher->name, sizeof watcher->name, "descriptor %d%s", watcher->entries->fd,
+        format_into(watcher->name, sizeof watcher->name, "descriptor %d%s", watcher->entries->fd,
                     watcher->count > 1 ? " and others" : "");
     watcher->wait.name = watcher->name;
     // Several may sleep on one object for different things, so each is woken only when it is ready.

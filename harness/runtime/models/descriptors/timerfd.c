@@ -1,4 +1,4 @@
-// A timerfd is an eventfd to which a virtual timer adds its expirations.
+// Timers as descriptors. A timerfd is an eventfd to which a virtual timer adds its expirations.
 #include "models/descriptors/descriptor_table.h"
 #include "models/model.h"
 

@@ -1,4 +1,5 @@
-// Those who are released never look at the barrier again, so any of them may destroy and free it at once.
+// Barriers. Those who are released never look at the barrier again, so any of them may destroy and free it at
+// once.
 #include "models/processes/memory_maps.h"
 
 #include <limits.h>

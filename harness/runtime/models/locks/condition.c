@@ -1,5 +1,5 @@
-// A notify orders nothing by itself: only the mutex does. A woken waiter never looks at the condition
-// variable again, so it may be destroyed as soon as all are notified.
+// Condition variables. A notify orders nothing by itself: only the mutex does. A woken waiter never looks at
+// the condition variable again, so it may be destroyed as soon as all are notified.
 #include "models/locks/condition.h"
 
 #include "models/processes/memory_maps.h"

@@ -1,4 +1,5 @@
-// A futex orders nothing: only the atomics around it do. A wake never looks at its word, which may be freed.
+// Futexes. A futex orders nothing: only the atomics around it do. A wake never looks at its word, which may
+// be freed.
 #include "models/locks/futex.h"
 
 #include "memory/weak.h"

@@ -1,3 +1,4 @@
+// The futex system call, for syscall().
 #ifndef HEDDLE_MODELS_LOCKS_FUTEX_H
 #define HEDDLE_MODELS_LOCKS_FUTEX_H
 

@@ -1,4 +1,5 @@
-// Under heddle each run has names of its own, so that runs and workers do not meet one another's semaphores.
+// Named semaphores. Under heddle each run has names of its own, so that runs and workers do not meet one
+// another's semaphores.
 #include "models/processes/memory_maps.h"
 
 #include <fcntl.h>

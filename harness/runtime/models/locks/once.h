@@ -1,3 +1,4 @@
+// Once calls, for pthread_once and call_once.
 #ifndef HEDDLE_MODELS_LOCKS_ONCE_H
 #define HEDDLE_MODELS_LOCKS_ONCE_H
 

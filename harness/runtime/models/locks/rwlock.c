@@ -1,5 +1,5 @@
-// Readers go first unless the lock was made to prefer writers, as in glibc. Writers wait at the lock's own
-// address and readers one byte on. Readers order nothing among themselves.
+// Read-write locks. Readers go first unless the lock was made to prefer writers, as in glibc. Writers wait at
+// the lock's own address and readers one byte on. Readers order nothing among themselves.
 #include "models/processes/memory_maps.h"
 #include "models/time/clock.h"
 

@@ -1,5 +1,5 @@
-// A post lets every waiter compete for the permit, along with any newcomer, so the choice of the next thread
-// is also the choice of the waiter.
+// Semaphores. A post lets every waiter compete for the permit, along with any newcomer, so the choice of the
+// next thread is also the choice of the waiter.
 #include "models/processes/memory_maps.h"
 #include "models/threads/cancel.h"
 

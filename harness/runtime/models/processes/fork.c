@@ -1,4 +1,5 @@
-// The child of a fork goes on as a program that runs by itself, with the one thread that forked.
+// fork and its handlers. The child of a fork goes on as a program that runs by itself, with the one thread
+// that forked.
 #include "carrier/carrier.h"
 #include "carrier/fatal_signals.h"
 #include "models/descriptors/outside.h"
@@ -38,7 +39,7 @@ INTERCEPT(int, __register_atfork, void (*before)(void), void (*in_parent)(void),
 }
 
 void warn_parent(const char *reason) {
-    if (is_forked_child && warning && !*warning) format_text(warning, MESSAGE_SIZE, "%s", reason);
+    if (is_forked_child && warning && !*warning) format_into(warning, MESSAGE_SIZE, "%s", reason);
 }
 
 void check_on_children(void) {

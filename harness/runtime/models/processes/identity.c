@@ -1,3 +1,4 @@
+// Pins process ids, thread ids and processors.
 #include "models/processes/identity.h"
 
 #include "models/model.h"
@@ -44,7 +45,7 @@ pid_t real_process(pid_t id) {
 const char *real_path(const char *path, char buffer[PATH_SIZE]) {
     static const char prefix[] = "/proc/" PINNED_TEXT "/";
     if (!path || strncmp(path, prefix, strlen(prefix)) != 0) return path;
-    format_text(buffer, PATH_SIZE, "/proc/%d/%s", real_process(PINNED_ID), path + strlen(prefix));
+    format_into(buffer, PATH_SIZE, "/proc/%d/%s", real_process(PINNED_ID), path + strlen(prefix));
     return buffer;
 }
 

@@ -1,5 +1,5 @@
-// What would differ from one process to the next is the same in every run: ids, processors and random bytes.
-// A program that runs by itself gets the real ones.
+// The process's identity. What would differ from one process to the next is the same in every run: ids,
+// processors and random bytes. A program that runs by itself gets the real ones.
 #ifndef HEDDLE_MODELS_PROCESSES_IDENTITY_H
 #define HEDDLE_MODELS_PROCESSES_IDENTITY_H
 

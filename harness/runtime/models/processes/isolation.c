@@ -98,7 +98,7 @@ INTERCEPT(int, prctl, int option, unsigned long second, unsigned long third, uns
     if (self && option == PR_GET_NAME)
         return intercepted_pthread_getname_np(intercepted_pthread_self(), (char *)second, sizeof name);
     if (self && option == PR_SET_NAME) {
-        format_text(name, sizeof name, "%.15s", (const char *)second);
+        format_into(name, sizeof name, "%.15s", (const char *)second);
         return intercepted_pthread_setname_np(intercepted_pthread_self(), name);
     }
     if (self) require_carrier(CARRIER_FORKED_FIBERS, "the program calls prctl");

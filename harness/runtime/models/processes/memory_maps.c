@@ -1,3 +1,4 @@
+// mmap and its kin, and the record of what they have mapped.
 #include "models/processes/memory_maps.h"
 
 #include "carrier/carrier.h"

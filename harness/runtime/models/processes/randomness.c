@@ -1,4 +1,5 @@
-// Each thread has a stream of random bytes of its own, so what it draws does not depend on the schedule.
+// Random bytes. Each thread has a stream of random bytes of its own, so what it draws does not depend on the
+// schedule.
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/processes/memory_maps.h"

@@ -1,8 +1,8 @@
+// Traps raw system calls with a seccomp filter.
 #include "models/processes/raw_calls.h"
 
 #include "carrier/carrier.h"
 #include "models/model.h"
-#include "scheduler/stack.h"
 
 #include <link.h>
 #include <linux/filter.h>

@@ -1,3 +1,4 @@
+// The calls that are refused, always or when they would block.
 #include "models/processes/refusals.h"
 
 #include "models/model.h"

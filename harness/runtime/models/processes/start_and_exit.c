@@ -1,3 +1,4 @@
+// Runs the program's constructors, main and exit handlers, and models exit and abort.
 #include "models/processes/start_and_exit.h"
 
 #include "base/modules.h"

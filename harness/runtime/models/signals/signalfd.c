@@ -1,4 +1,4 @@
-// A signalfd is an eventfd that is kept readable while one of its signals is pending.
+// Signals as descriptors. A signalfd is an eventfd that is kept readable while one of its signals is pending.
 #include "models/descriptors/descriptor_table.h"
 #include "models/model.h"
 #include "models/signals/signals.h"

@@ -1,5 +1,6 @@
-// Signals are virtual: actions, masks and pending signals are heddle's, and a handler runs when its thread is
-// next chosen at a step. The kernel's own reach the program only through real.c.
+// What the models of signals share. Signals are virtual: actions, masks and pending signals are heddle's, and
+// a handler runs when its thread is next chosen at a step. The kernel's own reach the program only through
+// real.c.
 #ifndef HEDDLE_MODELS_SIGNALS_SIGNALS_H
 #define HEDDLE_MODELS_SIGNALS_SIGNALS_H
 

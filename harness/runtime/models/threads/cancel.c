@@ -1,3 +1,4 @@
+// pthread_cancel, and the sleeps that it or a signal may end.
 #include "models/threads/cancel.h"
 
 #include "models/model.h"

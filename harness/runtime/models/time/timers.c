@@ -1,3 +1,4 @@
+// The list of timers, and the thread that expires them.
 #include "models/time/timers.h"
 
 #include "models/model.h"

@@ -1,5 +1,6 @@
-// A loop that waits for another thread can go round any number of times, so the tree needs a bound. It rests
-// only on what the thread itself has done, and so is the same in all runs that the reduction takes for one.
+// The bound on spinning. A loop that waits for another thread can go round any number of times, so the tree
+// needs a bound. It rests only on what the thread itself has done, and so is the same in all runs that the
+// reduction takes for one.
 #include "scheduler/scheduler.h"
 #include "strategy/exhaustive/exhaustive_internal.h"
 

@@ -1,5 +1,6 @@
-// Where races are not findings, the plain accesses that race must be steps. If no run of the search shows a
-// race at any other access, then no schedule has one.
+// Learns which plain accesses an exhaustive search must switch at. Where races are not findings, the plain
+// accesses that race must be steps. If no run of the search shows a race at any other access, then no
+// schedule has one.
 #include "base/system.h"
 #include "memory/atomics.h"
 #include "memory/race_search.h"

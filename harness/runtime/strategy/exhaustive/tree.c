@@ -131,8 +131,8 @@ static void describe_bounds(void) {
     for (uint32_t bound = 0; bound < BOUND_COUNT; bound++) {
         if (!(described >> bound & 1)) continue;
         char phrase[128];
-        format_text(phrase, sizeof phrase, phrases[bound].format, phrases[bound].number);
-        format_text(text + length, sizeof channel->status.bounds - length, "%s%s", length ? "; " : "",
+        format_into(phrase, sizeof phrase, phrases[bound].format, phrases[bound].number);
+        format_into(text + length, sizeof channel->status.bounds - length, "%s%s", length ? "; " : "",
                     phrase);
         length = strlen(text);
     }

@@ -1,3 +1,4 @@
+// Calls on descriptors, whose results must be the same natively and under heddle.
 #include "record.h"
 
 #include <arpa/inet.h>

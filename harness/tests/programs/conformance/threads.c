@@ -1,3 +1,4 @@
+// Calls on threads, whose results must be the same natively and under heddle.
 #include "record.h"
 
 #include <poll.h>

@@ -1,0 +1,45 @@
+// From the trace of a failing run to its explanation.
+#ifndef HEDDLE_EXPLAIN_EXPLANATION_H
+#define HEDDLE_EXPLAIN_EXPLANATION_H
+
+#include "explain/fields.h"
+#include "protocol/channel.h"
+#include "support/wording.h"
+
+// What the command knows about a finding beside the run itself. Strings are copied.
+struct finding_facts {
+    const char *schedule;      // absolute path
+    const char *const *replay; // the words of the command, with absolute paths; ends with NULL
+    uint64_t first_run;        // 0 in a replay
+    double seconds;
+    const char *output; // what the program wrote in this run
+    size_t output_size;
+};
+
+// A failing or inconclusive run, symbolised: it needs neither the channel nor the program any more.
+// It is kept as the JSON of report.json, whose fields docs/findings.md describes.
+struct explanation {
+    json_t *finding;
+    json_t *timeline;         // NULL if a shard's was missing
+    json_t *departure_places; // by departure
+    struct words replay;      // exact, while JSON cannot hold a path that is not UTF-8
+};
+
+// Reads the outcome, schedule taken, trace and modules of the traced run that `channel` holds.
+struct explanation *explain(const struct channel *channel);
+void explanation_set_facts(struct explanation *explanation, const struct finding_facts *facts);
+void explanation_free(struct explanation *explanation);
+const char *explanation_kind(const struct explanation *explanation);     // "lost-wakeup", or "inconclusive"
+const char *explanation_headline(const struct explanation *explanation); // one line
+// The same for the same fault in any run, shard or build: "queue.c:28 queue.c:39". Suppressions match it.
+const char *explanation_places(const struct explanation *explanation);
+const char *explanation_functions(const struct explanation *explanation); // likewise: "consume produce"
+const char *explanation_id(const struct explanation *explanation); // six hex digits, from kind and places
+// Where departure number `index` of the schedule taken was taken, as "queue.c:30", or NULL.
+const char *explanation_departure_place(const struct explanation *explanation, size_t index);
+// Sets the finding's "replay" and "command" from `replay`.
+void explanation_publish_replay(struct explanation *explanation);
+// "lost-wakeup-3fa9c1", which is safe as a file name whatever a shard's report says.
+const char *finding_name(struct pool *pool, const json_t *finding);
+
+#endif
