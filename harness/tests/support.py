@@ -12,6 +12,7 @@ from typing import Any, Mapping, Optional
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "harness" / "tests" / "cases"
+QUEUE = ROOT / "fuzz" / "examples" / "queue.c"
 BUILD = Path(os.environ.get("HEDDLE_BUILD", ROOT / "build")).resolve()
 HEDDLE = BUILD / "bin" / "heddle"
 HEDDLE_CC = BUILD / "bin" / "heddle-cc"

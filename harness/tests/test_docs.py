@@ -1,4 +1,4 @@
-"""Runs the commands and examples in the manual, each page in a folder of its own.
+"""Runs the commands and examples in the manual, each page in a folder that stands for the checkout.
 
     ```console      each `$ command` is run; it must exit with 0, or with N if it ends in `# exits N`
     ```c file=NAME  is written to NAME, in any language
@@ -10,7 +10,7 @@ import os
 import re
 import shutil
 
-from support import BUILD, CASES, ROOT, HeddleTest
+from support import BUILD, ROOT, HeddleTest
 
 PAGES = [path for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))] if path.exists()]
 BLOCK = re.compile(r"^```(\S*)(?: file=(\S+))?\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -50,7 +50,9 @@ class Pages(Documentation):
             self.assertTrue(os.access(ROOT / script, os.X_OK), script)
 
     def run_page(self, page):
-        shutil.copy(CASES / "core" / "one_condvar_queue.c", self.folder / "queue.c")
+        shutil.copytree(ROOT / "fuzz" / "examples", self.folder / "fuzz" / "examples")
+        if page.name == "README.md":
+            (self.folder / "build").symlink_to(BUILD)
         for language, name, text in BLOCK.findall(page.read_text()):
             if language == "diff" and name:
                 self.apply_diff(name, text)

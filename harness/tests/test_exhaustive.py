@@ -1,6 +1,6 @@
 """--exhaustive: the reduction loses no outcome, and `exhausted` is said only when it is true."""
 from outcomes import PROGRAMS, UNREDUCED, OutcomeTest
-from support import CASES, kinds
+from support import CASES, QUEUE, kinds
 
 # The letters are statements of programs/random_programs.c.
 EVERYTHING = "lsxcizrwmnktTaAgvpPRouChFWN"
@@ -78,13 +78,12 @@ class Verdicts(OutcomeTest):
             """)
 
     def test_a_small_queue_is_proved_and_a_larger_one_is_not(self):
-        queue = CASES / "core" / "one_condvar_queue.c"
-        report = self.audit(queue, *SMALL_QUEUE)
+        report = self.audit(QUEUE, *SMALL_QUEUE)
         self.assertEqual(report["result"], "exhausted")
         self.assertIn("spurious", report["coverage"]["bounds"])
-        report = self.audit(queue, "-DCAPACITY=1", "-DPRODUCERS=2", "-DCONSUMERS=2", "-DROUNDS=1", status=1)
+        report = self.audit(QUEUE, "-DCAPACITY=1", "-DPRODUCERS=2", "-DCONSUMERS=2", "-DROUNDS=1", status=1)
         self.assertEqual(kinds(report), ["lost-wakeup"])
-        report = self.audit(queue, "-DFIXED", "--runs", 300)
+        report = self.audit(QUEUE, "-DFIXED", "--runs", 300)
         self.assertEqual(report["result"], "clean")
         self.assertLess(report["coverage"]["explored"], 1)
 

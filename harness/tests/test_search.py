@@ -2,7 +2,7 @@
 import random
 import unittest
 
-from support import BUILD, CASES, HeddleTest, kinds
+from support import BUILD, CASES, QUEUE, HeddleTest, kinds
 
 STRATEGIES = ["random", "pct", "pos", "wrong-waiter", "surw", "reads-from"]
 NOTIFY_CHOICE = CASES / "core" / "needs_notify_choice.c"
@@ -36,10 +36,9 @@ class Strategies(HeddleTest):
         )
 
     def test_a_larger_queue_is_found_and_a_roomy_one_is_clean(self):
-        queue = CASES / "core" / "one_condvar_queue.c"
-        tight = self.compile(queue, "-DCAPACITY=4", "-DPRODUCERS=5", "-DCONSUMERS=4", sanitize="none")
+        tight = self.compile(QUEUE, "-DCAPACITY=4", "-DPRODUCERS=5", "-DCONSUMERS=4", sanitize="none")
         roomy = self.compile(
-            queue, "-DCAPACITY=2", "-DPRODUCERS=2", "-DCONSUMERS=2", sanitize="none", name="roomy"
+            QUEUE, "-DCAPACITY=2", "-DPRODUCERS=2", "-DCONSUMERS=2", sanitize="none", name="roomy"
         )
         self.assertEqual(kinds(self.search(tight, 300_000)), ["lost-wakeup"])
         self.assertEqual(kinds(self.search(roomy, 30_000, status=0)), [])

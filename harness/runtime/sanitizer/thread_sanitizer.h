@@ -4,6 +4,7 @@
 
 #include "sanitizer/sanitizer.h"
 
+// Set by a report, and cleared at the end of the run.
 extern bool shadow_is_marked;
 
 // The id of the thread that the sanitizer knows by this number.

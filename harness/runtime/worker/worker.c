@@ -92,7 +92,7 @@ INTERCEPT(int, __libc_start_main, int (*main)(int, char **, char **), int argume
     if (!runs_by_itself()) catch_faults();
     list_goals();
     channel->status.started = true;
-    if (thread_was_started_early && !runs_by_itself())
+    if (thread_was_started_early() && !runs_by_itself())
         give_up(END_UNSUPPORTED, "a library started a thread before main, which heddle cannot control");
     if (carrier_kind() != CARRIER_FIBERS) resolve_real_functions();
     if (!path) run_standalone(argument_count, arguments);

@@ -59,7 +59,7 @@ static int enter(int descriptor, struct description *description, bool was_opene
 static struct description *describe(enum descriptor_kind kind) {
     struct description *description = scratch_allocate(sizeof *description);
     description->kind = kind;
-    description->children_before = children_started;
+    description->children_before = children_started();
     description->object = kind == DESCRIPTOR_SOCKET    ? (const void *)&network
                           : kind <= DESCRIPTOR_FOREIGN ? (const void *)&files
                                                        : description;
@@ -105,8 +105,8 @@ static enum reach nested_reach(int descriptor, int nesting) {
     if (description->kind == DESCRIPTOR_FOREIGN) return REACH_OUTSIDE;
     if (description->kind == DESCRIPTOR_SOCKET) return reach_of_socket(descriptor);
     // A child that has ended may have left children of its own.
-    if (description->kind == DESCRIPTOR_PIPE && description->children_before < children_started)
-        return has_live_children() || is_forked_child ? REACH_OUTSIDE : REACH_STRANGER;
+    if (description->kind == DESCRIPTOR_PIPE && description->children_before < children_started())
+        return has_live_children() || is_forked_child() ? REACH_OUTSIDE : REACH_STRANGER;
     if (description->kind != DESCRIPTOR_EPOLL || nesting == MAX_NESTING) return reach;
     for (const struct interest *interest = description->interests; interest; interest = interest->next) {
         enum reach next = nested_reach(interest->descriptor, nesting + 1);

@@ -69,7 +69,7 @@ static bool is_same_host(const union address *own, const union address *peer) {
 enum reach reach_of_socket(int descriptor) {
     union address own = address_from(SYS_getsockname, descriptor),
                   peer = address_from(SYS_getpeername, descriptor);
-    if (has_live_children() || is_forked_child) return REACH_OUTSIDE;
+    if (has_live_children() || is_forked_child()) return REACH_OUTSIDE;
     bool has_peer = peer.any.sa_family != AF_UNSPEC;
     if (has_peer && !is_same_host(&own, &peer)) return REACH_OUTSIDE;
     if (holds(&called, &own) || holds(&bound, &peer))

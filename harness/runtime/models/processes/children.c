@@ -10,16 +10,17 @@
 #include <sys/resource.h>
 #include <sys/wait.h>
 
-uint32_t children_started;
-
+static uint32_t started_count;
 static pid_t *children; // that may still be alive
 static size_t child_count, capacity;
 
 void prepare_for_child(void) {
     require_carrier(CARRIER_FORKED_FIBERS, "the program starts other processes");
-    children_started++;
+    started_count++;
     open_to_real_signals();
 }
+
+uint32_t children_started(void) { return started_count; }
 
 void add_child(pid_t child) {
     children = scratch_grow(children, child_count, &capacity, sizeof *children);

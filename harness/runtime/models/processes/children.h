@@ -7,7 +7,7 @@
 #include <sys/types.h>
 
 // children.c
-extern uint32_t children_started;
+uint32_t children_started(void);
 // Called before a child is started, and after it has been.
 void prepare_for_child(void);
 void add_child(pid_t child);
@@ -20,7 +20,7 @@ void leave_children(void);
 int wait_for_child(pid_t child);
 
 // fork.c
-extern bool is_forked_child;
+bool is_forked_child(void);
 // In a forked child: makes the run of its parent inconclusive. `reason` is a clause.
 void warn_parent(const char *reason);
 // Ends the run if a child has done so.

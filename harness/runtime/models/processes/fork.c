@@ -18,7 +18,7 @@ enum { BEFORE, IN_PARENT, IN_CHILD, MAX_HANDLERS = 1024 };
 static void (*handlers[MAX_HANDLERS][3])(void);
 static size_t handler_count, early_count;
 
-bool is_forked_child;
+static bool is_child;
 static char *warning; // shared with the children, under heddle
 
 static void drop_late_handlers(void) { handler_count = early_count; }
@@ -38,12 +38,14 @@ INTERCEPT(int, __register_atfork, void (*before)(void), void (*in_parent)(void),
     return 0;
 }
 
+bool is_forked_child(void) { return is_child; }
+
 void warn_parent(const char *reason) {
-    if (is_forked_child && warning && !*warning) format_into(warning, MESSAGE_SIZE, "%s", reason);
+    if (is_forked_child() && warning && !*warning) format_into(warning, MESSAGE_SIZE, "%s", reason);
 }
 
 void check_on_children(void) {
-    if (warning && *warning && !is_forked_child)
+    if (warning && *warning && !is_forked_child())
         end_run(END_UNSUPPORTED, "in a child process, which heddle does not schedule, %s", warning);
 }
 
@@ -56,7 +58,7 @@ static void end_child(void) {
 }
 
 static void become_child(void) {
-    is_forked_child = true;
+    is_child = true;
     carrier_adopt_child(end_child);
     keep_an_eye_outside();
     forget_children();

@@ -65,7 +65,7 @@ INTERCEPT(pid_t, gettid, void) { return self ? kernel_id_of(self) : (pid_t)syste
 
 INTERCEPT(pid_t, getppid, void) {
     pid_t parent = (pid_t)system_call(SYS_getppid);
-    return is_forked_child && parent == pinned_process ? PINNED_ID : parent;
+    return is_forked_child() && parent == pinned_process ? PINNED_ID : parent;
 }
 
 #define TAKES_PROCESS(name, arguments, ...)                                                                  \

@@ -16,20 +16,20 @@ struct mapping {
     bool is_borrowed; // not from mmap
 };
 
-struct range unusual_memory;
+static struct range unusual;
+const struct range *const unusual_memory = &unusual;
 static struct range unwinders[2];
 static struct mapping *mappings;
 static uint64_t progress;
 
 static void count_as_unusual(struct range range) {
-    if (!unusual_memory.end) unusual_memory = range;
+    if (!unusual.end) unusual = range;
     if (!range.end) return;
-    unusual_memory =
-        (struct range){LESSER(unusual_memory.begin, range.begin), GREATER(unusual_memory.end, range.end)};
+    unusual = (struct range){LESSER(unusual.begin, range.begin), GREATER(unusual.end, range.end)};
 }
 
 static void keep_only_unwinders(void) {
-    unusual_memory = unwinders[0];
+    unusual = unwinders[0];
     count_as_unusual(unwinders[1]);
 }
 
@@ -52,7 +52,7 @@ static void unmap_leftovers(void) {
 }
 
 static bool has_company(const struct mapping *mapping) {
-    return mapping->is_shared && (mapping->children_before < children_started || mapping->may_be_foreign);
+    return mapping->is_shared && (mapping->children_before < children_started() || mapping->may_be_foreign);
 }
 
 static uint64_t digest_models(size_t *bytes) {
@@ -137,7 +137,7 @@ INTERCEPT(void *, mmap, void *address, size_t size, int protection, int flags, i
          is_writable = protection & PROT_WRITE;
     remove_mappings(pages_of(address, size));
     add_mapping((struct mapping){NULL, pages_of(address, size), is_shared, is_file, is_writable,
-                                 is_shared && is_file && is_writable, children_started, false});
+                                 is_shared && is_file && is_writable, children_started(), false});
     return address;
 }
 INTERCEPT_AS(mmap, mmap64);
@@ -176,7 +176,7 @@ INTERCEPT(void *, mremap, void *address, size_t size, size_t new_size, int flags
 
 void add_shared_memory(const void *address, size_t size, bool has_name) {
     struct range range = {(uintptr_t)address, (uintptr_t)address + size};
-    add_mapping((struct mapping){NULL, range, true, has_name, false, has_name, children_started, true});
+    add_mapping((struct mapping){NULL, range, true, has_name, false, has_name, children_started(), true});
 }
 
 INTERCEPT(void *, shmat, int id, const void *wanted, int flags) {

@@ -9,7 +9,7 @@ void note_unseen_progress(void);
 
 // It covers the locks that may need to be left alone: those in shared memory, and the unwinder's, which
 // heddle takes too when it looks at a stack.
-extern struct range unusual_memory;
+extern const struct range *const unusual_memory;
 void find_unwinders(void);
 void add_shared_memory(const void *address, size_t size, bool has_name);
 // Ends the run if the object is shared with another process, unless the program runs by itself.
@@ -19,12 +19,12 @@ void note_initialised_in_shared_memory(const void *object);
 HOT void note_initialised(const void *object) {
     if (!self) return;
     touch(object, true);
-    if (UNLIKELY(range_holds(unusual_memory, (uintptr_t)object))) note_initialised_in_shared_memory(object);
+    if (UNLIKELY(range_holds(*unusual_memory, (uintptr_t)object))) note_initialised_in_shared_memory(object);
 }
 
 HOT bool is_left_to_the_kernel(const void *object) {
     return UNLIKELY(!self) ||
-           (UNLIKELY(range_holds(unusual_memory, (uintptr_t)object)) && is_used_by_others(object));
+           (UNLIKELY(range_holds(*unusual_memory, (uintptr_t)object)) && is_used_by_others(object));
 }
 
 // As PASS_THROUGH, for a call on an object that may be process-shared.

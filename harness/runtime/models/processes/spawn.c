@@ -38,7 +38,7 @@ struct kernel_state {
 static struct kernel_state enter_native_state(void) {
     struct kernel_state old = {swap_real_mask(posix_self()->blocked_signals),
                                system_call(SYS_personality, UINT32_MAX)};
-    if (!runs_by_itself() || is_forked_child)
+    if (!runs_by_itself() || is_forked_child())
         system_call(SYS_personality, old.personality & ~ADDR_NO_RANDOMIZE);
     return old;
 }

@@ -139,7 +139,7 @@ static void run_handlers(struct handler **list, const void *module, int status) 
 static _Noreturn void end_process(int status, uintptr_t code) {
     step(OP_EXIT, NULL, code);
     retire_sockets();
-    if (UNLIKELY(children_started)) leave_children();
+    if (UNLIKELY(children_started())) leave_children();
     status &= 0xff;
     channel->outcome.code = status;
     if (UNLIKELY(status != rules->expect_exit)) {

@@ -19,7 +19,7 @@ static int result_of(int error) {
 static struct timeout utc(const struct timespec *time) { return (struct timeout){CLOCK_REALTIME, time}; }
 
 INTERCEPT(int, thrd_create, thrd_t *handle, thrd_start_t routine, void *argument) {
-    thread_was_started_early |= !self;
+    note_thread_start();
     PASS_THROUGH(thrd_create, handle, routine, argument);
     struct posix_thread start = {
         .routine = (void *(*)(void *))(void (*)(void))routine, .argument = argument, .returns_int = true};

@@ -14,8 +14,8 @@
 enum { SLOT_SHIFT = 8, ID_SHIFT = 21 };
 
 struct posix_thread posix_threads[THREAD_CEILING];
-bool thread_was_started_early;
 
+static bool has_early_thread;
 static pthread_t main_handle;
 static size_t default_stack_size;
 
@@ -29,6 +29,9 @@ void threads_begin(void) {
     posix_threads[0] = (struct posix_thread){.stack_size = default_stack_size};
     keys_begin();
 }
+
+bool thread_was_started_early(void) { return has_early_thread; }
+void note_thread_start(void) { has_early_thread |= !self; }
 
 pthread_t handle_of(const struct thread *thread) {
     return thread->id ? HANDLE_BASE + ((pthread_t)thread->id << ID_SHIFT) + (thread->slot << SLOT_SHIFT)
@@ -58,7 +61,7 @@ void thread_end(void *result) {
     run_local_destructors();
     run_key_destructors();
     step(OP_FINISH, me, me->routine);
-    if (run->live_count == 1U + timer_keeper_is_alive) process_exit(0, me->routine);
+    if (run->live_count == 1U + timer_keeper_is_alive()) process_exit(0, me->routine);
     if (UNLIKELY(posix_self()->robust_mutexes)) abandon_robust_mutexes();
     release(me);
     if (posix_self()->is_detached) forget(me);
@@ -79,7 +82,7 @@ int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct po
                   uintptr_t code) {
     start.stack_size = default_stack_size;
     start.blocked_signals |= posix_self()->blocked_signals;
-    if (UNLIKELY(is_forked_child) && !start.is_timer_keeper) warn_parent("a thread is started");
+    if (UNLIKELY(is_forked_child()) && !start.is_timer_keeper) warn_parent("a thread is started");
     if (attributes) {
         int state = PTHREAD_CREATE_JOINABLE;
         LIBC(pthread_attr_getdetachstate)(attributes, &state);
@@ -148,7 +151,7 @@ int thread_detach(pthread_t handle, uintptr_t code) {
 
 INTERCEPT(int, pthread_create, pthread_t *handle, const pthread_attr_t *attributes, void *(*routine)(void *),
           void *argument) {
-    thread_was_started_early |= !self;
+    note_thread_start();
     PASS_THROUGH(pthread_create, handle, attributes, routine, argument);
     return thread_create(handle, attributes, (struct posix_thread){.routine = routine, .argument = argument},
                          CALLER);

@@ -35,6 +35,7 @@ struct posix_thread {
     struct once_handover once_handover;
 };
 
+// By slot. Each family of models changes only the fields that are about its own calls.
 extern struct posix_thread posix_threads[THREAD_CEILING];
 
 HOT struct posix_thread *posix_self(void) { return &posix_threads[self->slot]; }
@@ -49,7 +50,9 @@ HOT void begin_ending(void *result) {
 // Called on the main thread at the start of each run.
 void threads_begin(void);
 // Whether a library started a thread before heddle took over.
-extern bool thread_was_started_early;
+bool thread_was_started_early(void);
+// Called by each form of thread creation.
+void note_thread_start(void);
 
 // Handles are the same on every carrier and in every run. Only the main thread's is a real one.
 pthread_t handle_of(const struct thread *thread);

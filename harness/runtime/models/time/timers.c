@@ -6,11 +6,13 @@
 #include "models/signals/signals.h"
 
 static struct timer *timers;
-bool timer_keeper_is_alive;
+static bool has_keeper;
+
+bool timer_keeper_is_alive(void) { return has_keeper; }
 
 void forget_timers(void) {
     for (; timers; timers = timers->next) timers->deadline = 0;
-    timer_keeper_is_alive = false;
+    has_keeper = false;
 }
 
 static int64_t due_at(const struct timer *timer) { return timer->is_resting ? NO_DEADLINE : timer->deadline; }
@@ -72,13 +74,13 @@ static void *keep_timers(void *unused) {
                                 .object = &timers,
                                 .place = (uintptr_t)keep_timers,
                                 .deadline = due_at(earliest_timer())});
-    timer_keeper_is_alive = false;
+    has_keeper = false;
     return unused;
 }
 
 static void start_keeper(uintptr_t code) {
     pthread_t handle;
-    timer_keeper_is_alive = true;
+    has_keeper = true;
     UNDO_AFTER_RUN(forget_timers);
     thread_create(&handle, NULL,
                   (struct posix_thread){.routine = keep_timers,
@@ -113,6 +115,6 @@ int set_timer(struct timer *timer, bool is_absolute, const struct itimerspec *se
     timer->next = timers;
     timers = timer;
     release(timer);
-    if (!timer_keeper_is_alive) start_keeper(code);
+    if (!timer_keeper_is_alive()) start_keeper(code);
     return 0;
 }

@@ -27,6 +27,6 @@ void expire_timers(void);
 // In the child of a fork, which inherits none.
 void forget_timers(void);
 
-extern bool timer_keeper_is_alive;
+bool timer_keeper_is_alive(void);
 
 #endif
