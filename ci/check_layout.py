@@ -37,7 +37,7 @@ COMMENT = re.compile(r'//|/\*|# |"""|<!--')
 
 
 def layer_of(path: str) -> Optional[str]:
-    return max((layer for layer in LAYERS if path.startswith(layer + "/")), key=len, default=None)
+    return next((str(folder) for folder in PurePosixPath(path).parents if str(folder) in LAYERS), None)
 
 
 def resolve(root: Path, path: str, name: str) -> Optional[str]:
@@ -88,7 +88,8 @@ def check_first_lines(root: Path, paths: list[str]) -> Iterator[str]:
     for path in paths:
         if re.search(r"^docs/|(^|/)(corpus|released)/|\.(json|md)$", path):
             continue
-        lines = [line for line in (root / path).read_text().splitlines() if not line.startswith(("#!", "<!DOC"))]
+        text = (root / path).read_text()
+        lines = [line for line in text.splitlines() if not line.startswith(("#!", "<!DOC"))]
         if not lines or not COMMENT.match(lines[0]):
             yield f"{path}:1: the first line should say what the file is for"
 
