@@ -25,13 +25,13 @@ WINGS = [
         *(COMMAND + name for name in ["report", "report/formats", "report/tests"]),
         *(COMMAND + name for name in ["options", "supervisor", "campaign", "cli"]),
     ],
-    [COMMAND + "support", "harness/compiler"],
+    ["harness/protocol", COMMAND + "support", "harness/compiler"],
     ["primitives"],
 ]
 LAYERS = {layer for wing in WINGS for layer in wing}
 INCLUDE_ROOTS = [RUNTIME, COMMAND, "harness/", "fuzz/"]
 # All that a model may see of the scheduler.
-MODELS_INTERFACE = {"scheduler.h", "run.h", "ending.h", "order.h", "tracing.h"}
+MODELS_INTERFACE = {"scheduler.h", "run.h", "ending.h", "order.h", "blind_spots.h", "libraries.h", "tracing.h"}
 SOURCE = re.compile(r"\.(c|h|cpp|S)$")
 COMMENT = re.compile(r'//|/\*|# |"""|<!--')
 

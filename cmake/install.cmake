@@ -29,9 +29,6 @@ install(FILES harness/completion/heddle.bash DESTINATION share/bash-completion/c
 install(DIRECTORY docs/ DESTINATION share/doc/heddle PATTERN man EXCLUDE)
 install(DIRECTORY ci/recipes DESTINATION share/heddle USE_SOURCE_PERMISSIONS)
 
-# The runtime is built against one clang's sanitizers, so the package asks for that one.
-execute_process(COMMAND "${HEDDLE_CLANG}" -dumpversion OUTPUT_VARIABLE clang_version)
-string(REGEX MATCH "^[0-9]+" clang_major "${clang_version}")
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The heddle project" CACHE STRING "The Debian package's maintainer")
 string(CONCAT CPACK_DEBIAN_PACKAGE_DESCRIPTION
@@ -45,7 +42,9 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 file(WRITE "${generated}/shlibs" "libheddle ${PROJECT_VERSION_MAJOR} heddle (>= ${PROJECT_VERSION})\n")
 file(WRITE "${generated}/triggers" "activate-noawait ldconfig\n")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA "${generated}/shlibs" "${generated}/triggers")
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "clang-${clang_major}, libclang-rt-${clang_major}-dev, binutils, libc6-dev")
+# The pass and the runtime are built against one clang, so the package asks for that one.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "clang-${HEDDLE_CLANG_VERSION}, libclang-rt-${HEDDLE_CLANG_VERSION}-dev, binutils, libc6-dev")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "afl++, gdb")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, cmake, parallel, pkg-config")
 include(CPack)

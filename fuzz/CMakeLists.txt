@@ -11,7 +11,7 @@ function(heddle_add_engine_library target name)
 endfunction()
 
 heddle_add_engine_library(heddle_engine_libfuzzer engine-libfuzzer engines/libfuzzer_engine.c engines/corpus_files.c)
-target_link_libraries(heddle_engine_libfuzzer PRIVATE "${HEDDLE_CLANG_RUNTIME_DIR}/libclang_rt.fuzzer_no_main-x86_64.a"
+target_link_libraries(heddle_engine_libfuzzer PRIVATE "${HEDDLE_CLANG_RUNTIME_DIR}/libclang_rt.fuzzer_no_main${HEDDLE_CLANG_RUNTIME_SUFFIX}"
                                                       -l:libstdc++.a m)
 target_link_options(heddle_engine_libfuzzer PRIVATE -static-libgcc "LINKER:--gc-sections"
                     "LINKER:--wrap=fopen,--wrap=fclose,--wrap=readdir,--wrap=clock_gettime,--wrap=malloc")

@@ -16,6 +16,7 @@ static struct guards {
 } modules[MAX_MODULES];
 static size_t module_count;
 static unsigned use;
+static uint32_t comparisons_left; // a long computation has nothing new to show after so many
 
 static uint32_t passes_at(uint32_t level) {
     return level < EXACT_LEVELS ? level + 1 : (uint32_t)EXACT_LEVELS << (level + 1 - EXACT_LEVELS);
@@ -47,6 +48,7 @@ void coverage_claim_guards(void) {
 
 void coverage_begin(unsigned chosen_use) {
     use = chosen_use;
+    comparisons_left = 1 << 18;
     for (const struct guards *module = modules; module < modules + module_count; module++) {
         if (use)
             memcpy(module->begin, module->initial, module->count * sizeof(uint32_t));
@@ -86,6 +88,7 @@ EXPORT void __sanitizer_cov_trace_pc_guard(uint32_t *guard) {
 // How near two values came. Only small distances count, and so no addresses.
 __attribute__((noinline)) static void compare(uint64_t a, uint64_t b, uintptr_t code) {
     enum { NEAR = 64 };
+    if (!--comparisons_left) use &= ~(unsigned)COVERAGE_COMPARISONS;
     if (self && a - b + NEAR < 2 * (uint64_t)NEAR)
         reach_comparison(mix(code - program_image->bias, a - b + NEAR));
 }

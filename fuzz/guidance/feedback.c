@@ -6,7 +6,6 @@
 #include "carrier/carrier.h"
 #include "guidance/advice.h"
 #include "memory/race_search.h"
-#include "sanitizer/sanitizer.h"
 #include "scheduler/observer_contract.h"
 #include "scheduler/run_control.h"
 #include "strategy/strategies.h"
@@ -16,6 +15,8 @@ enum {
     // What so few runs reach needs no input to lead there.
     EASY_RUNS = 256,
     RUNS_PER_RACE_SEARCH = 512,
+    COSTLY_RACE_SEARCH = 1 << 20, // accesses
+    RUNS_PER_COSTLY_SEARCH = 16,
     RUNS_PER_PROFILE = 256,
     FIRST_REOPENING = 1 << 14,
     EXTRA_INPUTS = 256, // for each kind of state, after a reopening
@@ -43,7 +44,7 @@ static const uint32_t input_limits[FEATURE_KINDS] = {
 static struct knowledge {
     struct run_result result;
     uint32_t cut_count, cuts[MAX_CUTS];
-    uint64_t runs;
+    uint64_t runs, next_race_search;
     uint32_t inputs_added[FEATURE_KINDS];
     struct credit credit;
     uint8_t credited[1 << FEATURE_BITS]; // the best promptness with which an input reaches it, or 0
@@ -180,7 +181,7 @@ void observe_site(enum operation operation, uintptr_t place, uint32_t flags) {
 void observe_nothing(void) {
     now.is_on = false;
     coverage_end();
-    races_begin(NULL);
+    look_for_no_races();
 }
 
 void observe_end(void) {
@@ -188,6 +189,9 @@ void observe_end(void) {
     now.is_on = false;
     knowledge->result.choices = standing->choices;
     knowledge->result.effort = guide.effort;
+    if (is_looking_for_races && race_search_cost().accesses > COSTLY_RACE_SEARCH)
+        knowledge->next_race_search =
+            knowledge->runs + 1 + LESSER(2 * knowledge->runs, (uint64_t)RUNS_PER_COSTLY_SEARCH);
     knowledge->result.departures = channel->recording.count;
     if (now.is_profiled && channel->outcome.ending == END_PASSED)
         profile_end(&advice_in(channel)->profile, channel->outcome.fingerprint + knowledge->runs);
@@ -216,7 +220,7 @@ void feedback_begin(const struct input *input) {
     now.is_on = input;
     if (!input) {
         coverage_begin(COVERAGE_COUNTS);
-        races_begin(NULL);
+        look_for_no_races();
         return;
     }
     const struct advice *advice = advice_in(channel);
@@ -230,9 +234,11 @@ void feedback_begin(const struct input *input) {
     if (now.looks_closely || now.is_profiled) run_observe_closely();
     if (now.is_profiled) profile_begin();
     bool follows_news = is_proposed || knowledge->result.was_new;
-    races_begin(!races_are_reported && (follows_news || is_worth_study(RUNS_PER_RACE_SEARCH))
-                    ? learn_racy_code
-                    : NULL);
+    if ((follows_news || is_worth_study(RUNS_PER_RACE_SEARCH)) &&
+        knowledge->runs >= knowledge->next_race_search)
+        look_for_races(learn_racy_code);
+    else
+        look_for_no_races();
     knowledge->cut_count = knowledge->credit.count = 0;
     knowledge->credit.is_new = knowledge->result.was_new = false;
     coverage_begin((now.lists_features ? COVERAGE_ALL : COVERAGE_NEW) |

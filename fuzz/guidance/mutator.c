@@ -79,7 +79,8 @@ size_t mutate_input(struct advice *advice, const struct input_bytes *proposal, u
     if (inherited) memcpy(plan, input.plan, inherited);
     input.header.plan_size = (uint16_t)draw_plan(&advice->profile, strategy, plan, inherited, &random);
     input.plan = plan;
-    input.header.format = input.header.unused = 0;
+    input.header.format = NEWEST_FORMAT - 1;
+    input.header.unused = 0;
     input.header.strategy = (uint8_t)(strategy + 1);
     input.header.flags &= INPUT_CLOSE_LOOK;
     if (random_below(&random, 3) == 0) input.header.flags |= INPUT_SURPRISES;

@@ -6,6 +6,7 @@
 
 enum {
     RUNS_PER_REVIEW = 256,
+    RUNS_OF_A_NEW_RACE = 32,
     WORK_PER_CHOICE = 8,
     WORK_PER_DEPARTURE = 30,
     WORK_PER_EFFORT = 3,
@@ -23,6 +24,10 @@ static struct record { double runs, work, news; } records[STRATEGY_COUNT];
 
 static uint64_t runs, last_new_close_look;
 static double usual_length;
+// SURW mixes the accesses to one object evenly. So it is the quickest to show what a new race leads to, and
+// for some runs it gets as many as all the others together.
+static uint32_t known_racy_count;
+static uint64_t race_is_new_until;
 
 static void review(struct advice *advice) {
     double news_rate[STRATEGY_COUNT], best_rate = 0, weights[STRATEGY_COUNT], total = 0;
@@ -38,6 +43,7 @@ static void review(struct advice *advice) {
         total += weights[index] = base_shares[index] * (1 + bonus) / work_per_run;
         *record = (struct record){record->runs * 0.95, record->work * 0.95, record->news * 0.95};
     }
+    if (runs < race_is_new_until) weights[STRATEGY_SURW] = total;
     for (size_t index = 0; index < STRATEGY_COUNT; index++)
         advice->weights[index] = 1 + (uint32_t)(4096 * weights[index] / total);
 }
@@ -66,7 +72,10 @@ void tune(const struct input *input, struct run_result result) {
         record->news += result.was_new;
     }
     if (result.was_new && input->header.flags & INPUT_CLOSE_LOOK) last_new_close_look = runs;
-    if (runs % RUNS_PER_REVIEW) return;
+    bool has_new_race = advice->racy_count != known_racy_count;
+    known_racy_count = advice->racy_count;
+    if (has_new_race) race_is_new_until = runs + RUNS_OF_A_NEW_RACE;
+    if (runs % RUNS_PER_REVIEW && !has_new_race && runs != race_is_new_until) return;
     advice->close_look_odds = runs - last_new_close_look < PATIENCE ? 3 : 32;
     if (channel->settings.strategy >= STRATEGY_COUNT) review(advice);
 }

@@ -19,7 +19,8 @@ static char *const *const stops_before_linking =
    emulated thread-locals, and a private copy of libgcc or libstdc++ would bypass the interceptors. */
 static char *const *const overruled =
     LIST("-fsanitize*", "-fno-sanitize*", "-static-lib*", "-shared-lib*san", "-l[at]san", "-lubsan", "-flto*",
-         "-ffat-lto-objects", "-fno-fat-lto-objects", "-fwhole-program-vtables", "-fno-emulated-tls");
+         "-ffat-lto-objects", "-fno-fat-lto-objects", "-fwhole-program-vtables", "-fno-emulated-tls",
+         "-flegacy-pass-manager", "-fno-experimental-new-pass-manager");
 
 /* The harness has its own build of libheddle. */
 static char *const *const production_library =
@@ -76,6 +77,7 @@ static void read_word(struct reading *reading, const char *word) {
     if (matches(word, LIST("-shared", "--shared", "-Wl,-shared", "-Wl,--shared"))) reading->is_shared = true;
     if (matches(word, LIST("-[EM]", "-MM", "--preprocess"))) request->only_preprocesses = true;
     if (request->only_preprocesses || matches(word, stops_before_linking)) reading->stops_early = true;
+    if (matches(word, LIST("-fopenmp", "-fopenmp=libomp"))) request->uses_openmp = true;
     if (strcmp(word, "--help") == 0) request->wants_help = true;
 }
 

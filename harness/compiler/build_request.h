@@ -19,6 +19,7 @@ struct build_request {
     bool has_inputs;
     bool only_preprocesses;
     bool is_fuzzer;
+    bool uses_openmp;
     bool wants_static;
     bool wants_help;
 };

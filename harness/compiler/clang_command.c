@@ -22,6 +22,8 @@ static void add_for_linker(struct words *command, char *const *words) {
 static void add_defaults(struct words *command) {
     words_add_all(command, LIST("-g", "-pthread", "-Qunused-arguments", "-Wno-unknown-warning-option",
                                 "-Wno-ignored-optimization-argument"));
+    /* A thread routine that returns no value runs under g++, and would trap. */
+    words_add(command, "-fno-strict-return");
     /* gcc accepts these with a warning at most, so code that builds today may have them. */
     for (char *const *name = LIST("return-type", "return-mismatch", "implicit-function-declaration",
                                   "implicit-int", "int-conversion", "incompatible-function-pointer-types",
@@ -44,9 +46,10 @@ static void add_instrumentation(struct words *command, const struct toolchain *t
        with AddressSanitizer, but the compiler proper takes both. */
     if (uses(toolchain, "address")) words_add_all(command, LIST("-fsanitize=address", "-Xclang"));
     words_add(command, "-fsanitize=thread");
-    /* Where races are not reported, another thread must be able to run between a read and its write. */
-    if (!uses(toolchain, "thread"))
-        words_add_all(command, LIST("-mllvm", "-tsan-instrument-read-before-write"));
+    /* heddle's own pass sees to plain accesses. */
+    words_add_format(command, "-fpass-plugin=%s", toolchain_part(toolchain, "pass.so", REQUIRED));
+    words_add_all(command, LIST("-mllvm", "-tsan-instrument-memory-accesses=0", "-mllvm",
+                                "-tsan-instrument-memintrinsics=0"));
 }
 
 static void add_archive(struct words *command, const struct toolchain *toolchain, const char *name,
@@ -70,6 +73,9 @@ static void add_runtime(struct words *command, const struct toolchain *toolchain
     if (!uses(toolchain, "none")) {
         const char *name = uses(toolchain, "address") ? "asan" : "tsan";
         add_archive(command, toolchain, name, REQUIRED);
+        /* clang 14 adds it whatever it is told. */
+        if (uses(toolchain, "address") && strcmp(HEDDLE_CLANG_VERSION, "14") != 0)
+            add_archive(command, toolchain, "asan_static", OPTIONAL);
         if (toolchain->is_cxx) add_archive(command, toolchain, format_text("%s_cxx", name), REQUIRED);
     }
     add_for_linker(command, LIST(toolchain_part(toolchain, "state-end.o", REQUIRED)));
@@ -99,6 +105,7 @@ struct words command_compose(const struct toolchain *toolchain, const struct bui
     if (request->product == PRODUCT_PROGRAM) add_runtime(&command, toolchain, request->is_fuzzer);
     words_add_all(&command, request->arguments.items);
     if (builds) add_instrumentation(&command, toolchain);
+    if (request->uses_openmp) words_add_all(&command, toolchain_openmp_flags().items);
     /* After the build's own -include, because only the first can be precompiled. Preprocessed text stays free
        of it, since builds also use -E for files that are not C. */
     if (request->has_inputs && !request->only_preprocesses)

@@ -4,6 +4,8 @@
 
 #include <stdbool.h>
 
+#include "support/words.h"
+
 struct toolchain {
     const char *clang;
     const char *parts;
@@ -16,5 +18,7 @@ struct toolchain toolchain_find(bool is_cxx);
 enum need { OPTIONAL, REQUIRED };
 const char *toolchain_part(const struct toolchain *toolchain, const char *name, enum need need);
 const char *toolchain_sanitizer_archive(const struct toolchain *toolchain, const char *name, enum need need);
+/* Debian holds the libomp of only one LLVM at a time. These flags lead to it, if it is not this clang's. */
+struct words toolchain_openmp_flags(void);
 
 #endif

@@ -29,6 +29,8 @@ enum {
     MAX_MODULES = 256,
     MAX_SITES = 4096,
     MAX_GOALS = 1024,
+    MAX_BLIND_SPOTS = 128,
+    MAX_WEAK_ATOMICS = 512,
 };
 
 enum mode {
@@ -71,6 +73,7 @@ struct rules {
     uint32_t processors;  // the count that the program is told
     int32_t expect_exit;
     bool weak_memory;
+    uint8_t format; // of the schedules
 };
 
 enum { THREAD_CEILING = 8192 };
@@ -78,7 +81,7 @@ enum { THREAD_CEILING = 8192 };
 #define DEFAULT_RULES                                                                                        \
     {                                                                                                        \
         .horizon = 1000000000, .max_steps = 4000000, .max_memory = UINT64_C(768) << 20, .max_threads = 2048, \
-        .spurious = 2, .processors = 4                                                                       \
+        .spurious = 2, .processors = 4, .format = NEWEST_FORMAT                                              \
     }
 
 struct settings {
@@ -219,6 +222,43 @@ struct request {
     uint64_t wander_from, wander_seed; // with a seed other than 0, a strategy takes over at this step
 };
 
+// X(constant, kind in report.json)
+#define BLIND_SPOTS(X)                                                                                       \
+    X(BLIND_LIBRARY, "code-not-rebuilt")                                                                     \
+    X(BLIND_ARCHIVE, "code-not-rebuilt")                                                                     \
+    X(BLIND_PROGRAM, "code-not-rebuilt")                                                                     \
+    X(BLIND_OLD_PROGRAM, "code-not-rebuilt")                                                                 \
+    X(BLIND_VOLATILE, "assumed-ordering")                                                                    \
+    X(BLIND_BARRIER, "assumed-ordering")                                                                     \
+    X(BLIND_ASSEMBLY, "unread-assembly")                                                                     \
+    X(BLIND_CHILD, "child-process")                                                                          \
+    X(BLIND_SHARED_MEMORY, "shared-memory")                                                                  \
+    X(BLIND_OPTION, "sanitizer-options")
+
+enum blindness {
+#define BLINDNESS_CONSTANT(constant, kind) constant,
+    BLIND_SPOTS(BLINDNESS_CONSTANT)
+#undef BLINDNESS_CONSTANT
+        BLINDNESS_COUNT
+};
+
+// What a worker could not see, in all its runs.
+struct sight {
+    uint32_t blind_spot_count;
+    struct blind_spot {
+        uint32_t blindness;
+        uint64_t key;
+        uint64_t frames[8]; // as those of a site
+        char subject[256];  // a file or an option, or empty
+    } blind_spots[MAX_BLIND_SPOTS];
+    // Some of the atomic operations that ask for less than seq_cst.
+    struct weak_atomic {
+        uint64_t object, frames[8]; // all 0 in an unused entry
+    } weak_atomics[MAX_WEAK_ATOMICS];
+};
+
+// Programs outlive the release that built them. So the channel grows only at its end, and a program that
+// knows nothing of a field leaves it zero.
 struct channel {
     struct settings settings;
     struct status status;
@@ -230,6 +270,11 @@ struct channel {
     struct recording recording;
     struct schedule given, taken;
     struct trace trace;
+    uint8_t format; // of the last run, or the newest before the first
+    // Of a data race: its signature, but for these callers alone. Either may be among the `known`.
+    uint64_t narrow_signature;
+    bool has_spun_unseen; // kept by the worker, for its forks
+    struct sight sight;
 };
 
 #endif

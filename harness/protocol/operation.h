@@ -50,7 +50,12 @@
     X(OP_TEST_CANCEL, "test-cancel", true)                                                                   \
     X(OP_CHILD, "wait-child", true)                                                                          \
     X(OP_POINT, "point", true) /* heddle_point */                                                            \
-    X(OP_PICK, "pick", false)  /* heddle_pick: a choice, but no step */
+    X(OP_PICK, "pick", false)  /* heddle_pick: a choice, but no step */                                      \
+    /* These are steps from format 2 on. */                                                                  \
+    X(OP_FILE, "file", true)                 /* a call on a file's name, a stream or a mapping */            \
+    X(OP_LIBRARY, "library", true)           /* into prebuilt code, or out of code that may be unloaded */   \
+    X(OP_DESTRUCTORS, "destructors", true)   /* those at the end of a thread or of the process */            \
+    X(OP_HIDDEN_STATE, "hidden-state", true) /* a call on state inside the C library, such as strtok's */
 
 enum operation {
 #define OPERATION_CONSTANT(constant, name, changes) constant,
@@ -58,6 +63,10 @@ enum operation {
 #undef OPERATION_CONSTANT
         OPERATION_COUNT
 };
+
+// A schedule's format says what counts as a step and as a plain access. Format 1 knows neither the last
+// operations above, nor assembly, nor the accesses that only heddle's own pass sees.
+enum { NEWEST_FORMAT = 2 };
 
 enum action {
     ACTION_RUN,      // run thread `value` next

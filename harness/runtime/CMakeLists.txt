@@ -25,8 +25,11 @@ endfunction()
 
 file(GLOB_RECURSE common_sources CONFIGURE_DEPENDS base/*.c scheduler/*.c carrier/*.c memory/*.c models/*.c strategy/*.c
      "${fuzz}/guidance/*.c" worker/*.c)
+list(APPEND common_sources sanitizer/races.c sanitizer/sanitizer_options.c)
 list(FILTER common_sources EXCLUDE REGEX "/(heap_[a-z]+|bytes)\\.c$")
 heddle_add_runtime_objects(heddle_runtime_common ${common_sources})
+# Its functions have the names of the compiler's built-in ones.
+set_source_files_properties(memory/large_atomics.c PROPERTIES COMPILE_OPTIONS -fno-lto)
 heddle_add_runtime_objects(heddle_runtime_bytes base/bytes.c)
 target_compile_options(heddle_runtime_bytes PRIVATE -fno-lto -fno-builtin)
 
@@ -54,12 +57,16 @@ function(heddle_add_runtime name output)
   set(parts ${parts} "${output}" PARENT_SCOPE)
 endfunction()
 
-set(unordered sanitizer/without_thread_sanitizer.c)
-heddle_add_runtime(thread "${HEDDLE_PARTS_DIR}/runtime-thread.o" sanitizer/thread_sanitizer.c sanitizer/thread_sanitizer_report.c memory/heap_tracked.c)
-heddle_add_runtime(address "${HEDDLE_PARTS_DIR}/runtime-address.o" ${unordered} sanitizer/annotations.c sanitizer/address_sanitizer.c
-                   memory/heap_tracked.c)
-heddle_add_runtime(none "${HEDDLE_PARTS_DIR}/runtime-none.o" ${unordered} sanitizer/annotations.c sanitizer/no_sanitizer.c memory/heap_arena.c)
-heddle_add_runtime(preload "${CMAKE_CURRENT_BINARY_DIR}/runtime-preload.o" ${unordered} sanitizer/no_sanitizer.c memory/heap_foreign.c)
+set(no_thread sanitizer/without_thread_sanitizer.c)
+set(no_address sanitizer/without_address_sanitizer.c)
+heddle_add_runtime(thread "${HEDDLE_PARTS_DIR}/runtime-thread.o" ${no_address} sanitizer/thread_sanitizer.c
+                   sanitizer/thread_sanitizer_report.c memory/heap_tracked.c)
+heddle_add_runtime(address "${HEDDLE_PARTS_DIR}/runtime-address.o" ${no_thread} sanitizer/ignored_annotations.c
+                   sanitizer/address_sanitizer.c memory/heap_tracked.c)
+heddle_add_runtime(none "${HEDDLE_PARTS_DIR}/runtime-none.o" ${no_thread} ${no_address} sanitizer/ignored_annotations.c
+                   sanitizer/no_sanitizer.c memory/heap_arena.c)
+heddle_add_runtime(preload "${CMAKE_CURRENT_BINARY_DIR}/runtime-preload.o" ${no_thread} ${no_address} sanitizer/no_sanitizer.c
+                   memory/heap_foreign.c)
 
 function(heddle_add_small_part name source)
   add_custom_command(OUTPUT "${HEDDLE_PARTS_DIR}/${name}" COMMAND ${CMAKE_C_COMPILER} -c -fPIC "${source}" -o "${HEDDLE_PARTS_DIR}/${name}"

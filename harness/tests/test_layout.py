@@ -45,8 +45,17 @@ class Host(HeddleTest):
                              self.folder / "libother.so", status=2)
         self.assertIn("lays out sem_t", result.stderr)
 
-    def test_a_sanitizer_that_lacks_a_symbol_is_named(self):
-        clang = self.write("clang", f'#!/bin/sh\necho "{self.folder}"\n')
+    def configure_with_clang(self, version):
+        """Returns what CMake says of a clang whose sanitizers are empty."""
+        self.write("lib/clang/1/lib/linux/libclang_rt.tsan-x86_64.a", "")
+        self.write("include/llvm/Passes/PassPlugin.h", "")
+        clang = self.write("clang", f"""#!/bin/sh
+            if [ "$1" = -dumpversion ]; then echo {version}; else echo "{self.folder}/lib/clang/1"; fi""")
         clang.chmod(0o755)
-        result = self.call("cmake", "-S", ROOT, "-B", "build", f"-DHEDDLE_CLANG={clang}", status=1)
-        self.assertRegex(result.stderr, r"lack\s+__")
+        return self.call("cmake", "-S", ROOT, "-B", "build", f"-DHEDDLE_CLANG={clang}", status=1).stderr
+
+    def test_a_sanitizer_that_lacks_a_symbol_is_named(self):
+        self.assertRegex(self.configure_with_clang("17.0.1"), r"lack\s+__")
+
+    def test_a_clang_that_is_too_old_is_named(self):
+        self.assertRegex(self.configure_with_clang("13.0.1"), r"is\s+not\s+clang\s+14\s+to\s+19")

@@ -167,7 +167,7 @@ class Interruptions(HeddleTest):
                            *SEARCH, "--",
                            self.compile(RING))
         self.assertIn("No space left on device", output.stderr.splitlines()[-1])
-        self.assertIn("heddle schedule 1", output.stdout)
+        self.assertIn("heddle schedule 2", output.stdout)
         self.assertTrue(output.stdout.endswith("status 2\nold\ndisk/report.json\n"), output.stdout)
 
     def test_two_campaigns_share_a_directory(self):

@@ -17,7 +17,7 @@ function(heddle_add_instrumented_archive output sanitizer)
             ${HEDDLE_WARNINGS} "-I${PROJECT_SOURCE_DIR}/primitives/include" ${given_FLAGS} ${given_SOURCES}
     COMMAND ${CMAKE_COMMAND} -E rm -f "${output}"
     COMMAND ${CMAKE_AR} rcs "${output}" ${objects}
-    DEPENDS heddle_cc ${given_SOURCES} ${given_DEPENDS}
+    DEPENDS heddle_cc heddle_pass ${given_SOURCES} ${given_DEPENDS}
     WORKING_DIRECTORY "${folder}" VERBATIM)
 endfunction()
 

@@ -67,7 +67,8 @@ void afl_prepare(struct afl *afl, const char *out, const char *corpus, bool star
     remove_tree(old_seeds);
     afl->seeds = out_subdirectory(afl->directory, ".seeds");
     SCOPED_TEXT first = format_text("%s/default", afl->seeds);
-    if (!write_file(first, "\0\0\0", 4)) fail("cannot write %s: %s", first, strerror(errno));
+    if (!write_file(first, (char[4]){NEWEST_FORMAT - 1}, 4))
+        fail("cannot write %s: %s", first, strerror(errno));
     if (!starts_afresh) copy_corpus(corpus, afl->seeds);
 }
 

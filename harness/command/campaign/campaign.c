@@ -15,6 +15,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -25,18 +26,22 @@
 // In the order in which they outweigh each other.
 enum next { NEXT_BUDGET_SPENT, NEXT_SEARCH_ON, NEXT_STOP };
 
-static enum next pass_over(struct campaign *campaign, const struct outcome *outcome) {
-    if (campaign->session->known.count == MAX_KNOWN) {
-        session_set_inconclusive(campaign->session,
-                                 "the search met more distinct failures than it can pass over");
-        return NEXT_STOP;
-    }
-    known_add(&campaign->session->known, outcome->signature);
+static enum next go_on_if_there_is_room(struct campaign *campaign) {
+    if (campaign->session->known.count < MAX_KNOWN) return NEXT_SEARCH_ON;
+    session_set_inconclusive(campaign->session,
+                             "the search met more distinct failures than it can pass over");
+    return NEXT_STOP;
+}
+
+static enum next pass_over(struct campaign *campaign, const struct channel *seen) {
+    const struct outcome *outcome = &seen->outcome;
+    bool is_narrow = outcome->ending == END_DATA_RACE && seen->narrow_signature;
+    known_add(&campaign->session->known, is_narrow ? seen->narrow_signature : outcome->signature);
     if (outcome->ending == END_CRASH || outcome->ending == END_USE_AFTER_FREE ||
         outcome->ending == END_MEMORY_ERROR)
         program_use_carrier(&campaign->session->program, CARRIER_FORKED_FIBERS,
                             "a run that fails may damage memory");
-    return NEXT_SEARCH_ON;
+    return go_on_if_there_is_room(campaign);
 }
 
 static enum next distrust(struct campaign *campaign, const struct worker *searcher) {
@@ -57,7 +62,19 @@ static enum next distrust(struct campaign *campaign, const struct worker *search
             : "its schedule did not repeat that, so the program depends on something that heddle does "
               "not control");
     session_set_inconclusive(session, reason);
-    return NEXT_STOP;
+    return session->options->keep_going && kind ? pass_over(campaign, channel) : NEXT_STOP;
+}
+
+// A new process looks at every access, so it may come upon more races than the search did, or name them by
+// other places. Returns how the run ends once those that are set aside have been passed.
+static unsigned repeat_past_known_races(struct session *session, struct runner *runner, struct order order) {
+    for (;;) {
+        unsigned ending = runner_run_fresh(runner, order)->ending;
+        uint32_t known = session->known.count;
+        if (ending != END_DATA_RACE || !is_set_aside(session, runner) || session->known.count == known)
+            return ending;
+        session->summary.seconds += runner->last_seconds; // there may be very many of these
+    }
 }
 
 static enum next examine_failure(struct campaign *campaign, const struct job *job) {
@@ -71,7 +88,9 @@ static enum next examine_failure(struct campaign *campaign, const struct job *jo
     struct order order = {.source = SOURCE_RECORDING, .input = &seen->input, .recording = &seen->recording};
     if (job->has_only_input) order.source = SOURCE_INPUT;
     if (seen->outcome.ending == END_STALLED) order.patience = LOCATING_PATIENCE;
-    unsigned ending = runner_run_fresh(&runner, order)->ending;
+    unsigned ending = repeat_past_known_races(session, &runner, order);
+    if (ending == END_PASSED && seen->outcome.ending == END_DATA_RACE && session->known.race_ids.count)
+        return pass_over(campaign, seen);
     if (ending == END_PASSED && job->afl_instance && seen->outcome.ending == END_NONE && !job->has_only_input)
         afl_fail(job->worker);
     if (ending == END_PASSED) return distrust(campaign, job->worker);
@@ -85,18 +104,19 @@ static enum next examine_failure(struct campaign *campaign, const struct job *jo
         return NEXT_STOP;
     }
     session->summary.runs = sighting.first_run;
-    struct outcome failure =
-        ending_is_finding(seen->outcome.ending) ? seen->outcome : runner.worker->channel->outcome;
+    // What the search saw is still to be found if a race has come before it here.
+    bool is_as_seen = ending_is_finding(seen->outcome.ending) && ending != END_DATA_RACE;
     if (is_set_aside(session, &runner)) {
-        session->summary.seconds += runner.last_seconds; // there may be very many of these
-        return pass_over(campaign, &failure);
+        session->summary.seconds += runner.last_seconds;
+        return pass_over(campaign, is_as_seen ? seen : runner.worker->channel);
     }
     if (!shrink_failure(&runner, options->seed, 1, SHRINKING_SECONDS)) return distrust(campaign, job->worker);
-    if (!record_run(session, &runner, sighting)) return pass_over(campaign, &failure);
+    const struct channel *failure = is_as_seen ? seen : runner.worker->channel;
+    if (!record_run(session, &runner, sighting)) return pass_over(campaign, failure);
     if (campaign->engine != ENGINE_EXHAUSTIVE) save_raw_input(session, &seen->input);
     if (!options->keep_going) return NEXT_STOP;
     session_write_reports(session); // a campaign that is killed later keeps this much
-    return pass_over(campaign, &failure);
+    return pass_over(campaign, failure);
 }
 
 static enum next examine(struct campaign *campaign, const struct job *job) {
@@ -109,7 +129,9 @@ static enum next examine(struct campaign *campaign, const struct job *job) {
         fail("no carrier can run the program: %s", channel->outcome.message);
     default:
         // Another worker of this round may have met the same failure.
-        return known_has(&campaign->session->known, channel->outcome.signature)
+        return known_has(&campaign->session->known, channel->outcome.signature) ||
+                       (channel->outcome.ending == END_DATA_RACE &&
+                        known_has(&campaign->session->known, channel->narrow_signature))
                    ? NEXT_SEARCH_ON
                    : examine_failure(campaign, job);
     }
@@ -120,6 +142,21 @@ static bool has_budget_left(const struct campaign *campaign) {
     uint64_t runs = campaign->session->options->runs;
     if (is_interrupted() || (runs && summary->runs >= runs)) return false;
     return campaign->seconds == 0 || summary->seconds < campaign->seconds || !summary->runs;
+}
+
+// A few runs say next to nothing about the other schedules.
+static void check_budget(struct campaign *campaign) {
+    enum { FEW_RUNS = 5, FAIR_RUNS = 100 };
+    struct session *session = campaign->session;
+    uint64_t runs = session->summary.runs, asked = session->options->runs;
+    if (is_interrupted() && !runs)
+        session_set_inconclusive(session, "heddle was interrupted before a run had finished");
+    if (is_interrupted() || runs >= FEW_RUNS || (asked && runs >= asked)) return;
+    double wanted = ceil(FAIR_RUNS * session->summary.seconds / (double)(runs ? runs : 1));
+    SCOPED_TEXT reason =
+        format_text("%s finished within the time that --time allows; %d runs would take %s--time %.0f",
+                    runs ? "too few runs" : "no run", FAIR_RUNS, runs ? "about " : "more than ", wanted);
+    session_set_inconclusive(session, reason);
 }
 
 static void search(struct campaign *campaign) {
@@ -134,6 +171,7 @@ static void search(struct campaign *campaign) {
         for (const struct job *job = round.jobs; job < round.jobs + round.count; job++) {
             const struct channel *channel = job->worker->channel;
             report_add_coverage(session->report, &channel->status);
+            report_add_sight(session->report, channel);
             is_exhausted &= channel->status.exhausted && channel->outcome.ending == END_PASSED;
             enum next own = next == NEXT_STOP ? next : examine(campaign, job);
             if (own > next) next = own;
@@ -147,13 +185,10 @@ static void search(struct campaign *campaign) {
         }
     }
     if (session->summary.result != RESULT_CLEAN) return;
-    if (is_exhausted) {
+    if (!is_exhausted)
+        check_budget(campaign);
+    else if (!report_has_blind_spots(session->report))
         session->summary.result = RESULT_EXHAUSTED;
-    } else if (!session->summary.runs) {
-        session_set_inconclusive(session, is_interrupted()
-                                              ? "heddle was interrupted before a run had finished"
-                                              : "no run finished within the time that --time allows");
-    }
 }
 
 static void announce(const struct campaign *campaign) {

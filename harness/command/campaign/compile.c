@@ -70,7 +70,7 @@ static struct launch start_command(const struct options *options, enum language 
                      language == LANGUAGE_CXX ? "heddle-c++" : "heddle-cc");
     launch.path = launch.arguments.items[0];
     if (access(launch.path, X_OK) != 0) fail("%s is missing; build or install heddle again", launch.path);
-    words_add(&launch.arguments, language == LANGUAGE_CXX ? "-O1" : "-O0");
+    words_add(&launch.arguments, "-O0"); // an optimiser would delete faulty reads
     words_add(&launch.arguments, language == LANGUAGE_CXX ? "-std=gnu++20" : "-std=gnu17");
     if (options->sanitizer) words_add_format(&launch.environment, "HEDDLE_SANITIZE=%s", options->sanitizer);
     return launch;

@@ -45,9 +45,16 @@ static char *name_of(const struct explanation *explanation) {
     return format_text("%s-%s", explanation_kind(explanation), explanation_id(explanation));
 }
 
+bool pass_over_race(const struct runner *runner, const struct explanation *explanation) {
+    const struct channel *channel = runner->worker->channel;
+    // Inside a library, two faults of the user's may race at the same two instructions.
+    bool is_broad = !explanation->is_inside_library || !channel->narrow_signature;
+    known_add_race_id(runner->known, explanation_id(explanation));
+    return known_add(runner->known, is_broad ? channel->outcome.signature : channel->narrow_signature);
+}
+
 static void remember_race(const struct runner *runner, const struct explanation *explanation) {
-    if (runner->worker->channel->outcome.ending == END_DATA_RACE)
-        known_add_race_id(runner->known, explanation_id(explanation));
+    if (runner->worker->channel->outcome.ending == END_DATA_RACE) pass_over_race(runner, explanation);
 }
 
 static bool is_known(struct session *session, const struct runner *runner,

@@ -16,6 +16,8 @@ struct sighting {
     const char *save_as;  // or the path for its schedule, where that is not under --out
 };
 
+// Later runs go on past this data race. Returns false if they would already, or if there is no room.
+bool pass_over_race(const struct runner *runner, const struct explanation *explanation);
 // Whether it is suppressed or has been reported already.
 bool is_set_aside(struct session *session, const struct runner *runner);
 // Saves, prints and reports a run that failed or was inconclusive, unless it is known.

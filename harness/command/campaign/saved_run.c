@@ -1,6 +1,7 @@
 // Loads a schedule or raw input, and runs it again.
 #include "campaign/saved_run.h"
 
+#include "campaign/finding.h"
 #include "schedule_file/kinds.h"
 #include "supervisor/standard_input.h"
 #include "support/allocation.h"
@@ -69,6 +70,8 @@ static bool fails_nearby(const struct saved_run *run, struct runner *runner, con
                               .rules = runner->rules,
                               .known = runner->known,
                               .last_seconds = runner->last_seconds};
+    // What hides a race from an old schedule is an order of calls that only the newest format can change.
+    if (run->schedule.finding == END_DATA_RACE) searcher.rules.format = NEWEST_FORMAT;
     struct trial found = {0};
     struct judge *judge = runner_judge(&searcher, run->schedule.finding, NULL,
                                        options->seconds > 0 ? options->seconds : NEARBY_SECONDS);
@@ -76,7 +79,7 @@ static bool fails_nearby(const struct saved_run *run, struct runner *runner, con
                                options->seed, &found);
     runner->runs += searcher.runs;
     SCOPED_RUNNER confirmer = {.program = runner->program,
-                               .rules = runner->rules,
+                               .rules = searcher.rules,
                                .known = runner->known,
                                .capture = runner->capture};
     if (fails)
@@ -90,6 +93,7 @@ static bool fails_nearby(const struct saved_run *run, struct runner *runner, con
     }
     say("%s no longer fails as it stands, but a schedule near it does: the fault has only moved", run->path);
     struct worker *passed = runner->worker;
+    runner->rules = confirmer.rules;
     runner->worker = confirmer.worker;
     confirmer.worker = passed;
     return true;
@@ -105,8 +109,7 @@ static bool goes_past_race(const struct saved_run *run, struct runner *runner, s
     const char *id = explanation_id(explanation);
     bool is_known = session_suppresses(session, explanation) || words_contain(listed, id) ||
                     (listed->count && run->schedule.finding != END_DATA_RACE);
-    bool goes_past = is_known && known_add(runner->known, channel->outcome.signature);
-    if (goes_past) known_add_race_id(runner->known, id);
+    bool goes_past = is_known && pass_over_race(runner, explanation);
     explanation_free(explanation);
     return goes_past;
 }

@@ -56,6 +56,7 @@ static void replay_one(struct replay *replay, const struct saved_run *run) {
     SCOPED_RUNNER runner = {.program = &session->program, .capture = CAPTURE_APART};
     bool has_moved = saved_run_repeat(run, &runner, session);
     session->summary.runs += runner.runs;
+    report_add_sight(session->report, runner.worker->channel);
     const struct outcome *outcome = &runner.worker->channel->outcome;
     if (outcome->ending == END_PASSED) {
         pass_on(runner.worker->output, STDOUT_FILENO);

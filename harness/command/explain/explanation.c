@@ -99,6 +99,10 @@ struct explanation *explain(const struct channel *channel) {
     json_object_set_new(finding, "notes", last_notes(&run));
     explanation->departure_places = departure_places(&run);
     explanation->timeline = timeline_of(&story);
+    for (const struct event *access = NULL; (access = next_event(&run, access, EVENT_ACCESS));) {
+        const struct place *place = event_place(&run, access);
+        explanation->is_inside_library |= !place->count || place->frames[0] != place->user;
+    }
 
     json_decref(story.rows_by_text);
     free(story.keys);

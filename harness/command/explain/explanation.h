@@ -22,6 +22,7 @@ struct explanation {
     json_t *finding;
     json_t *timeline;         // NULL if a shard's was missing
     json_t *departure_places; // by departure
+    bool is_inside_library;   // one of its accesses lies below the line that is shown for it
     struct words replay;      // exact, while JSON cannot hold a path that is not UTF-8
 };
 

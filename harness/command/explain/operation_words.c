@@ -50,6 +50,10 @@ static const struct operation_words words[OPERATION_COUNT] = {
     [OP_CHILD] = {"wait for a child process", "wait for a child", NULL, ROLE_OTHER},
     [OP_POINT] = {"pass heddle_point", "heddle_point", NULL, ROLE_OTHER},
     [OP_PICK] = {"pick", "pick", NULL, ROLE_OTHER},
+    [OP_FILE] = {"use a file", "call on a file", NULL, ROLE_OTHER},
+    [OP_LIBRARY] = {"enter or leave a library", "call of a library", NULL, ROLE_OTHER},
+    [OP_DESTRUCTORS] = {"run destructors", "destructors", NULL, ROLE_OTHER},
+    [OP_HIDDEN_STATE] = {"use the C library's state", "call of the C library", NULL, ROLE_OTHER},
 };
 
 const struct operation_words *operation_words(unsigned operation) {

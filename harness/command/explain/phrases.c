@@ -75,7 +75,8 @@ static struct object_name *name_of_address(struct traced_run *run, uint64_t addr
 }
 
 const char *object_name(struct traced_run *run, const struct event *event) {
-    bool names_object = event->kind == EVENT_STUCK || event->kind == EVENT_BLOCK || event->kind == EVENT_STEP;
+    bool names_object = event->kind == EVENT_STUCK || event->kind == EVENT_BLOCK ||
+                        event->kind == EVENT_STEP || event->kind == EVENT_ACCESS;
     if (names_object && event->text)
         return printable(run->pool, pool_format(run->pool, "%.*s", MAX_OBJECT_TEXT, run->text + event->text));
     if (!event->object) return NULL;

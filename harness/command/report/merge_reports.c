@@ -2,6 +2,7 @@
 // outside it is read whatever its report says.
 #include "report/report_contents.h"
 #include "report/search_coverage.h"
+#include "report/unseen.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -146,7 +147,9 @@ static void add_summary(struct report *report, const json_t *shard) {
     else if (result_of(shard) == RESULT_INCONCLUSIVE || summary.result == RESULT_INCONCLUSIVE)
         summary.result = RESULT_INCONCLUSIVE;
     else
-        summary.result = report->all_exhausted && complete ? RESULT_EXHAUSTED : RESULT_CLEAN;
+        summary.result = report->all_exhausted && complete && !report_has_blind_spots(report)
+                             ? RESULT_EXHAUSTED
+                             : RESULT_CLEAN;
     report_set_summary(report, &summary);
 }
 
@@ -164,6 +167,8 @@ static char *add_shard(struct merge *merge, struct report *report, const json_t 
     FOR_EACH_ELEMENT (entry, json_object_get(shard, "suppressed")) report_add_suppressed_entry(report, entry);
     const json_t *coverage = json_object_get(shard, "coverage");
     if (json_is_object(coverage)) coverage_add(&report->coverage, coverage);
+    FOR_EACH_ELEMENT (spot, json_object_get(shard, "blind_spots")) add_blind_spot(report, spot);
+    add_weak_atomic(report, json_object_get(shard, "weak_atomic"));
     add_summary(report, shard);
     return NULL;
 }

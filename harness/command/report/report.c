@@ -10,6 +10,7 @@ const char *const result_names[RESULT_INCONCLUSIVE + 1] = {"clean", "exhausted",
 struct report *report_new(void) {
     struct report *report = allocate_zeroed(1, sizeof *report);
     report->suppressed = json_array();
+    report->blind_spots = json_array();
     return report;
 }
 
@@ -20,6 +21,8 @@ void report_free(struct report *report) {
     explanation_free(report->inconclusive);
     free(report->findings);
     json_decref(report->suppressed);
+    json_decref(report->blind_spots);
+    json_decref(report->weak_atomic);
     json_decref(report->coverage);
     json_decref(report->merged_shards);
     free(report);

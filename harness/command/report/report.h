@@ -11,7 +11,7 @@ enum result { RESULT_CLEAN, RESULT_EXHAUSTED, RESULT_FINDING, RESULT_INCONCLUSIV
 struct report_summary {
     const char *program;
     enum result result;
-    const char *reason; // why it is inconclusive, or NULL
+    const char *reason; // why it is inconclusive or, after a finding, incomplete; or NULL
     uint64_t runs, seed;
     double seconds;
     bool interrupted;
@@ -31,6 +31,9 @@ bool report_add_finding(struct report *report, struct explanation *explanation);
 void report_add_suppressed(struct report *report, const struct explanation *explanation);
 // Adds what one worker's search covered.
 void report_add_coverage(struct report *report, const struct status *status);
+// Adds what one worker could not see.
+void report_add_sight(struct report *report, const struct channel *channel);
+bool report_has_blind_spots(const struct report *report);
 // Replaces what follows "--" in the replay command of each finding. `words` ends with NULL.
 void report_set_program(struct report *report, const char *const *words);
 void explanation_print(const struct explanation *explanation, FILE *stream);

@@ -106,20 +106,21 @@ static char *parse_line(char *rest, size_t number, struct saved_schedule *schedu
     return NULL;
 }
 
-static char *parse_header(char *rest) {
+static char *parse_header(char *rest, struct rules *rules) {
     if (!rest || strcmp(next_word(&rest), "heddle") != 0 || strcmp(next_word(&rest), "schedule") != 0)
-        return format_text("a schedule begins with `" SCHEDULE_HEADER " %d`", SCHEDULE_VERSION);
+        return format_text("a schedule begins with `" SCHEDULE_HEADER " %d`", NEWEST_FORMAT);
     char *word = next_word(&rest);
     uint32_t version = 0;
     if (!parse_number(word, &version) || !version) return expected("the version of the format", word);
-    if (version > SCHEDULE_VERSION)
-        return format_text("version %u of the format needs a newer heddle; this one reads version %d",
-                           version, SCHEDULE_VERSION);
+    if (version > NEWEST_FORMAT)
+        return format_text("version %u of the format needs a newer heddle; this one reads up to version %d",
+                           version, NEWEST_FORMAT);
+    rules->format = (uint8_t)version;
     return expect_line_end(rest);
 }
 
 static char *parse_lines(struct lines *lines, struct saved_schedule *schedule) {
-    char *problem = parse_header(next_line(lines));
+    char *problem = parse_header(next_line(lines), &schedule->rules);
     while (!problem) {
         char *line = next_line(lines);
         if (!line) return copy_text("the schedule is cut short: its last line should be `end`");

@@ -33,7 +33,7 @@ static void print_comment(const char *label, const char *comment, FILE *stream) 
 
 void print_schedule(const struct saved_schedule *schedule, const struct schedule_comments *comments,
                     FILE *stream) {
-    fprintf(stream, SCHEDULE_HEADER " %d\n", SCHEDULE_VERSION);
+    fprintf(stream, SCHEDULE_HEADER " %d\n", schedule->rules.format);
     print_comment("", comments->title, stream);
     print_comment(PROGRAM_LABEL, comments->program, stream);
     if (schedule->finding) fprintf(stream, "finding %s\n", kind_name(schedule->finding));

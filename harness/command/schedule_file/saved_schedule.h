@@ -11,7 +11,7 @@
 #define SCHEDULE_HEADER "heddle schedule"
 #define SCHEDULE_EXTENSION ".schedule"
 #define PROGRAM_LABEL "program: "
-enum { SCHEDULE_VERSION = 1, MOST_SCHEDULE_BYTES = 64 << 20 };
+enum { MOST_SCHEDULE_BYTES = 64 << 20 };
 
 extern const char *const operation_names[OPERATION_COUNT];
 extern const char *const action_names[ACTION_COUNT];

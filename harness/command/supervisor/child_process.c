@@ -155,15 +155,3 @@ void launch_free(struct launch *launch) {
     words_free(&launch->arguments);
     words_free(&launch->environment);
 }
-
-char *find_command(const char *name) {
-    if (strchr(name, '/')) return absolute_path(name);
-    const char *path = getenv("PATH");
-    SCOPED_TEXT directories = copy_text(path ? path : "/usr/local/bin:/usr/bin:/bin");
-    for (char *rest = directories; rest;) {
-        const char *directory = strsep(&rest, ":");
-        SCOPED_TEXT candidate = format_text("%s/%s", *directory ? directory : ".", name);
-        if (access(candidate, X_OK) == 0 && !is_directory(candidate)) return absolute_path(candidate);
-    }
-    return NULL;
-}

@@ -39,7 +39,4 @@ void child_free(struct child *child);
 char *child_ending(const struct child *child);
 void launch_free(struct launch *launch);
 
-// Looks `name` up as a shell does. The caller frees the result, which is NULL if there is no such command.
-char *find_command(const char *name);
-
 #endif

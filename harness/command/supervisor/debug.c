@@ -2,6 +2,7 @@
 #include "supervisor/debug.h"
 
 #include "support/allocation.h"
+#include "support/files.h"
 #include "support/messages.h"
 
 #include <errno.h>

@@ -73,7 +73,12 @@ static const struct outcome *ask(struct runner *runner, const struct order *orde
     if (is_new) known_tell(runner->known, &worker->channel->settings);
     place_order(worker->channel, order);
     if (is_new) worker_start(worker);
-    return worker_settle(worker, await_answer(worker, deadline));
+    const struct outcome *outcome = worker_settle(worker, await_answer(worker, deadline));
+    // An input brings its own format, and a program from the first release knows only that release's.
+    if (worker->channel->status.started)
+        worker->channel->settings.rules.format = runner->rules.format =
+            worker->channel->format == NEWEST_FORMAT ? NEWEST_FORMAT : 1;
+    return outcome;
 }
 
 const struct outcome *runner_run(struct runner *runner, const struct order *order) {

@@ -25,5 +25,7 @@ void remove_tree(const char *path);
 // `path` need not exist, and links in it are kept. The caller frees the result.
 char *absolute_path(const char *path);
 const char *base_name(const char *path);
+// Looks `name` up as a shell does. The caller frees the result, which is NULL if there is no such command.
+char *find_command(const char *name);
 
 #endif

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 static struct rules own_rules;
 
@@ -17,17 +18,19 @@ void link_to_command(const char *path) {
     long address =
         file < 0 ? file
                  : system_call(SYS_mmap, 0, sizeof *channel, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    bool is_whole = system_call(SYS_lseek, file, 0, SEEK_END) >= (long)sizeof *channel;
     system_call(SYS_close, file);
     if (address < 0) {
         print_to(2, "heddle: cannot map the channel %s: %s\n", path, LIBC(strerrordesc_np)((int)-address));
         leave_process(2);
     }
     channel = (struct channel *)address;
-    if (channel->settings.version != CHANNEL_VERSION) {
+    if (channel->settings.version != CHANNEL_VERSION || !is_whole) {
         print_to(2, "heddle: this program was built by another release of heddle-cc; build it again\n");
         leave_process(2);
     }
     own_rules = channel->settings.rules;
+    channel->format = NEWEST_FORMAT;
     // The program's own children are not workers.
     LIBC(unsetenv)(CHANNEL_VARIABLE);
 }

@@ -18,4 +18,12 @@
 
 #define DECLARE_MODEL(name) __typeof__(name) intercepted_##name
 
+// The body of a variadic function, in which `call` may use `arguments`.
+#define RETURN_WITH_ARGUMENTS(last, call)                                                                    \
+    va_list arguments;                                                                                       \
+    va_start(arguments, last);                                                                               \
+    int result = (call);                                                                                     \
+    va_end(arguments);                                                                                       \
+    return result
+
 #endif

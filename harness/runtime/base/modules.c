@@ -3,8 +3,6 @@
 
 #include "base/system.h"
 
-#include <sys/auxv.h>
-
 static struct program_image image;
 const struct program_image *const program_image = &image;
 
@@ -16,69 +14,6 @@ MARKER __thread char heddle_tdata_end[64], heddle_tbss_end[64];
 
 bool is_runtime_code(uintptr_t code) {
     return range_holds((struct range){(uintptr_t)heddle_text_begin, (uintptr_t)heddle_text_end}, code);
-}
-
-uintptr_t dynamic_value(const ElfW(Dyn) * dynamic, ElfW(Sxword) tag) {
-    for (; dynamic && dynamic->d_tag != DT_NULL; dynamic++)
-        if (dynamic->d_tag == tag) return dynamic->d_un.d_ptr;
-    return 0;
-}
-
-static const ElfW(Phdr) * find_header(const struct dl_phdr_info *module, ElfW(Word) type) {
-    for (size_t index = 0; index < module->dlpi_phnum; index++)
-        if (module->dlpi_phdr[index].p_type == type) return &module->dlpi_phdr[index];
-    return NULL;
-}
-
-static struct range header_range(const struct dl_phdr_info *module, const ElfW(Phdr) * header) {
-    uintptr_t begin = module->dlpi_addr + header->p_vaddr;
-    return (struct range){begin, begin + header->p_memsz};
-}
-
-static struct range module_range(const struct dl_phdr_info *module) {
-    struct range whole = {UINTPTR_MAX, 0};
-    for (size_t index = 0; index < module->dlpi_phnum; index++) {
-        if (module->dlpi_phdr[index].p_type != PT_LOAD) continue;
-        struct range part = header_range(module, &module->dlpi_phdr[index]);
-        whole = (struct range){LESSER(whole.begin, part.begin), GREATER(whole.end, part.end)};
-    }
-    return whole;
-}
-
-static const ElfW(Dyn) * dynamic_section(const struct dl_phdr_info *module) {
-    const ElfW(Phdr) *header = find_header(module, PT_DYNAMIC);
-    return header ? (const ElfW(Dyn) *)header_range(module, header).begin : NULL;
-}
-
-static bool imports(const struct dl_phdr_info *module, const char *name) {
-    const ElfW(Dyn) *dynamic = dynamic_section(module);
-    const ElfW(Sym) *symbols = (const ElfW(Sym) *)dynamic_value(dynamic, DT_SYMTAB);
-    const char *names = (const char *)dynamic_value(dynamic, DT_STRTAB);
-    // The second word of either hash table counts at least the undefined symbols.
-    const uint32_t *table = (const uint32_t *)dynamic_value(dynamic, DT_GNU_HASH);
-    if (!table) table = (const uint32_t *)dynamic_value(dynamic, DT_HASH);
-    for (uint32_t index = 1; table && index < table[1]; index++)
-        if (symbols[index].st_shndx == SHN_UNDEF && strcmp(names + symbols[index].st_name, name) == 0)
-            return true;
-    return false;
-}
-
-static const char *base_name(const char *path) {
-    const char *name = path;
-    for (; *path; path++)
-        if (*path == '/') name = path + 1;
-    return name;
-}
-
-// The libraries whose per-thread state the fiber carrier knows how to switch, or that have none.
-static bool is_system_library(const char *name) {
-    static const char *const prefixes[] = {"libc.so",      "libm.so",       "libmvec.so",   "libdl.so",
-                                           "librt.so",     "libpthread.so", "libutil.so",   "libresolv.so",
-                                           "libgcc_s.so",  "libatomic.so",  "libstdc++.so", "libc++.so",
-                                           "libc++abi.so", "libunwind.so"};
-    for (size_t index = 0; index < COUNT_OF(prefixes); index++)
-        if (strncmp(name, prefixes[index], strlen(prefixes[index])) == 0) return true;
-    return false;
 }
 
 static void add_region(struct range range, bool is_library) {
@@ -122,9 +57,9 @@ static void survey_executable(const struct dl_phdr_info *module) {
 }
 
 static void survey_library(const struct dl_phdr_info *module) {
-    const char *name = base_name(module->dlpi_name);
+    const char *name = module_name(module);
     const ElfW(Phdr) *locals = find_header(module, PT_TLS);
-    bool is_rebuilt = imports(module, "__sanitizer_cov_trace_pc_guard_init");
+    bool is_rebuilt = is_rebuilt_library(module);
     add_data(module, !is_rebuilt);
     if (strncmp(name, "libc.so", strlen("libc.so")) == 0) image.c_library_code = module_range(module);
     if (is_system_library(name)) {
@@ -135,22 +70,19 @@ static void survey_library(const struct dl_phdr_info *module) {
         add_region(mine, true);
         return;
     }
-    bool uses_futexes = !is_rebuilt && imports(module, "syscall");
-    if (uses_futexes) format_into(image.hides_ordering, MESSAGE_SIZE, "%s", name);
     if (locals)
         format_into(image.needs_threads, MESSAGE_SIZE, "%s has thread-locals of its own", name);
-    else if (uses_futexes || (!is_rebuilt && imports(module, "pthread_create")))
+    else if (!is_rebuilt && (module_imports(module, "syscall") || module_imports(module, "pthread_create")))
         format_into(image.needs_threads, MESSAGE_SIZE, "%s is a prebuilt threaded library", name);
 }
 
 static int survey_module(struct dl_phdr_info *module, size_t size, void *unused) {
     (void)size, (void)unused;
     struct range range = module_range(module);
+    if (range_holds(range, (uintptr_t)_r_debug.r_brk)) image.loader_code = range;
     if (!image.addresses.end)
         survey_executable(module);
-    else if (!range_holds(range, (uintptr_t)heddle_text_begin) &&
-             !range_holds(range, getauxval(AT_SYSINFO_EHDR)) &&
-             !range_holds(range, (uintptr_t)_r_debug.r_brk))
+    else if (!range_holds(range, (uintptr_t)heddle_text_begin) && !is_loader_or_kernel(module))
         survey_library(module);
     return 0;
 }
@@ -162,7 +94,6 @@ void survey_modules(void) {
     exclude_from_regions((struct range){(uintptr_t)heddle_bss_begin, (uintptr_t)heddle_bss_end});
     channel->status.runtime_begin = image.runtime_code.begin;
     channel->status.runtime_end = image.runtime_code.end;
-    publish_modules();
 }
 
 static int publish_module(struct dl_phdr_info *module, size_t size, void *count) {

@@ -3,8 +3,7 @@
 #define HEDDLE_BASE_MODULES_H
 
 #include "base/command_link.h"
-
-#include <link.h>
+#include "base/loaded_module.h"
 
 struct region {
     struct range range;
@@ -20,9 +19,9 @@ struct program_image {
     size_t region_count;
     // The real thread-locals of the system's libraries, such as errno. Fibers take turns with them.
     struct range switched_locals;
-    char needs_threads[MESSAGE_SIZE];  // why fibers cannot carry it, or empty
-    char hides_ordering[MESSAGE_SIZE]; // a library that synchronises where no sanitizer can see, or empty
+    char needs_threads[MESSAGE_SIZE];          // why fibers cannot carry it, or empty
     struct range runtime_code, c_library_code; // the first is heddle's and the sanitizer's
+    struct range loader_code;
     bool is_preloaded;
 };
 
@@ -37,7 +36,5 @@ void exclude_from_regions(struct range excluded);
 // Lists the modules in the channel, for symbolising.
 void publish_modules(void);
 unsigned long long count_module_loads(void);
-// The address or number that a dynamic section holds for `tag`, or 0.
-uintptr_t dynamic_value(const ElfW(Dyn) * dynamic, ElfW(Sxword) tag);
 
 #endif

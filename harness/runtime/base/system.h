@@ -25,12 +25,14 @@ void *resolve_real_function(struct real_function *function);
 // Spares each forked run the look-ups.
 void resolve_real_functions(void);
 
-#define REAL_FUNCTION(name, interceptor)                                                                     \
+#define REAL_ADDRESS(name, interceptor)                                                                      \
     __extension__({                                                                                          \
         static struct real_function real                                                                     \
             __attribute__((section("heddle_reals"), aligned(8))) = {0, #name, interceptor};                  \
-        (__typeof__(&(name)))(real.address ? real.address : resolve_real_function(&real));                   \
+        real.address ? real.address : resolve_real_function(&real);                                          \
     })
+
+#define REAL_FUNCTION(name, interceptor) ((__typeof__(&(name)))REAL_ADDRESS(name, interceptor))
 
 // The C library's function, unseen by the sanitizer.
 #define LIBC(name) REAL_FUNCTION(name, 0)
@@ -40,6 +42,14 @@ void resolve_real_functions(void);
     __extension__({                                                                                          \
         DECLARE_SANITIZER_INTERCEPTOR(name);                                                                 \
         REAL_FUNCTION(name, SANITIZER_INTERCEPTOR(name));                                                    \
+    })
+
+// The same for a function that is not declared, and whose arguments and result are all words.
+typedef long word_function(long, long, long, long, long, long);
+#define REAL_WORDS(name)                                                                                     \
+    __extension__({                                                                                          \
+        DECLARE_SANITIZER_INTERCEPTOR(name);                                                                 \
+        (word_function *)REAL_ADDRESS(name, SANITIZER_INTERCEPTOR(name));                                    \
     })
 
 // Zeroed address space that costs nothing until it is touched. Forked runs share it if `shared`.

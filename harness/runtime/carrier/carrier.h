@@ -29,6 +29,10 @@ void carrier_distrust(void);
 // size to `*bytes`. It holds for this run.
 void carrier_digest_also(uint64_t (*digest)(size_t *bytes));
 
+// From the handler of a real signal: passes it on to the running thread, unless that is the caller. Returns
+// whether it did.
+bool carrier_forward_signal(int signal);
+
 // `entry` runs when the thread is first switched to, and ends in thread_finish.
 void carrier_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size);
 

@@ -23,8 +23,6 @@ _Noreturn void real_threads_finish(const struct thread *from, const struct threa
 void real_threads_go_on_alone(void);
 struct range real_threads_stack(const struct thread *thread);
 uintptr_t real_threads_stack_pointer(const struct thread *thread);
-// Passes a signal on to the running thread, unless that is the caller. Returns whether it did.
-bool real_threads_forward(int signal);
 
 // reset.c
 void reset_prepare(void);

@@ -81,7 +81,7 @@ static void on_fault(int signal, siginfo_t *information, void *context) {
 }
 
 static void on_stall(int signal) {
-    if (carrier_kind() == CARRIER_THREADS && real_threads_forward(signal)) return;
+    if (carrier_forward_signal(signal)) return;
     if (!self) return;
     spoil_process();
     end_run(END_STALLED, "T%u reached no scheduling point", self->id);

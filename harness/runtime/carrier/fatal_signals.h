@@ -6,6 +6,9 @@
 #include <stdbool.h>
 
 void catch_faults(void);
+
+// With STALL_SIGNAL, heddle keeps this one for itself.
+enum { SAMPLE_SIGNAL = 62 };
 bool is_fault_signal(int signal);
 
 // It is asked first about a fault on a thread of the program, and returns true if the program's own

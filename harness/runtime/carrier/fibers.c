@@ -31,7 +31,7 @@ static struct exception_state *exceptions;
 static void enter_fiber(struct context_switch from) {
     OUTERMOST_FRAME();
     *(void **)from.data = from.context;
-    sanitizer_switched();
+    sanitizer_start_fiber(fibers[self->slot].stack);
     *error_number = 0;
     if (exceptions) *exceptions = (struct exception_state){0};
     fibers[self->slot].entry();
@@ -74,7 +74,7 @@ void fibers_switch(const struct thread *from, const struct thread *to) {
     int error = *error_number;
     struct exception_state in_flight = exceptions ? *exceptions : (struct exception_state){0};
     swap_self(to);
-    sanitizer_switch(to, fibers[to->slot].stack);
+    sanitizer_switch(from, to, fibers[to->slot].stack);
     jump(&fibers[from->slot].context, fibers[to->slot].context);
     sanitizer_switched();
     *error_number = error;
@@ -90,7 +90,7 @@ void fibers_run(void (*entry)(void)) {
     thread_locals_start(first);
     fibers_spawn(first, entry, main_stack_size());
     swap_self(first);
-    sanitizer_switch(first, fibers[0].stack);
+    sanitizer_switch(NULL, first, fibers[0].stack);
     jump(&host, fibers[0].context);
     if (is_process_spoilt()) return;
     sanitizer_switched();
@@ -99,8 +99,8 @@ void fibers_run(void (*entry)(void)) {
 
 void fibers_leave(void) {
     struct fiber *fiber = &fibers[self->slot];
-    swap_self(NULL);
-    if (!is_process_spoilt()) sanitizer_switch(NULL, (struct range){0});
+    const struct thread *me = swap_self(NULL);
+    if (!is_process_spoilt()) sanitizer_switch(me, NULL, (struct range){0});
     jump(&fiber->context, host);
     __builtin_unreachable();
 }

@@ -82,6 +82,7 @@ void real_threads_spawn(const struct thread *thread, void (*entry)(void), size_t
 void real_threads_switch(const struct thread *from, const struct thread *to) {
     struct real_thread *me = &real_threads[from->slot];
     me->stack_pointer = (uintptr_t)__builtin_frame_address(0);
+    sanitizer_park();
     hand_baton(&real_threads[to->slot], RUN);
     await_baton(me);
 }
@@ -116,7 +117,7 @@ uintptr_t real_threads_stack_pointer(const struct thread *thread) {
     return real_threads[thread->slot].stack_pointer;
 }
 
-bool real_threads_forward(int signal) {
+bool carrier_forward_signal(int signal) {
     if (!running || running->kernel_id == system_call(SYS_gettid)) return false;
     system_call(SYS_tgkill, system_call(SYS_getpid), running->kernel_id, signal);
     return true;

@@ -9,6 +9,9 @@ SECTIONS {
     heddle_reals_begin = .;
     *(heddle_reals)
     heddle_reals_end = .;
+    heddle_hidden_states_begin = .;
+    *(heddle_hidden_states)
+    heddle_hidden_states_end = .;
   }
   .bss : { *(.bss .bss.*) }
 }

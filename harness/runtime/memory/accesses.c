@@ -1,104 +1,104 @@
-// The hooks at plain accesses and calls. Most accesses only count down. The slow path looks at a few in each
-// long stretch without a step, to catch a thread that spins on plain memory; and at all of them when some are
-// steps or races are being looked for.
+// The hooks at plain accesses. Most accesses only count down. All of them are examined when some are steps or
+// races are being looked for.
 #include "memory/accesses.h"
 
+#include "base/code_owners.h"
 #include "base/modules.h"
-#include "base/system.h"
 #include "memory/race_search.h"
+#include "memory/stretches.h"
 #include "memory/weak.h"
 #include "sanitizer/hooks.h"
+#include "sanitizer/sanitizer.h"
 #include "scheduler/access_steps.h"
-#include "scheduler/scheduler.h"
-#include "scheduler/stack.h"
 
-enum {
-    SAMPLE_GAP = 1024,
-    SAMPLE_LENGTH = 32,
-    SPIN_ADDRESSES = 8,
-    ACCESSES_PER_TURN = 1 << 20, // then even a thread that writes lets the others run
-};
+bool accesses_are_examined;
 
-static struct {
-    uint64_t step;      // of the run, when the stretch began
-    int32_t skipped;    // accesses that the countdown was last set to let by
-    uint32_t count;     // accesses in the stretch
-    uint32_t sample_at; // the count after which the next sample begins
-    uint32_t address_count;
-    const void *addresses[SPIN_ADDRESSES];
-} stretch;
-
-static bool sees_all, forwards_calls;
+static const uint64_t *racy_places;
+static bool names_accesses;
 
 void accesses_begin(void) {
-    sees_all = standing->strategy->stops_at || is_looking_for_races;
-    set_access_gap(sees_all ? 0 : SAMPLE_GAP);
-    stretch.step = UINT64_MAX;
-    // The sanitizer needs calls only for the stacks in a report that somebody will read.
-    forwards_calls = run->is_tracing || runs_by_itself();
+    racy_places = standing->strategy->racy_places;
+    names_accesses = run->is_counting && (racy_places || standing->strategy->stops_at);
+    accesses_are_examined = racy_places || names_accesses || is_looking_for_races;
+    stretches_begin();
 }
 
-static void skip_sample(void) {
-    stretch.sample_at = stretch.count + SAMPLE_GAP;
-    stretch.address_count = 0;
-}
-
-// Returns whether the sample is complete, and has only re-read a few addresses.
-static bool sample(const void *address, bool writes) {
-    uint32_t index = 0;
-    while (index < stretch.address_count && stretch.addresses[index] != address) index++;
-    if (writes || index == SPIN_ADDRESSES) {
-        skip_sample();
-        return false;
-    }
-    if (index == stretch.address_count) stretch.addresses[stretch.address_count++] = address;
-    return stretch.count - stretch.sample_at >= SAMPLE_LENGTH;
-}
-
-static void begin_stretch(uint32_t sample_at) {
-    stretch = (__typeof__(stretch)){
-        .step = run->steps, .skipped = sees_all ? 0 : SAMPLE_GAP, .sample_at = sample_at};
-}
-
-static void watch_for_spinning(const void *address, bool writes, uintptr_t code) {
-    if (stretch.step != run->steps) {
-        beat();
-        begin_stretch(SAMPLE_GAP);
-    }
-    stretch.count += (uint32_t)stretch.skipped + 1;
-    if (stretch.count > stretch.sample_at && sample(address, writes)) {
-        yielding_step(OP_SPIN, address, place_of(code));
-        begin_stretch(0);
-    } else if (stretch.count >= ACCESSES_PER_TURN && run->live_count > 1) {
-        step_after_computing(address, place_of(code));
-        begin_stretch(SAMPLE_GAP);
-    } else if (stretch.count >= ACCESSES_PER_TURN) {
-        begin_stretch(SAMPLE_GAP);
-    }
-    bool is_sampling = stretch.count >= stretch.sample_at;
-    stretch.skipped = sees_all || is_sampling ? 0 : (int32_t)(stretch.sample_at - stretch.count);
-    set_access_countdown(stretch.skipped);
-}
+HOT bool is_racy(uintptr_t code) { return racy_places && set_has(racy_places, racy_hash_of(code)); }
 
 HOT bool is_switched(const void *address) {
     return range_holds(program_image->switched_locals, (uintptr_t)address);
 }
 
-static void offer_as_step(const void *address, size_t size, bool writes, uintptr_t code) {
+// Returns whether it was one.
+HOT bool offer_as_step(const void *address, size_t size, bool writes, uintptr_t code) {
+    enum { LONGEST = 1024 }; // to a strategy, the start of a long range stands for it all
     enum operation operation = writes ? OP_WRITE : OP_READ;
-    if (run->is_counting) name_access(operation);
-    if (standing->strategy->stops_at && standing->strategy->stops_at(code)) {
-        access_step(operation, address, code);
-        if (standing->strategy->accessed) standing->strategy->accessed((uintptr_t)address, size, writes);
-    }
-    if (is_looking_for_races) look_for_race((uintptr_t)address, size, writes, code);
+    if (names_accesses) name_access(operation);
+    if (!is_racy(code) && !(standing->strategy->stops_at && standing->strategy->stops_at())) return false;
+    access_step(operation, address, code);
+    if (standing->strategy->accessed)
+        standing->strategy->accessed((uintptr_t)address, LESSER(size, (size_t)LONGEST), writes);
+    return true;
 }
 
-__attribute__((noinline)) static void examine(const void *address, size_t size, bool writes, uintptr_t code) {
-    if (!self) return;
-    watch_for_spinning(address, writes, code);
-    if (sees_all && !is_switched(address)) offer_as_step(address, size, writes, code);
+__attribute__((noinline)) static void examine(const void *address, size_t size, bool writes, uintptr_t code,
+                                              bool is_counted) {
+    if (!self || is_switched(address)) return;
+    bool is_step = is_counted && offer_as_step(address, size, writes, code);
+    if (is_looking_for_races)
+        look_for_race((uintptr_t)address, size, (writes ? ACCESS_WRITES : 0) | (is_step ? ACCESS_IS_STEP : 0),
+                      code);
 }
+
+void examine_range(const void *address, size_t size, bool writes, uintptr_t code, bool is_in_format_1) {
+    if (size && accesses_are_examined)
+        examine(address, size, writes, code, is_in_format_1 || !run->is_in_format_1);
+}
+
+// Code that computes comes here hundreds of millions of times, so it only picks out the accesses that matter.
+__attribute__((noinline)) static void sift(const void *address, size_t size, bool writes, uintptr_t code) {
+    if (names_accesses || is_racy(code) ||
+        (is_looking_for_races && may_race((uintptr_t)address, size, writes)))
+        examine(address, size, writes, code, true);
+}
+
+HOT void count(const void *address, size_t size, bool writes, uintptr_t code) {
+    if (UNLIKELY(count_down_access())) watch_stretch(address, writes, code);
+    if (UNLIKELY(accesses_are_examined)) sift(address, size, writes, code);
+}
+
+// For the accesses that ThreadSanitizer's own pass would have left out.
+HOT void count_unless_format_1(const void *address, size_t size, bool writes, uintptr_t code) {
+    if (UNLIKELY(run->is_in_format_1))
+        examine_range(address, size, writes, code, false);
+    else
+        count(address, size, writes, code);
+}
+
+void note_hooked_access(const void *address, size_t size, bool writes, uintptr_t code, bool is_in_format_1) {
+    if (is_in_format_1)
+        count(address, size, writes, code);
+    else
+        count_unless_format_1(address, size, writes, code);
+    if (!is_switched(address)) sanitizer_access(address, size, writes, code);
+}
+
+void count_access(const void *address, size_t size, bool writes, uintptr_t code) {
+    if (count_down_access()) watch_stretch(address, writes, code);
+    if (accesses_are_examined) offer_as_step(address, size, writes, code);
+}
+
+static void note_access(const void *address, size_t size, bool writes, uintptr_t code) {
+    if (!self || !address || !size || is_switched(address)) return;
+    // The C++ library orders its own first calls with guards, whose quick test nobody sees.
+    if (!range_holds(program_image->addresses, code) && is_system_code(code)) return;
+    if (UNLIKELY(accesses_are_examined)) examine_range(address, size, writes, code, false);
+    if (sanitizer_kind == SANITIZER_ADDRESS) sanitizer_use(address, code);
+    sanitizer_access(address, size, writes, code);
+}
+
+void note_read(const void *address, size_t size, uintptr_t code) { note_access(address, size, false, code); }
+void note_write(const void *address, size_t size, uintptr_t code) { note_access(address, size, true, code); }
 
 void note_free(uintptr_t address, size_t size) {
     if (UNLIKELY(is_looking_for_races)) forget_accesses(address, size);
@@ -106,60 +106,44 @@ void note_free(uintptr_t address, size_t size) {
     if (UNLIKELY(rules->weak_memory)) forget_stores(address, size);
 }
 
-// The compiler turns the copy of a structure into one of these calls. The start of a long range stands for it
-// all.
-__attribute__((noinline)) static void examine_copy(const void *to, const void *from, size_t size,
-                                                   uintptr_t code) {
-    enum { LONGEST = 1024 };
-    if (!self || !size || is_runtime_code(code)) return;
-    if (from) offer_as_step(from, LESSER(size, (size_t)LONGEST), false, code - 1);
-    offer_as_step(to, LESSER(size, (size_t)LONGEST), true, code);
-}
-
-EXPORT void *__wrap_memcpy(void *to, const void *from, size_t size) {
-    if (UNLIKELY(sees_all)) examine_copy(to, from, size, CALLER);
-    return REAL(memcpy)(to, from, size);
-}
-
-EXPORT void *__wrap_memmove(void *to, const void *from, size_t size) {
-    if (UNLIKELY(sees_all)) examine_copy(to, from, size, CALLER);
-    return REAL(memmove)(to, from, size);
-}
-
-EXPORT void *__wrap_memset(void *to, int byte, size_t size) {
-    if (UNLIKELY(sees_all)) examine_copy(to, NULL, size, CALLER);
-    return REAL(memset)(to, byte, size);
-}
-
 // The real hook is reached by a tail call, so that the sanitizer sees the program as its caller.
 #define WRAP_ACCESS(name, size, writes)                                                                      \
     EXPORT void __wrap___tsan_##name(void *address) {                                                        \
-        if (UNLIKELY(count_down_access())) examine(address, size, writes, CALLER);                           \
+        count(address, size, writes, CALLER);                                                                \
         if (((size) != 4 && (size) != 8) || !is_switched(address)) __real___tsan_##name(address);            \
     }
 ACCESS_HOOKS(WRAP_ACCESS)
 
+#define DEFINE_ACCESS_OF_ANY_SIZE(name, writes)                                                              \
+    EXPORT void __heddle_##name(void *address, size_t size) {                                                \
+        if (UNLIKELY(!size)) return;                                                                         \
+        count_unless_format_1(address, size, writes, CALLER);                                                \
+        if (sanitizer_kind != SANITIZER_THREAD || is_switched(address)) return;                              \
+        switch (size) {                                                                                      \
+        case 1: __real___tsan_##name##1(address); break;                                                     \
+        case 4: __real___tsan_unaligned_##name##4(address); break;                                           \
+        case 8: __real___tsan_unaligned_##name##8(address); break;                                           \
+        default: sanitizer_access(address, size, writes, CALLER);                                            \
+        }                                                                                                    \
+    }
+DEFINE_ACCESS_OF_ANY_SIZE(read, false)
+DEFINE_ACCESS_OF_ANY_SIZE(write, true)
+
 EXPORT void __wrap___tsan_vptr_read(void **table) {
-    if (UNLIKELY(count_down_access())) examine(table, sizeof *table, false, CALLER);
+    count(table, sizeof *table, false, CALLER);
     __real___tsan_vptr_read(table);
 }
 
+// To store the same table again is no race, even with a write.
 EXPORT void __wrap___tsan_vptr_update(void **table, void *value) {
-    if (UNLIKELY(count_down_access())) examine(table, sizeof *table, *table != value, CALLER);
+    if (*table == value && self && races_are_reported)
+        count_access(table, sizeof *table, false, CALLER);
+    else
+        count(table, sizeof *table, *table != value, CALLER);
     __real___tsan_vptr_update(table, value);
 }
 
-EXPORT void __wrap___tsan_func_entry(uintptr_t caller) {
-    if (UNLIKELY(!self)) return;
-    enter_context(caller + CALLER);
-    if (UNLIKELY(forwards_calls)) __real___tsan_func_entry(caller);
-}
-
-// It is the last call that a function makes. So a `void main`, whose status is whatever that call left in the
-// register, exits with 0.
-EXPORT int __wrap___tsan_func_exit(void) {
-    if (UNLIKELY(!self)) return 0;
-    leave_context();
-    if (UNLIKELY(forwards_calls)) __real___tsan_func_exit();
-    return 0;
+// Under AddressSanitizer. A thread that may still use the local has to be given the chance to do so too late.
+EXPORT void __heddle_local_ends(void *address, size_t size) {
+    if (self) note_free((uintptr_t)address, size);
 }

@@ -8,6 +8,7 @@
 #include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
 
+bool has_used_relaxed_atomics;
 static bool atomics_are_watched;
 
 void watch_atomics(void) { atomics_are_watched = true; }
@@ -29,25 +30,31 @@ void show_to_strategy(const struct atomic *atomic, bool changes) {
 }
 
 void show_to_race_search(const struct atomic *atomic, bool writes) {
-    if (atomics_are_watched && is_looking_for_races)
-        look_for_race((uintptr_t)atomic->object, atomic->size, writes,
-                      writes ? ATOMIC_WRITE_CODE : ATOMIC_READ_CODE);
+    if (!is_looking_for_races) return;
+    look_for_race((uintptr_t)atomic->object, atomic->size, ACCESS_IS_ATOMIC | (writes ? ACCESS_WRITES : 0),
+                  atomic->code);
 }
 
-HOT void begin(enum operation operation, const volatile void *object, uintptr_t code) {
-    step(operation, (const void *)object, place_of(code));
+HOT void announce(const volatile void *object, uintptr_t code) {
     if (sanitizer_kind == SANITIZER_ADDRESS) sanitizer_use((const void *)object, code);
     if (UNLIKELY(run->is_tracing)) __real___tsan_func_entry(code);
 }
 
+HOT void begin(enum operation operation, const volatile void *object, uintptr_t code) {
+    step(operation, (const void *)object, place_of(code));
+    announce(object, code);
+}
+
 HOT void order_load(const volatile void *object, int order) {
-    if (!acquires(order)) sanitizer_relaxed_load((const void *)object);
-    if (acquires(order)) acquire_in_clocks((const void *)object);
+    if (acquires(order))
+        acquire_from_libraries();
+    else
+        sanitizer_relaxed_load((const void *)object);
 }
 
 HOT void order_store(const volatile void *object, int order) {
     if (!releases(order)) sanitizer_relaxed_store((const void *)object);
-    if (releases(order)) release_in_clocks((const void *)object);
+    release_to_libraries(object);
 }
 
 HOT void end(const volatile void *object, bool has_changed) {
@@ -58,8 +65,21 @@ HOT void end(const volatile void *object, bool has_changed) {
         note_poll((const void *)object);
 }
 
+// After what the operation acquires, and before what it releases.
+static void search_for_races(const struct atomic *atomic, bool writes) {
+    const void *object = (const void *)atomic->object;
+    int order = atomic->kind == ATOMIC_COMPARE_EXCHANGE && !writes ? atomic->failure_order : atomic->order;
+    if (!is_sequential(atomic->order) && !atomic->is_instruction)
+        note_weak_atomic(object, place_of(atomic->code));
+    if (atomic->kind != ATOMIC_STORE) load_in_clocks(object, acquires(order));
+    if (atomic->kind != ATOMIC_STORE && acquires(order)) acquire_from_libraries();
+    show_to_race_search(atomic, writes);
+    if (writes) store_in_clocks(object, releases(order), atomic->kind != ATOMIC_STORE);
+}
+
 // Returns whether the operation has been performed.
 __attribute__((noinline)) static bool examine(struct atomic *atomic) {
+    has_used_relaxed_atomics |= !acquires(atomic->order) && !releases(atomic->order);
     if (rules->weak_memory) {
         end(atomic->object, perform_weakly(atomic));
         return true;
@@ -70,13 +90,14 @@ __attribute__((noinline)) static bool examine(struct atomic *atomic) {
     // An update that changes nothing and releases nothing, as in a spin lock, is as good as a load.
     show_to_strategy(atomic, writes && (atomic->kind == ATOMIC_STORE || releases(atomic->order) ||
                                         value_after(atomic, old) != old));
-    show_to_race_search(atomic, writes);
+    if (is_looking_for_races) search_for_races(atomic, writes);
     return false;
 }
 
 #define EXAMINE(bits, on_result, ...)                                                                        \
-    if (UNLIKELY(rules->weak_memory | atomics_are_watched)) {                                                \
-        struct atomic atomic = {.object = object, .size = (bits) / 8, .order = order, __VA_ARGS__};          \
+    if (UNLIKELY(rules->weak_memory | atomics_are_watched | is_looking_for_races)) {                         \
+        struct atomic atomic = {                                                                             \
+            .object = object, .size = (bits) / 8, .order = order, .code = CALLER, __VA_ARGS__};              \
         if (examine(&atomic)) on_result;                                                                     \
     }
 
@@ -142,11 +163,56 @@ ATOMIC_UPDATES(DEFINE_UPDATE, 128)
     }
 ATOMIC_WIDTHS(WRAP_ATOMICS)
 
-// Under sequential consistency no other thread can tell when a fence is passed, so it is no step.
-EXPORT void __wrap___tsan_atomic_thread_fence(int order) {
-    if (UNLIKELY(!self)) return;
-    if (UNLIKELY(rules->weak_memory)) fence_weakly(order, CALLER);
+// With no step before it, it must not count towards spinning either.
+static void end_instruction(const struct atomic *atomic, bool has_changed) {
+    if (!run->is_in_format_1)
+        end(atomic->object, has_changed);
+    else if (run->is_tracing)
+        __real___tsan_func_exit();
+}
+
+word128 perform_atomic(struct atomic *atomic) {
+    announce(atomic->object, atomic->code);
+    if (rules->weak_memory) {
+        end_instruction(atomic, perform_weakly(atomic));
+        return atomic->result;
+    }
+    examine(atomic);
+    word128 old = value_in_memory(atomic->object, atomic->size);
+    switch (8 * atomic->size) {
+#define PERFORM(bits)                                                                                        \
+    case bits:                                                                                               \
+        if (atomic->kind == ATOMIC_LOAD)                                                                     \
+            __real___tsan_atomic##bits##_load(atomic->object, atomic->order);                                \
+        else if (atomic->kind == ATOMIC_STORE)                                                               \
+            __real___tsan_atomic##bits##_store((volatile word##bits *)atomic->object,                        \
+                                               (word##bits)atomic->operand, atomic->order);                  \
+        else                                                                                                 \
+            __real___tsan_atomic##bits##_exchange((volatile word##bits *)atomic->object,                     \
+                                                  (word##bits)atomic->operand, atomic->order);               \
+        break;
+        ATOMIC_WIDTHS(PERFORM)
+    }
+    if (atomic->kind != ATOMIC_STORE) order_load(atomic->object, atomic->order);
+    if (atomic->kind != ATOMIC_LOAD) order_store(atomic->object, atomic->order);
+    end_instruction(atomic, atomic->kind != ATOMIC_LOAD && atomic->operand != old);
+    return old;
+}
+
+void perform_fence(int order) {
+    if (acquires(order)) acquire_from_libraries();
+    if (UNLIKELY(rules->weak_memory)) {
+        fence_weakly(order);
+    } else if (UNLIKELY(is_looking_for_races)) {
+        if (acquires(order)) acquire_fence_in_clocks();
+        if (releases(order)) release_fence_in_clocks();
+    }
     sanitizer_fence(acquires(order), releases(order));
 }
 
-EXPORT void __wrap___tsan_atomic_signal_fence(int order) { (void)order; }
+// Under sequential consistency no other thread can tell when a fence is passed, so it is no step.
+EXPORT void __wrap___tsan_atomic_thread_fence(int order) {
+    if (UNLIKELY(!self)) return;
+    if (UNLIKELY(rules->weak_memory) && is_sequential(order)) step(OP_FENCE, order_of_fences, HERE);
+    perform_fence(order);
+}

@@ -13,15 +13,15 @@ struct atomic {
     int order, failure_order;
     word128 operand, expected;
     word128 (*update)(word128 old, word128 operand); // NULL where the operand is the new value
-    word128 result;                                  // what it read
+    uintptr_t code;
+    bool is_instruction; // in assembly: what it writes comes after the newest store
+    word128 result;      // what it read
 };
 
-// For the life of the process: `accessed` of the strategy and the search for races are told of atomics.
-void watch_atomics(void);
+extern bool has_used_relaxed_atomics; // in any run of this process. Only atomics.c sets it
 
-// To the search for races, all atomic reads come from one place and all atomic writes from another.
-enum { ATOMIC_READ_CODE = 1, ATOMIC_WRITE_CODE };
-HOT bool is_atomic_code(uintptr_t code) { return code <= ATOMIC_WRITE_CODE; }
+// For the life of the process: `accessed` of the strategy is told of atomics.
+void watch_atomics(void);
 
 // The bits above the order are hints for lock elision. Consume counts as acquire.
 HOT bool acquires(int order) {
@@ -29,6 +29,11 @@ HOT bool acquires(int order) {
 }
 HOT bool releases(int order) { return (order & 0xff) >= __ATOMIC_RELEASE; }
 HOT bool is_sequential(int order) { return (order & 0xff) == __ATOMIC_SEQ_CST; }
+
+// After its step: a load, a store or an exchange. Returns what it read.
+word128 perform_atomic(struct atomic *atomic);
+// After its step, if it has one.
+void perform_fence(int order);
 
 word128 value_in_memory(const volatile void *object, size_t size);
 // What the operation writes if it reads `old` and does not fail.

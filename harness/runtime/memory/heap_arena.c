@@ -107,6 +107,8 @@ static void *allocate_aligned(size_t alignment, size_t size) {
 
 INTERCEPT(void *, malloc, size_t size) { return allocate(size, false); }
 INTERCEPT(void, free, void *block) { give_back(block); }
+INTERCEPT_AS(free, free_sized);
+INTERCEPT_AS(free, free_aligned_sized);
 INTERCEPT(void *, memalign, size_t alignment, size_t size) { return allocate_aligned(alignment, size); }
 INTERCEPT(void *, aligned_alloc, size_t alignment, size_t size) { return allocate_aligned(alignment, size); }
 INTERCEPT(void *, valloc, size_t size) { return allocate_aligned(PAGE_BYTES, size); }

@@ -99,6 +99,10 @@ INTERCEPT(int, posix_memalign, void **result, size_t alignment, size_t size) {
     return error;
 }
 
+// The sanitizers do not know these, and glibc's would be handed their blocks.
+INTERCEPT(void, free_sized, void *block) { REAL(free)(block); }
+INTERCEPT_AS(free_sized, free_aligned_sized);
+
 void heap_close_early_blocks(void) { early_is_closed = true; }
 
 void heap_visit_early_blocks(void (*visit)(struct range)) {

@@ -4,9 +4,9 @@
 #include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
 
-static void begin(enum operation operation, const void *object, uintptr_t code) {
+static void begin(enum operation operation, const void *object, uintptr_t code, bool is_sized_and_small) {
     if (!self) return;
-    step(operation, object, place_of(code));
+    (is_sized_and_small ? step_unless_format_1 : step)(operation, object, place_of(code));
     sanitizer_use(object, code);
     acquire(object);
 }
@@ -28,57 +28,67 @@ static bool compare_exchange(size_t size, void *object, void *expected, const vo
     return matches;
 }
 
+// clang asks this where g++ knows. An `object` may be only its alignment, negated, or NULL for the usual one.
+INTERCEPT(bool, __atomic_is_lock_free, size_t size, const void *object) {
+    return size <= sizeof(uint64_t) && (uintptr_t)object % sizeof(uint64_t) + size <= sizeof(uint64_t);
+}
+
 INTERCEPT(void, __atomic_load, size_t size, const void *object, void *result) {
-    begin(OP_LOAD, object, CALLER);
+    begin(OP_LOAD, object, CALLER, false);
     load(size, object, result);
 }
 
 INTERCEPT(void, __atomic_store, size_t size, void *object, const void *value) {
-    begin(OP_STORE, object, CALLER);
+    begin(OP_STORE, object, CALLER, false);
     store(size, object, value);
 }
 
 INTERCEPT(void, __atomic_exchange, size_t size, void *object, const void *value, void *result) {
-    begin(OP_UPDATE, object, CALLER);
+    begin(OP_UPDATE, object, CALLER, false);
     void *old = memcpy(__builtin_alloca(size), object, size);
     store(size, object, value);
     memcpy(result, old, size);
 }
 
 INTERCEPT(bool, __atomic_compare_exchange, size_t size, void *object, void *expected, const void *value) {
-    begin(OP_UPDATE, object, CALLER);
+    begin(OP_UPDATE, object, CALLER, false);
     return compare_exchange(size, object, expected, value);
 }
 
-INTERCEPT(word128, __atomic_load_16, const word128 *object) {
-    word128 value;
-    begin(OP_LOAD, object, CALLER);
-    load(sizeof value, object, &value);
-    return value;
-}
-
-INTERCEPT(void, __atomic_store_16, word128 *object, word128 value) {
-    begin(OP_STORE, object, CALLER);
-    store(sizeof value, object, &value);
-}
-
-INTERCEPT(bool, __atomic_compare_exchange_16, word128 *object, word128 *expected, word128 value) {
-    begin(OP_UPDATE, object, CALLER);
-    return compare_exchange(sizeof value, object, expected, &value);
-}
-
-#define INTERCEPT_UPDATE(name, result)                                                                       \
-    INTERCEPT(word128, __atomic_##name##_16, word128 *object, word128 operand) {                             \
-        begin(OP_UPDATE, object, CALLER);                                                                    \
-        word128 old = *object, value = (result);                                                             \
+#define INTERCEPT_UPDATE(bits, bytes, name, result)                                                          \
+    INTERCEPT(word##bits, __atomic_##name##_##bytes, word##bits *object, word##bits operand) {               \
+        begin(OP_UPDATE, object, CALLER, (bytes) < 16);                                                      \
+        word##bits old = *object, value = (word##bits)(result);                                              \
         store(sizeof value, object, &value);                                                                 \
         return old;                                                                                          \
     }
 
-INTERCEPT_UPDATE(exchange, operand)
-INTERCEPT_UPDATE(fetch_add, old + operand)
-INTERCEPT_UPDATE(fetch_sub, old - operand)
-INTERCEPT_UPDATE(fetch_and, (old & operand))
-INTERCEPT_UPDATE(fetch_or, old | operand)
-INTERCEPT_UPDATE(fetch_xor, old ^ operand)
-INTERCEPT_UPDATE(fetch_nand, ~(old &operand))
+#define INTERCEPT_SIZE(bits, bytes)                                                                          \
+    INTERCEPT(word##bits, __atomic_load_##bytes, const word##bits *object) {                                 \
+        word##bits value;                                                                                    \
+        begin(OP_LOAD, object, CALLER, (bytes) < 16);                                                        \
+        load(sizeof value, object, &value);                                                                  \
+        return value;                                                                                        \
+    }                                                                                                        \
+    INTERCEPT(void, __atomic_store_##bytes, word##bits *object, word##bits value) {                          \
+        begin(OP_STORE, object, CALLER, (bytes) < 16);                                                       \
+        store(sizeof value, object, &value);                                                                 \
+    }                                                                                                        \
+    INTERCEPT(bool, __atomic_compare_exchange_##bytes, word##bits *object, word##bits *expected,             \
+              word##bits value) {                                                                            \
+        begin(OP_UPDATE, object, CALLER, (bytes) < 16);                                                      \
+        return compare_exchange(sizeof value, object, expected, &value);                                     \
+    }                                                                                                        \
+    INTERCEPT_UPDATE(bits, bytes, exchange, operand)                                                         \
+    INTERCEPT_UPDATE(bits, bytes, fetch_add, old + operand)                                                  \
+    INTERCEPT_UPDATE(bits, bytes, fetch_sub, old - operand)                                                  \
+    INTERCEPT_UPDATE(bits, bytes, fetch_and, (old & operand))                                                \
+    INTERCEPT_UPDATE(bits, bytes, fetch_or, old | operand)                                                   \
+    INTERCEPT_UPDATE(bits, bytes, fetch_xor, old ^ operand)                                                  \
+    INTERCEPT_UPDATE(bits, bytes, fetch_nand, ~(old & operand))
+
+// The smaller ones are called where an object may not be aligned.
+INTERCEPT_SIZE(16, 2)
+INTERCEPT_SIZE(32, 4)
+INTERCEPT_SIZE(64, 8)
+INTERCEPT_SIZE(128, 16)

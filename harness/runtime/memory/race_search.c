@@ -1,81 +1,252 @@
 // Compares each access with the earlier ones to the same bytes.
+//
+// An access takes the place of those that it follows and that could race with nothing which it cannot. And it
+// is passed over if its thread has done as much to those bytes, with no release and no other thread since.
+// Neither loses a race, but both may name another place for it. So where memory races, or is used little,
+// each place is kept.
 #include "memory/race_search.h"
 
+#include "sanitizer/sanitizer.h"
 #include "scheduler/order.h"
+#include "scheduler/tracing.h"
 
-enum { GRANULE = 8, MAX_GRANULES = 1 << 20, MAX_HISTORY = 32 };
+enum {
+    GRANULE = 8,
+    LINE = 256,
+    LONG_HISTORY = 32,
+    MANY_LINES = 1 << 15,
+    PLACES = 1024,
+    LINES_OF_A_MODEST_PLACE = 16,
+    CAREFUL_USES = 4096,
+};
 
-// The latest access of one thread from one place.
 struct access {
     struct access *next;
     uintptr_t code;
-    uint32_t tick;
+    uint32_t tick, thread, stack;
     uint16_t slot;
-    uint8_t bytes;
-    bool writes;
+    uint8_t bytes, flags;
+};
+
+struct granule {
+    struct access *accesses;
+    uint32_t tick; // with `slot`, of the latest access
+    uint16_t slot;
+    uint8_t read, written; // the bytes for which that slot, at that tick, has nothing to add
+};
+
+struct line {
+    uint32_t care; // uses left for which each place is kept
+    uint32_t racy; // a bit for each granule
+    struct granule granules[LINE / GRANULE];
 };
 
 bool is_looking_for_races;
 
-static void (*report_code)(uintptr_t code);
-static struct map histories; // by granule
+static struct {
+    void (*learn)(uintptr_t code);
+    struct map lines;
+    uint8_t *lines_by_place;
+    int32_t *ignored; // by slot
+    struct access *spare;
+    struct race_search_cost cost;
+} state;
 
-void races_begin(void (*found)(uintptr_t code)) {
-    is_looking_for_races = found;
-    if (found) keep_clocks();
-    report_code = found;
-    histories = (struct map){0};
+void look_for_races(void (*learn)(uintptr_t code)) {
+    is_looking_for_races = races_are_reported ? sanitizer_reports_all_races() : learn != NULL;
+    if (is_looking_for_races) keep_clocks();
+    state = (__typeof__(state)){.learn = learn};
 }
 
-static bool is_unordered(const struct access *access, const struct vector_clock *clock) {
-    return access->slot != self->slot && access->tick > clock_tick(clock, access->slot);
+void look_for_no_races(void) { is_looking_for_races = false; }
+
+struct race_search_cost race_search_cost(void) {
+    return state.cost;
 }
 
-static void look_in_granule(uintptr_t granule, struct access now, const struct vector_clock *clock) {
-    if (histories.count >= MAX_GRANULES && !map_find(&histories, granule)) return;
-    struct access **link = (struct access **)map_place(&histories, granule), *spare = NULL;
-    struct access **first = link;
-    for (size_t length = 0; *link;) {
-        struct access *old = *link;
-        if (old->bytes & now.bytes && (old->writes || now.writes) && is_unordered(old, clock)) {
-            report_code(old->code);
-            report_code(now.code);
-        }
-        // An ordered access from the same code can tell nothing that this one will not.
-        bool is_covered = old->code == now.code && !(old->bytes & ~now.bytes) && !is_unordered(old, clock);
-        if (is_covered || ++length >= MAX_HISTORY) {
-            *link = old->next;
-            spare = old;
-        } else {
-            link = &old->next;
-        }
+void ignore_accesses(int change) {
+    if (!state.ignored) state.ignored = scratch_allocate(THREAD_CEILING * sizeof *state.ignored);
+    state.ignored[self->slot] += change;
+}
+
+static bool is_ignored(void) { return UNLIKELY(state.ignored) && state.ignored[self->slot] > 0; }
+
+HOT bool is_unordered(const struct access *access, const struct vector_clock *clock) {
+    return access->tick > clock_tick(clock, access->slot);
+}
+
+static struct racing_access describe(const struct access *access, uintptr_t granule) {
+    bool writes = access->flags & ACCESS_WRITES;
+    enum operation plain = writes ? OP_WRITE : OP_READ, atomic = writes ? OP_STORE : OP_LOAD;
+    return (struct racing_access){{.kind = EVENT_ACCESS,
+                                   .operation = (uint16_t)(access->flags & ACCESS_IS_ATOMIC ? atomic : plain),
+                                   .thread = access->thread,
+                                   .other = NO_THREAD,
+                                   .stack = access->stack,
+                                   .object = granule + (unsigned)__builtin_ctz(access->bytes),
+                                   .value = __builtin_popcount(access->bytes)},
+                                  access->code};
+}
+
+COLD static void found(const struct access *old, struct access now, uintptr_t granule) {
+    if (races_are_reported) {
+        if (run->is_tracing) now.stack = trace_stack();
+        struct access earlier = *old;
+        earlier.bytes &= now.bytes;
+        report_race(describe(&now, granule), describe(&earlier, granule), false);
+        return;
     }
-    now.next = *first;
-    *first = spare ? spare : scratch_allocate(sizeof now);
-    **first = now;
+    if (!(old->flags & ACCESS_IS_ATOMIC)) state.learn(old->code);
+    if (!(now.flags & ACCESS_IS_ATOMIC) && now.code) state.learn(now.code);
 }
 
-void look_for_race(uintptr_t address, size_t size, bool writes, uintptr_t code) {
-    if (run->thread_count == 1) return;
+HOT bool conflict(const struct access *old, const struct access *now) {
+    return old->bytes & now->bytes && (old->flags | now->flags) & ACCESS_WRITES &&
+           !(old->flags & now->flags & ACCESS_IS_ATOMIC);
+}
+
+// Whether all that conflicts with the old kind of access conflicts with the new.
+HOT bool is_as_strong(const struct access *now, const struct access *old) {
+    return !(old->flags & ~now->flags & ACCESS_WRITES) && !(now->flags & ~old->flags & ACCESS_IS_ATOMIC);
+}
+
+// Returns the link after it, or the same one if the access has no bytes left and is dropped.
+HOT struct access **step_past(struct access **link) {
+    struct access *access = *link;
+    if (access->bytes) return &access->next;
+    *link = access->next;
+    access->next = state.spare;
+    state.spare = access;
+    return link;
+}
+
+// Returns whether the access races.
+static bool add_access(struct granule *granule, uintptr_t address, struct access now, bool keeps_places) {
     const struct vector_clock *clock = thread_clock(self);
-    struct access now = {NULL, code, clock_tick(clock, self->slot), (uint16_t)self->slot, 0, writes};
-    while (size) {
-        size_t offset = address % GRANULE, length = LESSER(size, GRANULE - offset);
-        now.bytes = (uint8_t)(((1U << length) - 1) << offset);
-        look_in_granule(address / GRANULE + 1, now, clock);
-        address += length;
-        size -= length;
+    bool races = false;
+    uint8_t merged = 0;
+    struct access **link = &granule->accesses;
+    for (size_t length = 0; *link; length++) {
+        struct access *old = *link;
+        if (is_unordered(old, clock)) {
+            races |= conflict(old, &now);
+            if (conflict(old, &now)) found(old, now, address);
+        } else if (old->code == now.code && old->flags == now.flags && old->tick == now.tick &&
+                   old->slot == now.slot && old->stack == now.stack) {
+            merged |= old->bytes;
+            old->bytes = 0;
+        } else if (is_as_strong(&now, old) &&
+                   (!keeps_places || old->code == now.code || length >= LONG_HISTORY)) {
+            old->bytes &= (uint8_t)~now.bytes;
+        }
+        link = step_past(link);
+    }
+    now.bytes |= merged;
+    struct access *entry = state.spare ? state.spare : scratch_allocate(sizeof now);
+    state.spare = entry->next;
+    now.next = granule->accesses;
+    *(granule->accesses = entry) = now;
+    return races;
+}
+
+// Code that sweeps through memory is the first to go without.
+static struct line *add_line(uintptr_t key, uintptr_t code) {
+    if (!state.lines_by_place) state.lines_by_place = scratch_allocate(PLACES);
+    uint8_t *count = &state.lines_by_place[(mix(0, code) >> 32) % PLACES];
+    bool is_modest = *count < LINES_OF_A_MODEST_PLACE;
+    *count += is_modest;
+    if (!is_modest && state.lines.count >= MANY_LINES) {
+        state.cost.is_incomplete = true;
+        return NULL;
+    }
+    struct line *line = map_obtain(&state.lines, key, sizeof *line);
+    line->care = is_modest ? CAREFUL_USES : 0;
+    return line;
+}
+
+__attribute__((noinline)) static void look_in_granule(struct line *line, uintptr_t address, uint8_t bytes,
+                                                      unsigned flags, uintptr_t code) {
+    uint32_t index = address % LINE / GRANULE, tick = thread_clock(self)->ticks[self->slot];
+    struct granule *granule = &line->granules[index];
+    if (granule->tick != tick || granule->slot != self->slot)
+        *granule = (struct granule){granule->accesses, tick, (uint16_t)self->slot, 0, 0};
+    if (flags & ACCESS_IS_STEP) line->racy |= 1U << index;
+    uint32_t stack = UNLIKELY(run->is_tracing) ? trace_stack_once(code) : 0;
+    struct access now = {NULL,  code,
+                         tick,  self->id,
+                         stack, (uint16_t)self->slot,
+                         bytes, (uint8_t)(flags & ~(unsigned)ACCESS_IS_STEP)};
+    if (add_access(granule, round_down(address, GRANULE), now, line->care || line->racy >> index & 1))
+        line->racy |= 1U << index;
+    if (line->care || line->racy >> index & 1 || flags & ACCESS_IS_ATOMIC) {
+        granule->read = granule->written = 0;
+    } else {
+        granule->read |= bytes;
+        granule->written |= flags & ACCESS_WRITES ? bytes : 0;
+    }
+    line->care -= line->care > 0;
+}
+
+// The bytes lie within one granule.
+HOT bool adds_nothing(const struct line *line, uintptr_t address, size_t size, bool writes) {
+    const struct granule *granule = &line->granules[address % LINE / GRANULE];
+    unsigned bytes = ((1U << size) - 1) << address % GRANULE;
+    return !(bytes & ~(unsigned)(writes ? granule->written : granule->read)) && granule->slot == self->slot &&
+           granule->tick == own_tick();
+}
+
+INLINED bool may_race(uintptr_t address, size_t size, bool writes) {
+    state.cost.accesses++;
+    const struct line *line = map_find(&state.lines, address / LINE + 1);
+    if (!line || size > GRANULE) return run->thread_count > 1;
+    return self && !adds_nothing(line, address, size, writes);
+}
+
+static void look_in_line(uintptr_t address, size_t size, unsigned flags, uintptr_t code) {
+    struct line *line = map_find(&state.lines, address / LINE + 1);
+    if (!line) line = add_line(address / LINE + 1, code);
+    for (size_t length; line && size; address += length, size -= length) {
+        length = LESSER(size, GRANULE - address % GRANULE);
+        if (flags & ACCESS_IS_STEP || !adds_nothing(line, address, length, flags & ACCESS_WRITES))
+            look_in_granule(line, address, (uint8_t)(((1U << length) - 1) << address % GRANULE), flags, code);
+    }
+}
+
+void look_for_race(uintptr_t address, size_t size, unsigned flags, uintptr_t code) {
+    if (run->thread_count == 1 || is_ignored()) return;
+    state.cost.accesses += size / GRANULE;
+    for (size_t length; size; address += length, size -= length) {
+        length = LESSER(size, LINE - address % LINE);
+        look_in_line(address, length, flags, code);
+    }
+}
+
+static void forget_in_line(const struct map_entry *entry, struct range freed) {
+    struct line *line = entry->value;
+    if (!line) return;
+    uintptr_t first = (entry->key - 1) * LINE, end = LESSER(freed.end, first + LINE);
+    for (uintptr_t address = GREATER(round_down(freed.begin, GRANULE), first); address < end;
+         address += GRANULE) {
+        struct granule *granule = &line->granules[address % LINE / GRANULE];
+        unsigned below = freed.begin > address ? (unsigned)(freed.begin - address) : 0;
+        unsigned bytes = ((1U << LESSER(end - address, (size_t)GRANULE)) - 1) >> below << below;
+        struct access freeing = {.thread = self->id, .bytes = (uint8_t)bytes, .flags = ACCESS_WRITES};
+        for (struct access **link = &granule->accesses, *old; (old = *link); link = step_past(link)) {
+            if (conflict(old, &freeing) && is_unordered(old, thread_clock(self)) && !is_ignored())
+                found(old, freeing, address);
+            old->bytes &= (uint8_t)~bytes;
+        }
+        granule->read = granule->written = 0;
     }
 }
 
 void forget_accesses(uintptr_t address, size_t size) {
-    const struct vector_clock *clock = thread_clock(self);
-    uintptr_t first = address / GRANULE + 1,
-              count = LESSER((size + GRANULE - 1) / GRANULE, (size_t)MAX_GRANULES);
-    for (uintptr_t granule = first; histories.entries && granule < first + count; granule++) {
-        struct map_entry *entry = map_probe(&histories, granule);
-        for (const struct access *old = entry->value; old; old = old->next)
-            if (is_unordered(old, clock)) report_code(old->code);
-        entry->value = NULL;
-    }
+    struct range freed = {address, address + size};
+    if (!state.lines.entries) return;
+    if (size / LINE > state.lines.mask)
+        for (size_t index = 0; index <= state.lines.mask; index++)
+            forget_in_line(&state.lines.entries[index], freed);
+    else
+        for (uintptr_t key = address / LINE + 1; key <= freed.end / LINE + 1; key++)
+            forget_in_line(map_probe(&state.lines, key), freed);
 }

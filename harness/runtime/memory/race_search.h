@@ -1,15 +1,32 @@
-// Where races are not findings, this finds the code that races, so that the search can switch there.
+// An exact search for data races. Where races are not findings, it learns which code races, so that the
+// search can switch there. Where they are, it stands behind ThreadSanitizer, which keeps four accesses to a
+// word and drops one of them by chance.
 #ifndef HEDDLE_MEMORY_RACE_SEARCH_H
 #define HEDDLE_MEMORY_RACE_SEARCH_H
 
 #include "scheduler/strategy_contract.h"
 
-extern bool is_looking_for_races; // set by races_begin
+extern bool is_looking_for_races; // only the two functions below set it
 
-// Call it after run_begin. `found` is told the code of each access in a race; NULL means not to look.
-void races_begin(void (*found)(uintptr_t code));
-void look_for_race(uintptr_t address, size_t size, bool writes, uintptr_t code);
+// Call one of these after run_begin. Where races are not findings, `learn` is told the code of each plain
+// access in a race, and with NULL nothing is looked for.
+void look_for_races(void (*learn)(uintptr_t code));
+void look_for_no_races(void);
+
+enum access_flag { ACCESS_WRITES = 1, ACCESS_IS_ATOMIC = 2, ACCESS_IS_STEP = 4 };
+void look_for_race(uintptr_t address, size_t size, unsigned flags, uintptr_t code);
+// A quick test that most plain accesses fail.
+bool may_race(uintptr_t address, size_t size, bool writes);
 // Freeing a block races with the accesses that it does not follow.
 void forget_accesses(uintptr_t address, size_t size);
+
+// Between such calls with 1 and -1, the running thread's accesses are in no finding.
+void ignore_accesses(int change);
+
+struct race_search_cost {
+    uint64_t accesses;
+    bool is_incomplete; // the run used too much memory to keep track of it all
+};
+struct race_search_cost race_search_cost(void);
 
 #endif

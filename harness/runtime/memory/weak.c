@@ -9,6 +9,20 @@ enum { TOKENS = 4096, SPURIOUS_FAILURE = KEPT_STORES };
 
 bool staleness_was_bounded;
 
+// Of the compare-exchange that a thread is in.
+struct exchange {
+    bool may_fail_spuriously, has_failed_spuriously;
+};
+
+static struct map exchanges; // by id + 1
+
+static void forget_exchanges(void) { exchanges = (struct map){0}; }
+
+static struct exchange *own_exchange(void) {
+    UNDO_AFTER_RUN(forget_exchanges);
+    return map_obtain(&exchanges, (uintptr_t)self->id + 1, sizeof(struct exchange));
+}
+
 // To use one again can only hide a race, as the sanitizer adds to what a token holds.
 static const void *fresh_token(const struct history *history) {
     static uint64_t tokens[TOKENS];
@@ -50,7 +64,8 @@ static uint32_t list_options(const struct atomic *atomic, const struct history *
                         : oldest_allowed(history, is_sequential(atomic->failure_order));
     for (uint32_t index = history->count; index--;) {
         bool writes = would_write(atomic, history->stores[index]);
-        bool is_taken = index + 1 < history->count && history->stores[index + 1]->is_update;
+        bool is_taken =
+            index + 1 < history->count && (history->stores[index + 1]->is_update || atomic->is_instruction);
         if (index >= oldest[writes] && !(writes && is_taken)) options[count++] = index;
     }
     return count;
@@ -64,6 +79,7 @@ static uint32_t choose_store(const struct atomic *atomic, struct history *histor
         staleness_was_bounded = true;
         count = 1;
     }
+    if (atomic->is_instruction && run->is_in_format_1) count = 1;
     // A seq_cst load takes older stores away from later ones.
     bool changes = history->is_mixed ||
                    (is_sequential(atomic->order) && history->count > 1 && !newest->sequential_before);
@@ -71,7 +87,7 @@ static uint32_t choose_store(const struct atomic *atomic, struct history *histor
         changes |= would_write(atomic, history->stores[options[option]]);
     show_to_strategy(atomic, changes);
     if (atomic->kind == ATOMIC_COMPARE_EXCHANGE && would_write(atomic, newest) &&
-        fenced_self()->may_fail_spuriously) {
+        own_exchange()->may_fail_spuriously) {
         staleness_was_bounded |= visitor->has_failed_spuriously;
         if (!visitor->has_failed_spuriously) options[count++] = SPURIOUS_FAILURE;
     }
@@ -102,13 +118,14 @@ static const struct store *missed_store(const struct history *history, uint32_t 
 }
 
 static void inherit(const struct legacy *legacy, int order) {
-    clock_join(acquires(order) ? thread_clock(self) : &fenced_self()->unacquired, &legacy->clock);
+    clock_join(acquires(order) ? thread_clock(self) : &clocks_of(self)->unacquired, &legacy->clock);
     if (legacy->token) (acquires(order) ? sanitizer_acquire : sanitizer_relaxed_load)(legacy->token);
 }
 
 static void read_store(const struct history *history, struct store *store, int order) {
     witness(store, is_sequential(order));
     inherit(&store->legacy, order);
+    if (acquires(order)) acquire_from_libraries();
     // Prebuilt code may have written it, and models state that ordering under the object's address.
     if (!store->is_own && store == newest_store(history))
         (acquires(order) ? acquire : sanitizer_relaxed_load)((const void *)history->range.begin);
@@ -120,7 +137,7 @@ static void read_store(const struct history *history, struct store *store, int o
 static void bequeath(const struct history *history, struct legacy *legacy, struct visitor *visitor,
                      int order) {
     struct vector_clock *mine = thread_clock(self);
-    const struct vector_clock *fenced = &fenced_self()->released;
+    const struct vector_clock *fenced = &clocks_of(self)->released;
     if (!legacy->token && !releases(order)) legacy->token = visitor->released.token;
     if (!legacy->token && (releases(order) || fenced->size)) legacy->token = fresh_token(history);
     if (releases(order)) {
@@ -133,6 +150,7 @@ static void bequeath(const struct history *history, struct legacy *legacy, struc
         sanitizer_relaxed_store((const void *)history->range.begin);
     }
     clock_join(&legacy->clock, &visitor->released.clock);
+    release_to_libraries((const void *)history->range.begin);
 }
 
 static void write_store(const struct atomic *atomic, struct history *history, uint32_t index, word128 value) {
@@ -161,7 +179,7 @@ bool perform_weakly(struct atomic *atomic) {
     uint32_t index = choose_store(atomic, history, visitor_of(history));
     bool fails_spuriously = index == SPURIOUS_FAILURE;
     if (fails_spuriously) {
-        fenced_self()->has_failed_spuriously = true;
+        own_exchange()->has_failed_spuriously = true;
         tell_departure(atomic, OP_TRY, atomic->expected, NULL);
         index = history->count - 1;
     }
@@ -182,13 +200,13 @@ bool perform_weakly(struct atomic *atomic) {
 
 // The other side of <heddle/weak_exchange.h>.
 EXPORT bool heddle_harness_begin_exchange(int is_weak) {
-    if (UNLIKELY(rules->weak_memory) && self) fenced_self()->may_fail_spuriously = is_weak;
+    if (UNLIKELY(rules->weak_memory) && self) own_exchange()->may_fail_spuriously = is_weak;
     return is_weak;
 }
 
 EXPORT bool heddle_harness_end_exchange(int has_succeeded) {
     if (!UNLIKELY(rules->weak_memory) || !self) return has_succeeded;
-    struct fenced *mine = fenced_self();
+    struct exchange *mine = own_exchange();
     has_succeeded = has_succeeded && !mine->has_failed_spuriously;
     mine->may_fail_spuriously = mine->has_failed_spuriously = false;
     return has_succeeded;

@@ -14,7 +14,9 @@ extern bool staleness_was_bounded;
 
 // After the operation's step. It sets `result`, and returns whether the object changed.
 bool perform_weakly(struct atomic *atomic);
-void fence_weakly(int order, uintptr_t code);
+// The object of the step before a seq_cst fence.
+extern const void *const order_of_fences;
+void fence_weakly(int order);
 // The next owner of the memory must not read the stores of the last.
 void forget_stores(uintptr_t address, size_t size);
 void see_through_kernel(const void *word);

@@ -5,17 +5,11 @@
 enum { KEPT_FENCES = 64 };
 
 static struct {
-    struct map threads; // by id + 1
     uint32_t count;
     struct fence *fences; // by number, in a ring
 } state;
 
 static void forget_fences(void) { state = (__typeof__(state)){0}; }
-
-struct fenced *fenced_self(void) {
-    UNDO_AFTER_RUN(forget_fences);
-    return map_obtain(&state.threads, (uintptr_t)self->id + 1, sizeof(struct fenced));
-}
 
 uint32_t next_fence_number(void) { return state.count + 1; }
 
@@ -44,16 +38,13 @@ static void join_total_order(const struct vector_clock *mine) {
     clock_join(&fence->before, mine);
 }
 
-void fence_weakly(int order, uintptr_t code) {
+const void *const order_of_fences = &state;
+
+void fence_weakly(int order) {
     keep_clocks();
-    if (is_sequential(order)) step(OP_FENCE, &state, place_of(code));
-    struct vector_clock *mine = thread_clock(self);
-    struct fenced *fenced = fenced_self();
-    if (acquires(order)) clock_join(mine, &fenced->unacquired);
-    if (is_sequential(order)) join_total_order(mine);
-    if (!releases(order)) return;
-    clock_join(&fenced->released, mine);
-    mine->ticks[self->slot]++;
+    if (acquires(order)) acquire_fence_in_clocks();
+    if (is_sequential(order)) join_total_order(thread_clock(self));
+    if (releases(order)) release_fence_in_clocks();
 }
 
 void see_through_kernel(const void *word) {

@@ -61,20 +61,12 @@ HOT bool overlap(struct range one, struct range other) {
 }
 
 // weak_fences.c
-// A thread's fences order its relaxed operations.
-struct fenced {
-    struct vector_clock released;                    // at its last release fence
-    struct vector_clock unacquired;                  // what its next acquire fence will acquire
-    bool may_fail_spuriously, has_failed_spuriously; // the compare-exchange that it is in
-};
-
 // A seq_cst fence. Their total order is the order in which they are passed.
 struct fence {
     uint32_t number, slot, tick;
     struct vector_clock before; // all that happens before this one or an earlier one
 };
 
-struct fenced *fenced_self(void);
 // The last fence that the running thread's next operation must respect. Its number is 0 if there is none.
 const struct fence *fence_in_force(bool is_sequential);
 uint32_t next_fence_number(void);

@@ -5,6 +5,8 @@
 #include "base/host/glibc.h"
 #include "base/intercept.h"
 #include "base/modules.h"
+#include "memory/accesses.h"
+#include "memory/calls.h"
 #include "sanitizer/hooks.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
@@ -34,23 +36,17 @@ HOT long as_library_result(long result) {
     return result < 0 && result > -PAGE_BYTES ? fail_with((int)-result) : result;
 }
 
-// Makes a REAL call so that, in a report of the sanitizer's, it has the program's own `code` for a caller.
-#define AS_CALLED_FROM(code, call)                                                                           \
-    __extension__({                                                                                          \
-        bool is_shown = UNLIKELY(run->is_tracing) && self;                                                   \
-        if (is_shown) __real___tsan_func_entry(code);                                                        \
-        __auto_type outcome = (call);                                                                        \
-        if (is_shown) __real___tsan_func_exit();                                                             \
-        outcome;                                                                                             \
-    })
-
-// The body of a variadic function, in which `call` may use `arguments`.
-#define RETURN_WITH_ARGUMENTS(last, call)                                                                    \
-    va_list arguments;                                                                                       \
-    va_start(arguments, last);                                                                               \
-    int result = (call);                                                                                     \
-    va_end(arguments);                                                                                       \
-    return result
+// The model of such a function as REAL_WORDS calls. In a run, `before` comes before the call, and `after` may
+// use its `result`. Both may use the arguments, and the caller's `code`.
+#define AROUND_CALL(name, before, after)                                                                     \
+    INTERCEPT(long, name, long first, long second, long third, long fourth, long fifth, long sixth) {        \
+        if (!self) return REAL_WORDS(name)(first, second, third, fourth, fifth, sixth);                      \
+        uintptr_t code = CALLER;                                                                             \
+        before;                                                                                              \
+        long result = AS_CALLED_FROM(code, REAL_WORDS(name)(first, second, third, fourth, fifth, sixth));    \
+        after;                                                                                               \
+        return result;                                                                                       \
+    }
 
 // What _FORTIFY_SOURCE checks.
 HOT void check_room(size_t size, size_t room) {

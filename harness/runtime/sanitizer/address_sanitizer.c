@@ -12,9 +12,16 @@ const enum sanitizer_kind sanitizer_kind = SANITIZER_ADDRESS;
 static const void *host_bottom;
 static size_t host_size;
 
+// The sanitizer keeps locals whose address is taken on a stack of its own, so that they stay poisoned after
+// their function has returned. A new one is dear, so each slot keeps its own from run to run.
+static struct fake_stack {
+    void *handle;
+    uint32_t abandonments; // by threads that did not return from all their frames
+} fake_stacks[THREAD_CEILING], host_fake_stack;
+
 // The quarantine outlasts a run, so a small one loses little and keeps memory flat.
 #define OPTIONS                                                                                              \
-    "detect_leaks=0:detect_odr_violation=0:detect_stack_use_after_return=0:allocator_may_return_null=1:"     \
+    "detect_leaks=0:detect_odr_violation=0:detect_stack_use_after_return=1:allocator_may_return_null=1:"     \
     "handle_segv=0:handle_sigbus=0:handle_sigfpe=0:use_sigaltstack=0:quarantine_size_mb=16"
 
 EXPORT __attribute__((weak)) const char *__asan_default_options(void) {
@@ -26,19 +33,52 @@ void sanitizer_use(const void *object, uintptr_t code) {
         __asan_report_error(code, __builtin_frame_address(0), __builtin_frame_address(0), object, 0, 1);
 }
 
-void sanitizer_switch(const struct thread *to, struct range stack) {
-    static void *no_fake_stack;
+static struct fake_stack *fake_stack_of(const struct thread *thread) {
+    return thread ? &fake_stacks[thread->slot] : &host_fake_stack;
+}
+
+void sanitizer_switch(const struct thread *from, const struct thread *to, struct range stack) {
+    for (uint32_t slot = 0; !to && slot < run->slot_count; slot++)
+        fake_stacks[slot].abandonments += threads[slot].depth > 0;
     if (to)
-        __sanitizer_start_switch_fiber(&no_fake_stack, (void *)stack.begin, stack.end - stack.begin);
+        __sanitizer_start_switch_fiber(&fake_stack_of(from)->handle, (void *)stack.begin,
+                                       stack.end - stack.begin);
     else
-        __sanitizer_start_switch_fiber(&no_fake_stack, host_bottom, host_size);
+        __sanitizer_start_switch_fiber(&fake_stack_of(from)->handle, host_bottom, host_size);
 }
 
 void sanitizer_switched(void) {
     if (host_size)
-        __sanitizer_finish_switch_fiber(NULL, NULL, NULL);
+        __sanitizer_finish_switch_fiber(fake_stack_of(self)->handle, NULL, NULL);
     else
         __sanitizer_finish_switch_fiber(NULL, &host_bottom, &host_size);
+}
+
+// Abandoned frames would fill it up, and the sanitizer would then quietly do without.
+void sanitizer_start_fiber(struct range stack) {
+    enum { MOST_ABANDONMENTS = 32 };
+    sanitizer_switched();
+    if (fake_stack_of(self)->abandonments < MOST_ABANDONMENTS) return;
+    *fake_stack_of(self) = (struct fake_stack){0};
+    __sanitizer_start_switch_fiber(NULL, (void *)stack.begin, stack.end - stack.begin);
+    sanitizer_switched();
+}
+
+void sanitizer_park(void) { fake_stack_of(self)->handle = __asan_get_current_fake_stack(); }
+
+uint64_t sanitizer_digest_frames(const struct thread *thread, struct range stack) {
+    void *handle = thread == self ? __asan_get_current_fake_stack() : fake_stack_of(thread)->handle;
+    uintptr_t seen[256] = {0};
+    uint64_t digest = 0;
+    for (const uintptr_t *word = (const uintptr_t *)stack.begin;
+         handle && word < (const uintptr_t *)stack.end; word++) {
+        struct range frame;
+        if (!__asan_addr_is_in_fake_stack(handle, *word, &frame.begin, &frame.end)) continue;
+        uintptr_t *known = &seen[mix(0, frame.begin) >> 56];
+        if (*known != frame.begin) digest += digest_memory(0, frame);
+        *known = frame.begin;
+    }
+    return digest;
 }
 
 void sanitizer_forget_stack(struct range stack) {

@@ -1,9 +1,9 @@
 // The hooks that -fsanitize=thread compiles in. The linker sends each call to heddle's __wrap_ function, and
-// the __real_ one is ThreadSanitizer's or, without it, that of sanitizer/unordered.c.
+// the __real_ one is ThreadSanitizer's or, without it, that of without_thread_sanitizer.c.
 #ifndef HEDDLE_SANITIZER_HOOKS_H
 #define HEDDLE_SANITIZER_HOOKS_H
 
-#include "base/common.h"
+#include "scheduler/run.h"
 
 // X(name, size, whether it writes)
 #define ACCESS_HOOKS_OF_SIZE(X, prefix, size)                                                                \
@@ -49,5 +49,15 @@ void __real___tsan_func_entry(uintptr_t code);
 void __real___tsan_func_exit(void);
 void __real___tsan_vptr_read(void **table);
 void __real___tsan_vptr_update(void **table, void *value);
+
+// Makes a REAL call so that, in a report of the sanitizer's, it has the program's own `code` for a caller.
+#define AS_CALLED_FROM(code, call)                                                                           \
+    __extension__({                                                                                          \
+        bool is_shown = UNLIKELY(run->is_tracing) && self;                                                   \
+        if (is_shown) __real___tsan_func_entry(code);                                                        \
+        __auto_type outcome = (call);                                                                        \
+        if (is_shown) __real___tsan_func_exit();                                                             \
+        outcome;                                                                                             \
+    })
 
 #endif

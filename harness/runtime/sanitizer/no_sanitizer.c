@@ -1,10 +1,11 @@
 // The sanitizer interface for --sanitize none.
+#include "sanitizer/heap_record.h"
 #include "sanitizer/sanitizer.h"
 
 const enum sanitizer_kind sanitizer_kind = SANITIZER_NONE;
 
 void sanitizer_use(const void *object, uintptr_t code) { (void)object, (void)code; }
-void sanitizer_switch(const struct thread *to, struct range stack) { (void)to, (void)stack; }
-void sanitizer_switched(void) {}
-void sanitizer_forget_stack(struct range stack) { (void)stack; }
-void sanitizer_leave_frames(void) {}
+void sanitizer_switch(const struct thread *from, const struct thread *to, struct range stack) {
+    (void)from, (void)to, (void)stack;
+}
+void trace_heap_block(uintptr_t address) { (void)address; }

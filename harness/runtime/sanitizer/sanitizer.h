@@ -3,18 +3,21 @@
 #define HEDDLE_SANITIZER_SANITIZER_H
 
 #include "base/host/sanitizer_symbols.h"
+#include "sanitizer/races.h"
 #include "scheduler/sanitizer_contract.h"
 
-struct thread;
-
 // Whether races are findings. Where they are not, racing accesses become steps.
-extern bool races_are_reported;
+#define races_are_reported (sanitizer_kind == SANITIZER_THREAD)
+// False if the program or its environment has told ThreadSanitizer to pass over some.
+bool sanitizer_reports_all_races(void);
+// Once, at the start: notes the options that switch reports off as blind spots.
+void survey_sanitizer_options(void);
+
+// Tells ThreadSanitizer of an access that has no hook of its own.
+void sanitizer_access(const void *address, size_t size, bool writes, uintptr_t code);
 
 // `code` is using a mutex or the like, which must not have been freed.
 void sanitizer_use(const void *object, uintptr_t code);
-
-// Races on this memory are harmless, for the life of the process.
-void sanitizer_excuse(const void *object, size_t size);
 
 // Fences, and the relaxed atomics that they order. ThreadSanitizer by itself ignores them.
 void sanitizer_fence(bool acquires, bool releases);
@@ -23,9 +26,13 @@ void sanitizer_relaxed_store(const void *object);
 
 void sanitizer_add_fiber(const struct thread *thread);
 void sanitizer_add_real_thread(const struct thread *thread);
-// Before and after a switch of fibers. `to` is NULL at the end of the run.
-void sanitizer_switch(const struct thread *to, struct range stack);
+// Before and after a switch of fibers. `from` is NULL at the start of the run, and `to` at its end.
+void sanitizer_switch(const struct thread *from, const struct thread *to, struct range stack);
 void sanitizer_switched(void);
+// In place of the last, in a fiber that starts on this stack.
+void sanitizer_start_fiber(struct range stack);
+// A real thread is about to let another run.
+void sanitizer_park(void);
 // The frames in this part of a stack will never return; or the running thread's will not.
 void sanitizer_forget_stack(struct range stack);
 void sanitizer_leave_frames(void);

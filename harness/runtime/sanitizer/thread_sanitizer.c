@@ -11,7 +11,6 @@
 enum { NO_SYNC = 1, REMEMBERED_LOADS = 64 };
 
 const enum sanitizer_kind sanitizer_kind = SANITIZER_THREAD;
-bool races_are_reported = true;
 bool shadow_is_marked;
 
 static void *fibers[THREAD_CEILING]; // the main thread shares the kernel thread's
@@ -33,7 +32,9 @@ void sanitizer_use(const void *object, uintptr_t code) {
     if (!range_holds(program_image->addresses, (uintptr_t)object)) __tsan_read1_pc(object, code);
 }
 
-void sanitizer_excuse(const void *object, size_t size) { AnnotateBenignRaceSized("", 0, object, size, ""); }
+void sanitizer_access(const void *address, size_t size, bool writes, uintptr_t code) {
+    (writes ? __tsan_write_range_pc : __tsan_read_range_pc)(address, size, code);
+}
 
 uint32_t thread_with_number(int number) {
     for (uint32_t slot = 0; slot < run->slot_count; slot++)
@@ -64,14 +65,10 @@ static void pop_frames(void) {
         __real___tsan_func_exit();
 }
 
-void sanitizer_switch(const struct thread *to, struct range stack) {
-    (void)stack;
+void sanitizer_switch(const struct thread *from, const struct thread *to, struct range stack) {
+    (void)from, (void)stack;
     __tsan_switch_to_fiber(fibers[to ? to->slot : 0], NO_SYNC);
 }
-
-void sanitizer_switched(void) {}
-void sanitizer_forget_stack(struct range stack) { (void)stack; }
-void sanitizer_leave_frames(void) {}
 
 void sanitizer_end_run(void) {
     pop_frames();

@@ -1,9 +1,8 @@
 // Turns a report of ThreadSanitizer into the outcome of the run.
 #include "base/modules.h"
-#include "sanitizer/heap_record.h"
+#include "sanitizer/races.h"
 #include "sanitizer/thread_sanitizer.h"
 #include "scheduler/scheduler.h"
-#include "scheduler/stack.h"
 
 enum { MAX_FRAMES = 48 };
 
@@ -23,8 +22,15 @@ EXPORT __attribute__((weak)) const char *__tsan_default_suppressions(void) {
     return "called_from_lib:/libc.so\n";
 }
 
-// Returns the innermost frame, which is the same whether or not calls are being recorded.
-static uintptr_t read_access(const void *report, size_t index, struct event *event) {
+static int count_accesses(const void *report, const char **description) {
+    int unused = 0, count = 0;
+    uintptr_t sleep_frame = 0;
+    __tsan_get_report_data(report, description, &unused, &unused, &count, &unused, &unused, &unused, &unused,
+                           &sleep_frame, 1);
+    return count;
+}
+
+static struct racing_access read_access(const void *report, size_t index) {
     uintptr_t frames[MAX_FRAMES] = {0}, address = 0;
     int number = 0, size = 0, writes = 0, is_atomic = 0;
     __tsan_get_report_mop(report, index, &number, &address, &size, &writes, &is_atomic, frames, MAX_FRAMES);
@@ -33,35 +39,29 @@ static uintptr_t read_access(const void *report, size_t index, struct event *eve
     for (size_t frame = 0; frame < MAX_FRAMES && frames[frame]; frame++)
         if (!is_runtime_code(frames[frame])) frames[count++] = frames[frame];
     enum operation plain = writes ? OP_WRITE : OP_READ, atomic = writes ? OP_STORE : OP_LOAD;
-    *event = (struct event){.kind = EVENT_ACCESS,
-                            .operation = (uint16_t)(is_atomic ? atomic : plain),
-                            .thread = thread_with_number(number),
-                            .other = NO_THREAD,
-                            .stack = run->is_tracing ? trace_frames(frames, count) : 0,
-                            .object = address,
-                            .value = size};
-    return innermost;
+    struct event event = {.kind = EVENT_ACCESS,
+                          .operation = (uint16_t)(is_atomic ? atomic : plain),
+                          .thread = thread_with_number(number),
+                          .other = NO_THREAD,
+                          .stack = run->is_tracing ? trace_frames(frames, count) : 0,
+                          .object = address,
+                          .value = size};
+    return (struct racing_access){event, innermost};
+}
+
+static uintptr_t read_address(const void *report) {
+    uintptr_t frame = 0, address = 0;
+    int unused = 0;
+    if (count_accesses(report, &(const char *){0}))
+        __tsan_get_report_mop(report, 0, &unused, &address, &unused, &unused, &unused, &frame, 1);
+    return address;
 }
 
 static void take_report(const void *report) {
     const char *description = "";
-    int unused = 0, access_count = 0;
-    uintptr_t sleep_frame = 0;
-    __tsan_get_report_data(report, &description, &unused, &unused, &access_count, &unused, &unused, &unused,
-                           &unused, &sleep_frame, 1);
-    if (access_count < 2) return;
-    struct event later, earlier;
-    uint64_t signature =
-        scramble(read_access(report, 0, &later)) + scramble(read_access(report, 1, &earlier));
+    if (count_accesses(report, &description) < 2) return;
     bool is_after_free = strncmp(description, "heap-use-after-free", strlen("heap-use-after-free")) == 0;
-    // A race that was set aside may be in every run, and must not hide what comes after it.
-    if (!is_after_free && is_known_failure(failure_signature(END_DATA_RACE, signature))) return;
-    set_outcome(is_after_free ? END_USE_AFTER_FREE : END_DATA_RACE, signature, description);
-    doom_run();
-    if (!run->is_tracing) return;
-    trace_append(later);
-    trace_append(earlier);
-    trace_heap_block(later.object);
+    report_race(read_access(report, 0), read_access(report, 1), is_after_free);
 }
 
 // Returning true keeps the sanitizer from printing; a program that runs by itself lets it.
@@ -69,8 +69,8 @@ EXPORT bool on_report(const void *report, bool is_suppressed) __asm__(REPORT_HOO
 
 bool on_report(const void *report, bool is_suppressed) {
     shadow_is_marked = true;
-    if (is_suppressed || !races_are_reported) return true;
-    if (!channel || runs_by_itself()) return false;
+    if (is_suppressed) return true;
+    if (!channel || runs_by_itself()) return is_excused(read_address(report));
     if (self && !run->is_doomed && !run->is_probing) take_report(report);
     return true;
 }

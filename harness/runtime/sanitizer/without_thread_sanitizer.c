@@ -4,11 +4,11 @@
 #include "sanitizer/sanitizer.h"
 #include "scheduler/order.h"
 
-bool races_are_reported;
-
 void sanitizer_acquire(const void *token) { (void)token; }
 void sanitizer_release(const void *token) { (void)token; }
-void sanitizer_excuse(const void *object, size_t size) { (void)object, (void)size; }
+void sanitizer_access(const void *address, size_t size, bool writes, uintptr_t code) {
+    (void)address, (void)size, (void)writes, (void)code;
+}
 void sanitizer_fence(bool acquires, bool releases) { (void)acquires, (void)releases; }
 void sanitizer_relaxed_load(const void *object) { (void)object; }
 void sanitizer_relaxed_store(const void *object) { (void)object; }

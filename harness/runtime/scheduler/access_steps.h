@@ -4,8 +4,8 @@
 
 #include "scheduler/run.h"
 
-// Most accesses only count down. After each step, the count starts from `gap`.
-void set_access_gap(int32_t gap);
+// Most accesses only count down. After each step, the count starts from this.
+enum { ACCESS_GAP = 1024 };
 void set_access_countdown(int32_t count);
 // Counts one access, and returns whether the count has run out.
 bool count_down_access(void);
@@ -15,5 +15,6 @@ void name_access(enum operation operation);
 // A step before a plain access. It counts towards no quantum or limit, so the default schedule is the same
 // whichever accesses are steps.
 void access_step(enum operation operation, const void *object, uintptr_t code);
+uint32_t count_access_steps(void);
 
 #endif

@@ -6,6 +6,7 @@
 // second rule calls it livelock when memory has stood quite still for a far longer time.
 #include "base/system.h"
 #include "scheduler/carrier_contract.h"
+#include "scheduler/sanitizer_contract.h"
 #include "scheduler/scheduler_internal.h"
 #include "scheduler/stack.h"
 
@@ -75,7 +76,8 @@ static bool look_at_memory(void) {
         const struct thread *thread = &threads[slot];
         if (!thread->is_finished && !can_run(thread) && thread != self &&
             thread->waiting_since < FIRST_CHECK + run->steps / 2)
-            digest += digest_memory(0, carrier_used_stack(thread));
+            digest += digest_memory(0, carrier_used_stack(thread)) +
+                      sanitizer_digest_frames(thread, carrier_used_stack(thread));
     }
     state.checked_at = run->steps;
     if (!state.digests) state.digests = scratch_allocate(REMEMBERED * sizeof *state.digests);
@@ -191,10 +193,12 @@ void check_progress(void) {
             "threads kept running under a fair schedule for 16 million steps, and nothing shared changed");
 }
 
-void step_after_computing(const void *object, uintptr_t place) {
+void step_after_computing(const void *object, uintptr_t place, uint32_t millions, bool is_alone) {
     enum { WORTH_IN_STEPS = 1000 };
-    own_run.steps += WORTH_IN_STEPS;
+    own_run.steps += (uint64_t)WORTH_IN_STEPS * millions;
+    self->computed_alone = is_alone ? millions : 0;
     state.still_since = run->steps;
     self->quantum_end = self->steps + 1;
     step(OP_SPIN, object, place);
+    self->computed_alone = 0;
 }

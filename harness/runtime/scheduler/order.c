@@ -3,11 +3,13 @@
 
 #include "scheduler/sanitizer_contract.h"
 
-static struct map clocks; // by token, and by an address inside each thread that is no token
+static struct map clocks; // by token
+static struct thread_clocks thread_clocks[THREAD_CEILING];
 static bool keeps_clocks;
 
 static void forget_clocks(void) {
     clocks = (struct map){0};
+    memset(thread_clocks, 0, run->slot_count * sizeof *thread_clocks);
     keeps_clocks = false;
 }
 
@@ -16,9 +18,9 @@ void keep_clocks(void) {
     keeps_clocks = true;
 }
 
-static struct vector_clock *clock_of(uintptr_t key) {
+static struct vector_clock *clock_of(const void *token) {
     UNDO_AFTER_RUN(forget_clocks);
-    return map_obtain(&clocks, key, sizeof(struct vector_clock));
+    return map_obtain(&clocks, (uintptr_t)token, sizeof(struct vector_clock));
 }
 
 static void widen(struct vector_clock *clock, size_t size) {
@@ -35,35 +37,50 @@ void clock_join(struct vector_clock *into, const struct vector_clock *from) {
         into->ticks[slot] = GREATER(into->ticks[slot], from->ticks[slot]);
 }
 
-struct vector_clock *thread_clock(const struct thread *thread) {
-    struct vector_clock *clock = clock_of((uintptr_t)&thread->depth);
+COLD static void start_clock(const struct thread *thread) {
+    UNDO_AFTER_RUN(forget_clocks);
+    struct vector_clock *clock = &thread_clocks[thread->slot].now;
     widen(clock, thread->slot + 1);
-    if (!clock->ticks[thread->slot]) clock->ticks[thread->slot] = 1;
-    return clock;
+    clock->ticks[thread->slot] = 1;
 }
 
-static void clocks_acquire(const void *token) { clock_join(thread_clock(self), clock_of((uintptr_t)token)); }
-
-static void clocks_release(const void *token) {
-    struct vector_clock *mine = thread_clock(self);
-    clock_join(clock_of((uintptr_t)token), mine);
-    mine->ticks[self->slot]++;
+INLINED struct thread_clocks *clocks_of(const struct thread *thread) {
+    if (UNLIKELY(!thread_clocks[thread->slot].now.size)) start_clock(thread);
+    return &thread_clocks[thread->slot];
 }
 
-INLINED void acquire_in_clocks(const void *token) {
-    if (UNLIKELY(keeps_clocks)) clocks_acquire(token);
+INLINED uint32_t own_tick(void) { return clock_tick(&thread_clocks[self->slot].now, self->slot); }
+
+void load_in_clocks(const void *object, bool acquires) {
+    struct thread_clocks *mine = clocks_of(self);
+    clock_join(acquires ? &mine->now : &mine->unacquired, clock_of(object));
 }
 
-INLINED void release_in_clocks(const void *token) {
-    if (UNLIKELY(keeps_clocks)) clocks_release(token);
+void store_in_clocks(const void *object, bool releases, bool is_update) {
+    struct thread_clocks *mine = clocks_of(self);
+    struct vector_clock *clock = clock_of(object);
+    for (size_t slot = 0; releases && !is_update && slot < clock->size; slot++) clock->ticks[slot] = 0;
+    clock_join(clock, releases ? &mine->now : &mine->released);
+    mine->now.ticks[self->slot] += releases;
+}
+
+void acquire_fence_in_clocks(void) {
+    struct thread_clocks *mine = clocks_of(self);
+    clock_join(&mine->now, &mine->unacquired);
+}
+
+void release_fence_in_clocks(void) {
+    struct thread_clocks *mine = clocks_of(self);
+    clock_join(&mine->released, &mine->now);
+    mine->now.ticks[self->slot]++;
 }
 
 INLINED void acquire(const void *token) {
     sanitizer_acquire(token);
-    acquire_in_clocks(token);
+    if (UNLIKELY(keeps_clocks)) load_in_clocks(token, true);
 }
 
 INLINED void release(const void *token) {
     sanitizer_release(token);
-    release_in_clocks(token);
+    if (UNLIKELY(keeps_clocks)) store_in_clocks(token, true, true);
 }

@@ -16,16 +16,31 @@ HOT uint32_t clock_tick(const struct vector_clock *clock, uint32_t slot) {
 }
 
 void clock_join(struct vector_clock *into, const struct vector_clock *from);
-// Its own tick starts at 1, and rises after each release.
-struct vector_clock *thread_clock(const struct thread *thread);
+
+struct thread_clocks {
+    struct vector_clock now;        // its own tick starts at 1, and rises after each release
+    struct vector_clock unacquired; // for its next acquire fence
+    struct vector_clock released;   // by its last release fence
+};
+
+struct thread_clocks *clocks_of(const struct thread *thread);
+HOT struct vector_clock *thread_clock(const struct thread *thread) { return &clocks_of(thread)->now; }
+// The running thread's, or 0 if its clock has not been asked for.
+uint32_t own_tick(void);
 
 // For the rest of the run.
 void keep_clocks(void);
 // All that happened before a release of `token` happens before what follows an acquire of it.
 void acquire(const void *token);
 void release(const void *token);
-// The same where the sanitizer knows already.
-void acquire_in_clocks(const void *token);
-void release_in_clocks(const void *token);
+
+// The ordering of atomics and fences, in the clocks alone. A load without acquire order counts at the
+// thread's next acquire fence, and a store without release order passes on what came before its last release
+// fence.
+void load_in_clocks(const void *object, bool acquires);
+// Unless it is an update, a store with release order passes on nothing of the stores before it.
+void store_in_clocks(const void *object, bool releases, bool is_update);
+void acquire_fence_in_clocks(void);
+void release_fence_in_clocks(void);
 
 #endif

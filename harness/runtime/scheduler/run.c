@@ -31,6 +31,7 @@ void run_begin(void) {
     pace = (struct pace){0};
     free_count = 0;
     time_begin();
+    libraries_begin();
     livelock_begin();
     channel->recording.count = 0;
     channel->outcome.ending = END_NONE;
@@ -49,9 +50,11 @@ void run_record(bool with_trace) {
     trace_begin();
 }
 
+void run_in_format_1(void) { own_run.is_in_format_1 = true; }
 void run_observe_closely(void) { pace.is_observed = true; }
 
 void run_add_main_thread(void) {
+    channel->format = run->is_in_format_1 ? 1 : NEWEST_FORMAT;
     run_review_watch();
     thread_add(0);
 }
@@ -111,6 +114,7 @@ const struct thread *thread_add(uintptr_t routine) {
     thread->quantum_end = QUANTUM;
     thread->parent = self ? self->id : NO_THREAD;
     thread->in_the_way = NO_THREAD;
+    thread->libraries = self ? self->libraries : 0;
     thread->contexts[0] = 0;
     if (UNLIKELY(run->is_counting)) {
         memset(thread->ordinals, 0, sizeof thread->ordinals);
@@ -126,6 +130,7 @@ void thread_finish(uintptr_t place) {
     struct thread *me = self;
     me->is_finished = true;
     own_run.live_count--;
+    if (UNLIKELY(me->libraries)) pause_in_libraries();
     set_remove(own_runnable, me->slot);
     open_gate(me);
     trace_event((struct event){.kind = EVENT_FINISH, .other = NO_THREAD}, false);

@@ -34,6 +34,7 @@ struct thread {
     bool needs_attention; // it calls the function of ask_attention when it next runs
     bool is_patient;      // its deadline lies beyond the horizon
     bool is_joined_by_main;
+    bool may_be_loading;                 // a module, or unloading one
     bool is_in_section;                  // it has taken a lock, and has not given one up since
     uint32_t steps;                      // plain accesses aside
     uint32_t quantum_start, quantum_end; // in its `steps`
@@ -51,7 +52,10 @@ struct thread {
     uint32_t stack;         // of its next operation, in the trace
     uint8_t repeated_polls, next_poll;
     const void *polled[POLL_MEMORY];
-    uint32_t depth; // of calls
+    uint32_t computed_alone; // at its step after computing: millions of accesses, if none was a step
+    uint32_t calls_in_a_row, steps_at_last_call;
+    uint64_t libraries; // a bit for each prebuilt library whose code it may be running
+    uint32_t depth;     // of calls
     // The rest is set when needed, not when the thread starts.
     uint32_t contexts[CONTEXT_DEPTH];
     struct departure key; // where it is, as a schedule names it
@@ -65,10 +69,12 @@ struct run {
     uint64_t steps; // plain accesses aside
     int64_t now;    // virtual nanoseconds
     uint32_t slot_count, thread_count, live_count;
-    bool is_tracing;  // events go to the trace
-    bool is_counting; // departures go to the schedule taken
-    bool is_probing;  // in a forked copy, only one thread runs
-    bool is_doomed;   // a sanitizer has reported, and the run ends at the next step
+    bool is_in_format_1;
+    bool has_skipped_steps; // in a long row of calls, or of accesses at one place
+    bool is_tracing;        // events go to the trace
+    bool is_counting;       // departures go to the schedule taken
+    bool is_probing;        // in a forked copy, only one thread runs
+    bool is_doomed;         // a sanitizer has reported, and the run ends at the next step
 };
 
 extern const struct run *const run;

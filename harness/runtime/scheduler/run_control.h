@@ -6,6 +6,8 @@
 
 // Clears the state of the last run.
 void run_begin(void);
+// Without this call, it is in the newest format.
+void run_in_format_1(void);
 // Keeps the schedule that the run takes and, if `with_trace`, its trace.
 void run_record(bool with_trace);
 // Has observe_step and observe_change called.

@@ -2,7 +2,9 @@
 #ifndef HEDDLE_SCHEDULER_SCHEDULER_H
 #define HEDDLE_SCHEDULER_SCHEDULER_H
 
+#include "scheduler/blind_spots.h"
 #include "scheduler/ending.h"
+#include "scheduler/libraries.h"
 #include "scheduler/order.h"
 #include "scheduler/tracing.h"
 
@@ -21,6 +23,8 @@ void thread_forget(const struct thread *thread);
 bool another_thread_can_run(void);
 // Has the thread call `attend` when it next runs. All calls of a run name the same function.
 void ask_attention(const struct thread *thread, void (*attend)(void));
+// Each of them calls `errand`, which must make no step.
+void on_other_threads(void (*errand)(void));
 
 // Steps
 
@@ -38,8 +42,17 @@ HOT uintptr_t place_of(uintptr_t code) {
 void step(enum operation operation, const void *object, uintptr_t place);
 // The same, where it is fair to let another thread run.
 void yielding_step(enum operation operation, const void *object, uintptr_t place);
-// The same after a long computation, which counts for many steps and is never taken for spinning.
-void step_after_computing(const void *object, uintptr_t place);
+// The same after about so many million accesses, which count for many steps and are never taken for spinning.
+// `is_alone` says that none of them was a step.
+void step_after_computing(const void *object, uintptr_t place, uint32_t millions, bool is_alone);
+// For an operation that schedules of format 1 do not count.
+void step_unless_format_1(enum operation operation, const void *object, uintptr_t place);
+// The same before a call that never blocks, and that a program may make millions of times. It is no step
+// while the thread is the only one, and in a long row of such calls only a few are.
+void step_before_call(enum operation operation, const void *object, uintptr_t place);
+// The thread is about to call the loader, which holds a real lock. Until it returns, those calls are no
+// steps.
+void note_call_of_loader(void);
 
 // The operation just performed only looked at `object`, or did change something. A thread that keeps looking
 // is spinning.

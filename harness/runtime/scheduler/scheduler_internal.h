@@ -2,6 +2,7 @@
 #ifndef HEDDLE_SCHEDULER_SCHEDULER_INTERNAL_H
 #define HEDDLE_SCHEDULER_SCHEDULER_INTERNAL_H
 
+#include "scheduler/access_steps.h"
 #include "scheduler/observer_contract.h"
 #include "scheduler/scheduler.h"
 #include "scheduler/strategy_contract.h"
@@ -10,9 +11,12 @@
 struct pace {
     uint32_t consult_at; // until this choice, a thread that can go on does
     uint32_t fast_until; // the same, or 0 while every step needs attention
-    int32_t access_countdown, access_gap;
+    int32_t access_countdown;
     uint64_t idle_steps; // at which a thread spun, yielded or timed out
     uint64_t fingerprint;
+    uint32_t access_steps;
+    struct place_budget *place_budgets;
+    uint32_t unstepped; // operations that would be steps in a later format
     bool skips_sections;
     bool is_watched;  // every step takes the slow way: see run_review_watch
     bool is_observed; // observe_step is called
@@ -45,7 +49,7 @@ HOT bool arrive(struct thread *me, enum operation operation, const void *object,
     me->object = object;
     me->place = place;
     pace.fingerprint = mix(pace.fingerprint, place + me->id);
-    pace.access_countdown = pace.access_gap;
+    pace.access_countdown = ACCESS_GAP;
     own_run.steps++;
     me->steps++;
     bool is_unasked =
@@ -93,11 +97,23 @@ bool may_be_watchdog(void);
 void end_stuck(enum ending ending, const char *message);
 // Whether some threads wait for one another's locks, so that nothing the others do can free them.
 bool has_lock_cycle(void);
-// Called by a thread that was resumed only to be probed, and by one that blocks or steps in a probe.
-void serve_probe(struct thread *me);
+// Called by a thread that blocks or steps in a probe.
 void continue_probe(struct thread *me);
 _Noreturn void end_probe(bool got_further);
-extern struct thread *probe_coordinator;
+
+// errands.c
+// Has `thread` call `errand` where it stands, and waits for that.
+void send_on_errand(const struct thread *thread, void (*errand)(void));
+// Called by a thread that is resumed. It returns when the thread is really to run.
+void run_errands(void);
+// In a fork that an errand has made: the thread runs on from here.
+void abandon_errand(void);
+
+// libraries.c
+void libraries_begin(void);
+// Before another thread may run, and after that.
+void pause_in_libraries(void);
+void resume_in_libraries(void);
 
 // livelock.c
 void livelock_begin(void);

@@ -3,7 +3,9 @@
 
 #include "base/modules.h"
 #include "base/system.h"
+#include "scheduler/carrier_contract.h"
 #include "scheduler/run.h"
+#include "scheduler/sanitizer_contract.h"
 
 #include <unwind.h>
 
@@ -14,9 +16,17 @@ struct walk {
     uint64_t digest;
 };
 
+// An overflow inside the unwinder could not be told from a fault of heddle's, so it is brought about first.
+static void make_sure_of_room(void) {
+    enum { UNWINDER_BYTES = 16 << 10 };
+    uintptr_t top = (uintptr_t)__builtin_frame_address(0);
+    if (self && range_holds(carrier_stack(self), top)) (void)*(const volatile char *)(top - UNWINDER_BYTES);
+}
+
 // The unwinder takes locks of its own, which are not the program's steps.
 static void unwind(_Unwind_Trace_Fn visit, struct walk *walk) {
     const struct thread *me = self;
+    make_sure_of_room();
     swap_self(NULL);
     _Unwind_Backtrace(visit, walk);
     swap_self(me);
@@ -39,6 +49,13 @@ size_t walk_stack(uintptr_t *frames, size_t capacity) {
     struct walk walk = {.frames = frames, .capacity = capacity};
     unwind(collect_frame, &walk);
     return walk.count;
+}
+
+bool is_inside_loader(void) {
+    uintptr_t frames[128];
+    for (size_t count = walk_stack(frames, COUNT_OF(frames)); count--;)
+        if (range_holds(program_image->loader_code, frames[count])) return true;
+    return false;
 }
 
 uint64_t stack_signature(void) {
@@ -72,5 +89,8 @@ static _Unwind_Reason_Code digest_frame(struct _Unwind_Context *context, void *a
 uint64_t stack_digest(struct range stack) {
     struct walk walk = {.stack = stack};
     unwind(digest_frame, &walk);
-    return walk.digest;
+    __builtin_unwind_init();
+    uintptr_t top = (uintptr_t)&walk;
+    return walk.digest +
+           (range_holds(stack, top) ? sanitizer_digest_frames(self, (struct range){top, stack.end}) : 0);
 }

@@ -140,7 +140,7 @@ const struct thread *pick_next(struct thread *me) {
 }
 
 static void watch_resumption(struct thread *me) {
-    while (UNLIKELY(probe_coordinator)) serve_probe(me);
+    run_errands();
     if (pace.is_observed) observe_step(me);
     if (run->is_tracing && !fairness_is_forced)
         trace_event((struct event){.kind = EVENT_STEP,
@@ -154,8 +154,10 @@ static void watch_resumption(struct thread *me) {
 void reschedule(struct thread *me) {
     const struct thread *next = pick(me);
     pace.fast_until = pace.is_watched ? 0 : pace.consult_at;
+    if (UNLIKELY(me->libraries)) pause_in_libraries();
     if (next != me) carrier_switch(me, next);
     if (UNLIKELY(pace.is_watched)) watch_resumption(me);
+    if (UNLIKELY(me->libraries)) resume_in_libraries();
     if (me->queue) {
         set_remove(me->queue->contenders, me->slot);
         me->queue = NULL;
@@ -171,6 +173,7 @@ void reschedule(struct thread *me) {
 
 void thread_started(void) {
     if (UNLIKELY(pace.is_watched)) watch_resumption(self);
+    if (UNLIKELY(self->libraries)) resume_in_libraries();
 }
 
 INLINED void step(enum operation operation, const void *object, uintptr_t place) {

@@ -2,6 +2,7 @@
 #ifndef HEDDLE_SCHEDULER_STRATEGY_CONTRACT_H
 #define HEDDLE_SCHEDULER_STRATEGY_CONTRACT_H
 
+#include "base/modules.h"
 #include "scheduler/run.h"
 
 // A set of slots is an array of `standing->set_words` words.
@@ -71,8 +72,10 @@ struct strategy {
     // Returns an option below `count`, which is at least 2. For ACTION_WAKE the options are `waiters`, the
     // longest waiting first.
     uint32_t (*choose)(enum action action, uint32_t count, const struct thread *const *waiters);
-    // Whether the plain access that `code` is about to make is a step. NULL if none is. `self->key` names it.
-    bool (*stops_at)(uintptr_t code);
+    // May be NULL. In a run that is counting: whether the plain access that `self->key` names is a step.
+    bool (*stops_at)(void);
+    // May be NULL. The set of places at which plain accesses are steps, by racy_hash_of.
+    const uint64_t *racy_places;
     // May be NULL. Told of each plain access that was a step, and of each block that is freed.
     void (*accessed)(uintptr_t address, size_t size, bool writes);
     void (*freed)(uintptr_t address, size_t size);
@@ -81,6 +84,8 @@ struct strategy {
 };
 
 extern const struct strategy default_strategy;
+
+HOT uint16_t racy_hash_of(uintptr_t code) { return (uint16_t)(mix(0, code - program_image->bias) >> 48); }
 
 // The strategy takes over, at the start of a run or in the middle, and is asked at the next choice.
 void use_strategy(const struct strategy *strategy);

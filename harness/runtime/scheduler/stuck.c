@@ -11,7 +11,6 @@
 
 enum { WAKES_PER_PROBE = 8, STEPS_PER_PROBE = 100000, SECONDS_PER_PROBE = 2, GOT_FURTHER = 77 };
 
-struct thread *probe_coordinator;
 static uint64_t would_go_on[SET_WORDS];
 
 static struct {
@@ -53,8 +52,8 @@ static void begin_probe(struct thread *me) {
     system_call(SYS_rt_sigaction, SIGALRM, default_action, NULL, 8);
     system_call(SYS_rt_sigprocmask, SIG_SETMASK, default_action, NULL, 8);
     system_call(SYS_setitimer, 0, &timer, NULL);
-    probe_coordinator = NULL;
-    own_run.is_probing = true;
+    abandon_errand();
+    own_run.is_probing = pace.is_watched = true;
     own_run.is_tracing = own_run.is_counting = pace.is_observed = false;
     probe =
         (__typeof__(probe)){me->place, me->object, carrier_memory_digest(), run->steps + STEPS_PER_PROBE, 0};
@@ -76,9 +75,7 @@ static bool fork_probe(struct thread *me) {
     return false;
 }
 
-void serve_probe(struct thread *me) {
-    if (!fork_probe(me)) carrier_switch(me, probe_coordinator);
-}
+static void probe_self(void) { fork_probe(self); }
 
 // The thread without which this one can never go on, or NULL.
 static const struct thread *blocker_of(const struct thread *thread) {
@@ -123,15 +120,12 @@ void end_stuck(enum ending ending, const char *message) {
     set_outcome(ending, stuck_signature(ending == END_LIVELOCK), message);
     memset(would_go_on, 0, standing->set_words * sizeof *would_go_on);
     if (ending == END_DEADLOCK && channel->request.probe && !set_from(runnable, 0) && !set_from(timed, 0)) {
-        pace.is_watched = true;
-        probe_coordinator = me;
         FOR_EACH_THREAD (sleeper, spuriously_wakeable) {
             if (sleeper != me)
-                carrier_switch(me, sleeper);
+                send_on_errand(sleeper, probe_self);
             else if (fork_probe(me))
                 return;
         }
-        probe_coordinator = NULL;
         if (set_from(would_go_on, 0)) channel->outcome.ending = END_LOST_WAKEUP;
     }
     for (uint32_t slot = 0; run->is_tracing && slot < run->slot_count; slot++)

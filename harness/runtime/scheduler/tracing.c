@@ -73,6 +73,17 @@ uint32_t trace_busy_stack(uintptr_t place) {
     return stack;
 }
 
+uint32_t trace_stack_once(uintptr_t code) {
+    uintptr_t key = mix(mix(code, self->contexts[self->depth % CONTEXT_DEPTH]), self->routine) | 1;
+    uint32_t stack = (uint32_t)(uintptr_t)map_find(&stacks_by_place, key);
+    if (stack) return stack;
+    // Each level of a recursion is a new place.
+    if (channel->trace.frame_count > TRACE_FRAMES / 2) return trace_frames(&code, 1);
+    stack = trace_stack();
+    *map_place(&stacks_by_place, key) = (void *)(uintptr_t)stack;
+    return stack;
+}
+
 uint32_t trace_text(const char *text) {
     struct trace *trace = &channel->trace;
     size_t size = text ? strlen(text) + 1 : 0;

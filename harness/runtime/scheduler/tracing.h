@@ -9,6 +9,8 @@ void trace_append(struct event event);
 // These return an index for an event.
 uint32_t trace_stack(void);
 uint32_t trace_busy_stack(uintptr_t place);
+// Walks the stack only the first time that the thread is at this place.
+uint32_t trace_stack_once(uintptr_t code);
 uint32_t trace_frames(const uintptr_t *frames, size_t count);
 uint32_t trace_text(const char *text);
 // An event that says what the thread waits for.

@@ -1,4 +1,5 @@
 // Follows a saved schedule, whose departures are tied to a thread and its own count of an operation.
+#include "scheduler/run_control.h"
 #include "strategy/strategies.h"
 
 static struct map pending; // by key: the first departure that has not had its turn
@@ -53,15 +54,13 @@ static uint32_t choose_option(enum action action, uint32_t count, const struct t
     return departure->followed ? option : 0;
 }
 
-static bool stops_at(uintptr_t code) {
-    (void)code;
-    return map_find(&pending, hash_of(&self->key));
-}
+static bool stops_at(void) { return map_find(&pending, hash_of(&self->key)); }
 
 void follow_schedule(uint64_t wander_from, uint64_t wander_seed) {
     static struct strategy strategy;
     strategy = (struct strategy){.next = next, .choose = choose_option};
     use_strategy(&strategy);
+    if (channel->settings.rules.format == 1) run_in_format_1();
     wander_at = wander_from;
     wander_with = wander_seed;
     pending = (struct map){0};

@@ -1,5 +1,6 @@
 // The strategy that an input describes.
-#include "base/modules.h"
+#include "scheduler/run_control.h"
+#include "scheduler/scheduler.h"
 #include "strategy/strategies.h"
 
 struct guide guide;
@@ -23,19 +24,17 @@ static struct {
     uint32_t surprise_at, surprise_spacing;
     uint32_t patience, hints;
     uint32_t stale_odds;
+    bool lets_compute;
 } tail;
 
 static uint64_t racy_bits[(UINT16_MAX + 1) / 64];
 static struct racy_hash racy_hashes[MAX_RACY];
 static size_t racy_count;
 
-uint16_t racy_hash_of(uintptr_t code) { return (uint16_t)(mix(0, code - program_image->bias) >> 48); }
-
-static bool is_racy(uintptr_t code) { return set_has(racy_bits, racy_hash_of(code)); }
-
 static void use_racy_code(const struct input *input) {
     size_t count = input->header.racy_count;
-    strategy.stops_at = count ? is_racy : NULL;
+    strategy.stops_at = NULL;
+    strategy.racy_places = count ? racy_bits : NULL;
     if (!count || (count == racy_count && memcmp(racy_hashes, input->racy, count * sizeof *racy_hashes) == 0))
         return;
     while (racy_count) set_remove(racy_bits, racy_hashes[--racy_count].hash);
@@ -60,7 +59,17 @@ static uint32_t draw_surprise(void) {
     return sleeper ? decision(ACTION_SPURIOUS, sleeper->slot) : NO_DECISION;
 }
 
+// To switch away from a thread that computes by itself is to switch at its last step, and a fault that needs
+// it to finish first would need luck at each of its turns. Only a very long one may be waiting for the
+// others.
+static bool is_left_to_compute(const struct thread *thread) {
+    enum { MANY_MILLIONS = 64 };
+    return UNLIKELY(thread->computed_alone) && thread->computed_alone < MANY_MILLIONS && tail.lets_compute &&
+           next_deadline() == NO_DEADLINE;
+}
+
 static uint32_t tail_next(struct turn turn) {
+    if (is_left_to_compute(turn.current)) return decide_to_run(turn.current);
     // One that is due and cannot happen stays due. It can only become possible where a thread blocks.
     if (UNLIKELY(standing->choices >= tail.surprise_at)) {
         uint32_t surprise = draw_surprise();
@@ -96,6 +105,7 @@ static void begin_tail(void) {
         .surprise_spacing = spacing,
         .patience = draw(8) ? 0 : 2U << draw(draw(4) ? 6 : 11),
         .stale_odds = 1U << draw(4),
+        .lets_compute = !run->is_in_format_1 && header->seed % 8,
     };
     tail.heuristic->begin();
 }
@@ -139,6 +149,7 @@ static uint32_t prefix_choose(enum action action, uint32_t count, const struct t
 }
 
 static void begin_prefix(const struct input *input) {
+    if (input->is_in_format_1) run_in_format_1();
     use_racy_code(input);
     guide.plan = input->plan;
     guide.plan_size = input->header.plan_size;
@@ -169,6 +180,7 @@ void wander_off(uint64_t seed) {
                                           .run_length = standing->choices + (16U << (dice >> 16) % 6),
                                           .seed = seed};
     strategy.stops_at = standing->strategy->stops_at;
+    strategy.racy_places = NULL;
     guide.plan_size = 0;
     begin_tail();
 }

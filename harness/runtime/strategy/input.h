@@ -2,8 +2,7 @@
 // string is one, and it alone decides the run.
 //
 // The bytes are a header, `racy_count` 16-bit hashes, `plan_size` bytes and then entries to the end, all
-// little-endian. Missing bytes count as zero. Corpora outlive releases, so fields keep their meaning; a new
-// format would be marked in `format`.
+// little-endian. Missing bytes count as zero. Corpora outlive releases, so fields keep their meaning.
 #ifndef HEDDLE_STRATEGY_INPUT_H
 #define HEDDLE_STRATEGY_INPUT_H
 
@@ -17,7 +16,7 @@ enum input_flag {
 };
 
 struct __attribute__((packed)) input_header {
-    uint8_t format;
+    uint8_t format;   // the schedule format that its choices are counted in, less 1
     uint8_t strategy; // 0 for the default schedule, else 1 + a strategy_id, modulo their count
     uint8_t flags, unused;
     uint16_t racy_count;    // the code at which plain accesses are steps
@@ -44,10 +43,11 @@ struct input {
     const uint8_t *plan;
     const struct input_entry *entries;
     size_t entry_count;
+    bool is_in_format_1;
 };
 
 HOT struct input input_parse(const uint8_t *bytes, size_t size) {
-    struct input input = {0};
+    struct input input = {.is_in_format_1 = size && !bytes[0]};
     if (size < sizeof input.header) {
         if (size) memcpy(&input.header, bytes, size);
         input.header.racy_count = input.header.plan_size = 0;

@@ -13,7 +13,6 @@ void follow_input(const struct input *input);
 void follow_recording(const struct input *input, const struct recorded_choice *recording, size_t count);
 // Hands a run that is under way to a heuristic.
 void wander_off(uint64_t seed);
-uint16_t racy_hash_of(uintptr_t code);
 
 // replay.c: follows `channel->given`.
 void follow_schedule(uint64_t wander_from, uint64_t wander_seed);

@@ -2,6 +2,7 @@
 #include "base/system.h"
 #include "carrier/carrier.h"
 #include "guidance/feedback.h"
+#include "memory/race_search.h"
 #include "scheduler/run_control.h"
 #include "strategy/strategies.h"
 #include "worker/worker.h"
@@ -17,6 +18,7 @@ static void steer(void) {
     else
         follow_input(&input);
     feedback_begin(NULL);
+    look_for_races(NULL);
 }
 
 static void prepare(void) {

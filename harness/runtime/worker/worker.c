@@ -6,7 +6,6 @@
 #include "carrier/fatal_signals.h"
 #include "carrier/heap_contract.h"
 #include "guidance/feedback.h"
-#include "memory/accesses.h"
 #include "models/harness_hooks.h"
 #include "models/model.h"
 #include "models/threads/posix_thread.h"
@@ -20,6 +19,7 @@ void begin_run(void (*steer)(void)) {
     run_begin();
     steer();
     accesses_begin();
+    calls_begin();
     run_add_main_thread();
 }
 
@@ -56,12 +56,6 @@ static void choose_carrier(void) {
     if (*reason) carrier_choose(CARRIER_THREADS);
     status->carrier = (uint8_t)carrier_kind();
     if (*reason) format_into(status->carrier_reason, sizeof status->carrier_reason, "%s", reason);
-    if (!races_are_reported || !*program_image->hides_ordering) return;
-    races_are_reported = false;
-    format_into(status->carrier_reason, sizeof status->carrier_reason,
-                "%s is prebuilt and synchronises where ThreadSanitizer cannot see, so races are explored and "
-                "not reported",
-                program_image->hides_ordering);
 }
 
 // Done once here, these would otherwise change the libraries' state in every run.
@@ -84,6 +78,9 @@ INTERCEPT(int, __libc_start_main, int (*main)(int, char **, char **), int argume
         set_up_standalone(arguments);
     check_host();
     survey_modules();
+    note_changed_modules();
+    survey_sanitizer_options();
+    if (program_image->is_preloaded) note_blind_spot(BLIND_PROGRAM, "");
     choose_carrier();
     process_prepare((struct program_start){main, argument_count, arguments, construct, unload});
     coverage_claim_guards();

@@ -35,6 +35,8 @@ json_t *report_value(const struct report *report) {
     json_object_set_new(value, "findings", findings);
     if (report->inconclusive) json_object_set(value, "inconclusive", report->inconclusive->finding);
     json_object_set(value, "suppressed", report->suppressed);
+    json_object_set(value, "blind_spots", report->blind_spots);
+    if (report->weak_atomic) json_object_set(value, "weak_atomic", report->weak_atomic);
     if (report->coverage) json_object_set(value, "coverage", report->coverage);
     return value;
 }

@@ -1,5 +1,5 @@
-// junit.xml: a failed test case for each finding, a skipped one for each that was suppressed, and else one
-// for the search itself.
+// junit.xml: a failed test case for each finding, a skipped one for each that was suppressed, and one for the
+// search itself if it has anything else to say.
 #include "report/formats/formats.h"
 
 #include <inttypes.h>
@@ -69,7 +69,7 @@ void write_junit(const struct report *report, FILE *stream) {
     bool has_program = summary->program && *summary->program;
     struct suite suite = {.stream = stream, .program = has_program ? base_name(summary->program) : "heddle"};
     size_t errors = summary->result == RESULT_INCONCLUSIVE, skipped = json_array_size(report->suppressed);
-    bool shows_search = errors || !report->finding_count;
+    bool shows_search = errors || !report->finding_count || report_has_blind_spots(report);
     const char *totals = pool_format(
         &suite.pool, "tests=\"%zu\" failures=\"%zu\" errors=\"%zu\" skipped=\"%zu\" time=\"%.3f\"",
         report->finding_count + skipped + shows_search, report->finding_count, errors, skipped,

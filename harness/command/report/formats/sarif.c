@@ -128,9 +128,18 @@ static json_t *result(struct pool *pool, const struct report *report, const stru
 
 static json_t *invocation(struct pool *pool, const struct report *report) {
     bool inconclusive = report->summary.result == RESULT_INCONCLUSIVE;
-    return json_pack("{sb s[{ss so}]}", "executionSuccessful", !inconclusive, "toolExecutionNotifications",
-                     "level", inconclusive ? "error" : "note", "message",
-                     message(pool, summary_text(pool, report)));
+    json_t *notifications = json_pack("[{ss so}]", "level", inconclusive ? "error" : "note", "message",
+                                      message(pool, summary_text(pool, report)));
+    FOR_EACH_ELEMENT (spot, report->blind_spots) {
+        json_t *value =
+            json_pack("{ss s{ss} so}", "level", "warning", "descriptor", "id", text_field(spot, "kind"),
+                      "message", message(pool, text_field(spot, "text")));
+        if (*text_field(spot, "place"))
+            json_object_set_new(value, "locations", json_pack("[o]", location(pool, spot, NULL)));
+        json_array_append_new(notifications, value);
+    }
+    return json_pack("{sb so}", "executionSuccessful", !inconclusive, "toolExecutionNotifications",
+                     notifications);
 }
 
 void write_sarif(const struct report *report, FILE *stream) {

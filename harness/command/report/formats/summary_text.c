@@ -99,6 +99,17 @@ static void print_gaps(struct console *console, const json_t *gaps, const char *
         print_line(console, pool_format(&console->pool, "  and %zu more, in report.json", total - count));
 }
 
+static void print_blind_spots(struct console *console, const struct report *report) {
+    FOR_EACH_ELEMENT (spot, report->blind_spots) {
+        const char *place = text_field(spot, "place");
+        console_put(console, STYLE_WARNING, "  Blind spot");
+        if (*place) console_put(console, STYLE_PLAIN, " at ");
+        console_put(console, STYLE_PLACE, "%s", place);
+        console_put(console, STYLE_PLAIN, ": %s", text_field(spot, "text"));
+        console_end_line(console);
+    }
+}
+
 static void print_summary(struct console *console, const struct report *report) {
     static const char *const gaps[][2] = {{"never_blocked", "Waits that never blocked:"},
                                           {"never_timed_out", "Timed waits that never timed out:"},
@@ -113,8 +124,18 @@ static void print_summary(struct console *console, const struct report *report) 
     FOR_EACH_ELEMENT (entry, report->suppressed)
         print_line(console, pool_format(pool, "Suppressed: %s %s", text_field(entry, "kind"),
                                         text_field(entry, "places")));
+    if (report->summary.result == RESULT_FINDING && report->summary.reason)
+        print_line(console, pool_format(pool, "The result may be incomplete: %s.", report->summary.reason));
+    print_blind_spots(console, report);
     if (!report->coverage || report->summary.result >= RESULT_FINDING) return;
     print_progress(console, report);
+    if (report->weak_atomic)
+        print_line(
+            console,
+            pool_format(pool,
+                        "An atomic at %s is weaker than seq_cst, and no load was stale in this search. "
+                        "Search with --memory-model c11 too.",
+                        text_field(report->weak_atomic, "place")));
     for (size_t i = 0; i < COUNT_OF(gaps); i++)
         print_gaps(console, json_object_get(report->coverage, gaps[i][0]), gaps[i][1]);
 }

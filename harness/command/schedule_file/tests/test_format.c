@@ -82,7 +82,7 @@ TEST(damage_is_named_with_its_line) {
         size_t line;
     } damaged[] = {
         {"", "begins with", 1},
-        {"heddle schedule 2\nend\n", "newer heddle", 1},
+        {"heddle schedule 3\nend\n", "newer heddle", 1},
         {"heddle schedule\nend\n", "version", 1},
         {"heddle schedule 1\nT1 lock 1: run T2\n", "cut short", 2},
         {"heddle schedule 1\n\nT1 lock 0: run T2\nend\n", "count from 1", 3},

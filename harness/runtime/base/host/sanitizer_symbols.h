@@ -16,13 +16,17 @@ int __sanitizer_install_malloc_and_free_hooks(void (*allocated)(const void *, si
                                               void (*freed)(const void *));
 
 // ThreadSanitizer
-void __tsan_acquire(const void *token);
-void __tsan_release(const void *token);
+// The program's own calls of these two are wrapped.
+__attribute__((weak, visibility("default"))) void
+__tsan_acquire(const void *token) __asm__("__real___tsan_acquire");
+__attribute__((weak, visibility("default"))) void
+__tsan_release(const void *token) __asm__("__real___tsan_release");
+void __tsan_read_range_pc(const void *address, size_t size, uintptr_t code);
+void __tsan_write_range_pc(const void *address, size_t size, uintptr_t code);
 void __tsan_read1_pc(const void *address, uintptr_t code);
 void *__tsan_get_current_fiber(void);
 void *__tsan_create_fiber(unsigned flags);
 void __tsan_switch_to_fiber(void *fiber, unsigned flags);
-void AnnotateBenignRaceSized(const char *file, int line, const void *object, size_t size, const char *reason);
 void __tsan_flush_memory(void);
 uintptr_t __tsan_testonly_shadow_stack_current_size(void);
 int __tsan_get_report_data(const void *report, const char **description, int *count, int *stack_count,
@@ -38,6 +42,8 @@ void __sanitizer_start_switch_fiber(void **fake_stack, const void *bottom, size_
 void __sanitizer_finish_switch_fiber(void *fake_stack, const void **old_bottom, size_t *old_size);
 void __asan_unpoison_memory_region(const void *address, size_t size);
 void __asan_handle_no_return(void);
+void *__asan_get_current_fake_stack(void);
+void *__asan_addr_is_in_fake_stack(void *fake_stack, uintptr_t address, uintptr_t *begin, uintptr_t *end);
 int __asan_address_is_poisoned(const void *address);
 void __asan_report_error(uintptr_t code, void *frame, void *stack, const void *address, int writes,
                          size_t size);

@@ -22,3 +22,28 @@ const char *processor_mismatch(void) {
     __get_cpuid(1, &version, &brand, &features, &older_features);
     return features & bit_POPCNT ? NULL : "the processor lacks the popcnt instruction";
 }
+
+uintptr_t target_of_stub(uintptr_t code) {
+    const char *next = (const char *)code;
+    // endbr64, the prefix bnd, and the number that the linker mold loads, may each come first.
+    if (memcmp(next, "\xf3\x0f\x1e\xfa", 4) == 0) next += 4;
+    if (memcmp(next, "\x41\xbb", 2) == 0) next += 6;
+    next += *next == '\xf2';
+    if (memcmp(next, "\xff\x25", 2) != 0) return 0;
+    int32_t distance;
+    memcpy(&distance, next + 2, sizeof distance);
+    return *(const uintptr_t *)(const void *)(next + 6 + distance);
+}
+
+bool follows_pause(uintptr_t code) { return memcmp((const char *)code - 2, "\xf3\x90", 2) == 0; }
+
+uint64_t digest_registers(const ucontext_t *context) {
+    enum { RED_ZONE = 128, TOP_FRAME = 256 };
+    uint64_t digest = 0;
+    for (int index = 0; index <= REG_RIP; index++)
+        digest = mix(digest, (uint64_t)context->uc_mcontext.gregs[index]);
+    const uint64_t *top = (const uint64_t *)round_down(interrupted_stack(context) - RED_ZONE, sizeof *top);
+    for (size_t index = 0; index < (RED_ZONE + TOP_FRAME) / sizeof *top; index++)
+        digest = mix(digest, top[index]);
+    return digest;
+}

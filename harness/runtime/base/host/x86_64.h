@@ -49,6 +49,13 @@ HOT uintptr_t interrupted_caller(const ucontext_t *context) {
 #define ENTER_RESULT_OF(before)                                                                              \
     __asm__("push %rdi; push %rsi; push %rsi; call " #before "; pop %rsi; pop %rsi; pop %rdi; jmp *%rax")
 
+// Where an entry of a procedure linkage table jumps to, or 0 if the code is none.
+uintptr_t target_of_stub(uintptr_t code);
+// Whether the instruction that ends at `code` is the hint that a loop is waiting.
+bool follows_pause(uintptr_t code);
+// A hash of the general registers and the top of the stack.
+uint64_t digest_registers(const ucontext_t *context);
+
 // Boost.Context
 struct context_switch {
     void *context, *data;

@@ -85,7 +85,7 @@ static void excuse_libcxx_streams(void) {
                                           "_ZNSt3__13cinE"};
     for (size_t index = 0; index < COUNT_OF(symbols); index++) {
         void *stream = dlsym(RTLD_DEFAULT, symbols[index]);
-        if (stream) sanitizer_excuse(stream, STREAM_BYTES);
+        if (stream) excuse_races(stream, STREAM_BYTES);
     }
     (void)dlerror();
 }

@@ -1,6 +1,7 @@
 // Making, copying and closing descriptors.
 #include "carrier/carrier.h"
 #include "models/descriptors/descriptor_table.h"
+#include "models/descriptors/file_calls.h"
 #include "models/descriptors/streams.h"
 #include "models/model.h"
 #include "models/processes/identity.h"
@@ -45,6 +46,7 @@ int note_opened(int descriptor, const char *path) {
 
 INTERCEPT(int, openat, int directory, const char *path, int flags, mode_t mode) {
     char buffer[PATH_SIZE];
+    if (self) before_file_call(flags & (O_CREAT | O_TRUNC) ? FILE_LOOKS_AND_CHANGES : FILE_LOOKS, CALLER);
     if (self) cancellation_point(HERE);
     if (self) path = real_path(path, buffer);
     int descriptor =
@@ -59,6 +61,18 @@ INTERCEPT(int, open, const char *path, int flags, mode_t mode) {
 INTERCEPT_AS(open, open64);
 INTERCEPT_AS(open, __open_2);
 INTERCEPT_AS(open, __open64_2);
+
+INTERCEPT(int, creat, const char *path, mode_t mode) {
+    return intercepted_open(path, O_WRONLY | O_CREAT | O_TRUNC, mode);
+}
+INTERCEPT_AS(creat, creat64);
+
+INTERCEPT(int, openat2, int directory, const char *path, const void *how, size_t size) {
+    char buffer[PATH_SIZE];
+    if (self) before_file_call(FILE_LOOKS_AND_CHANGES, CALLER);
+    if (self) path = real_path(path, buffer);
+    return note_opened((int)as_library_result(system_call(SYS_openat2, directory, path, how, size)), path);
+}
 
 void before_replacing(int descriptor) {
     if (descriptor >= 0 && (descriptor <= STDERR_FILENO || descriptor_predates_run(descriptor)))

@@ -1,6 +1,7 @@
 // The table of what each descriptor is.
 #include "models/descriptors/descriptor_table.h"
 
+#include "models/descriptors/file_calls.h"
 #include "models/model.h"
 #include "models/processes/children.h"
 #include "models/signals/signals.h"
@@ -17,8 +18,8 @@ static struct entry {
 } * table;
 static size_t limit, capacity;
 
-// Steps on any two files conflict, as do those on any two sockets.
-static const char files, network;
+// Steps on any two sockets conflict, as do those on any two files.
+static const char network;
 
 static void close_leftovers(void) {
     for (size_t descriptor = 0; descriptor < limit; descriptor++)
@@ -61,7 +62,7 @@ static struct description *describe(enum descriptor_kind kind) {
     description->kind = kind;
     description->children_before = children_started();
     description->object = kind == DESCRIPTOR_SOCKET    ? (const void *)&network
-                          : kind <= DESCRIPTOR_FOREIGN ? (const void *)&files
+                          : kind <= DESCRIPTOR_FOREIGN ? (const void *)&all_files
                                                        : description;
     if (kind >= DESCRIPTOR_FOREIGN) catch_broken_pipes();
     return description;
@@ -76,7 +77,7 @@ int add_copy(int original, int copy) {
 }
 
 struct description *description_of(int descriptor) {
-    static struct description plain = {.kind = DESCRIPTOR_FILE, .object = &files};
+    static struct description plain = {.kind = DESCRIPTOR_FILE, .object = &all_files};
     struct description *description = known_description(descriptor);
     if (description) return description;
     // heddle gives the program a file to read, and takes all that it writes.

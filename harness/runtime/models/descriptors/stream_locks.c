@@ -1,7 +1,10 @@
 // flockfile, and the functions that have to wait for it.
+#include "models/descriptors/file_calls.h"
 #include "models/descriptors/streams.h"
 #include "models/model.h"
 #include "models/threads/cancel.h"
+
+#include <stdio_ext.h>
 
 struct stream_lock {
     uint32_t holder, depth;
@@ -30,10 +33,19 @@ void await_stream(FILE *stream, uintptr_t code) {
     if (!self) return;
     // These calls act on a cancel only when they reach the kernel, which one does sooner or later.
     if (must_cancel() && ++posix_self()->stream_calls == 0) cancellation_point(place_of(code));
-    if (!locks.entries || !map_find(&locks, (uintptr_t)stream)) return;
-    wait_for_turn(stream, code);
-    acquire(stream);
-    release(stream);
+    // What goes to the standard streams is for nobody inside the process.
+    bool is_file = stream != stdin && stream != stdout && stream != stderr;
+    if (is_file && !map_find(&locks, (uintptr_t)stream))
+        step_before_call(OP_FILE, &all_files, place_of(code));
+    if (map_find(&locks, (uintptr_t)stream)) {
+        wait_for_turn(stream, code);
+        acquire(stream);
+        release(stream);
+    }
+    if (!is_file || !stream) return;
+    touch(&all_files, true);
+    order_by_files((LIBC(__freadable)(stream) ? FILE_LOOKS : 0) |
+                   (LIBC(__fwritable)(stream) ? FILE_CHANGES : 0));
 }
 
 void hold_stream(FILE *stream) {
@@ -86,6 +98,7 @@ char *__fgets_chk(char *text, size_t room, int size, FILE *stream);
 size_t __fread_chk(void *items, size_t room, size_t size, size_t count, FILE *stream);
 int __vfprintf_chk(FILE *stream, int level, const char *format, va_list arguments);
 int __isoc99_vfscanf(FILE *stream, const char *format, va_list arguments);
+int __isoc23_vfscanf(FILE *stream, const char *format, va_list arguments);
 
 #define LOCKS(stream, type, name, arguments, ...)                                                            \
     INTERCEPT(type, name, __VA_ARGS__) {                                                                     \
@@ -104,6 +117,8 @@ LOCKS(stream, int, ungetc, (letter, stream), int letter, FILE *stream)
 LOCKS(stream, int, fgetc, (stream), FILE *stream)
 LOCKS(stream, int, getc, (stream), FILE *stream)
 LOCKS(stream, int, _IO_getc, (stream), FILE *stream)
+LOCKS(stream, int, fseeko, (stream, offset, from), FILE *stream, off_t offset, int from)
+INTERCEPT_AS(fseeko, fseeko64);
 LOCKS(stream, long, ftell, (stream), FILE *stream)
 LOCKS(stream, int, fseek, (stream, offset, from), FILE *stream, long offset, int from)
 LOCKS(stream, char *, fgets, (text, size, stream), char *text, int size, FILE *stream)
@@ -138,3 +153,30 @@ LOCKS_AND_FORMATS(stream, __fprintf_chk, REAL(__vfprintf_chk)(stream, level, for
                   int level, const char *format)
 LOCKS_AND_FORMATS(stream, __isoc99_fscanf, REAL(__isoc99_vfscanf)(stream, format, arguments), FILE *stream,
                   const char *format)
+LOCKS_AND_FORMATS(stdin, __isoc99_scanf, REAL(__isoc99_vfscanf)(stdin, format, arguments), const char *format)
+LOCKS(stream, int, __isoc99_vfscanf, (stream, format, arguments), FILE *stream, const char *format,
+      va_list arguments)
+
+// From glibc 2.38 on, the headers name these. They differ only in knowing %b.
+static int scan_as_c23(FILE *stream, const char *format, va_list arguments) {
+    __typeof__(&__isoc23_vfscanf) real =
+        LIBC(__isoc23_vfscanf) ? REAL(__isoc23_vfscanf) : REAL(__isoc99_vfscanf);
+    return real(stream, format, arguments);
+}
+
+LOCKS_AND_FORMATS(stream, __isoc23_fscanf, scan_as_c23(stream, format, arguments), FILE *stream,
+                  const char *format)
+LOCKS_AND_FORMATS(stdin, __isoc23_scanf, scan_as_c23(stdin, format, arguments), const char *format)
+
+INTERCEPT(int, __isoc23_vfscanf, FILE *stream, const char *format, va_list arguments) {
+    await_stream(stream, CALLER);
+    return AS_CALLED_FROM(CALLER, scan_as_c23(stream, format, arguments));
+}
+
+INTERCEPT(int, __isoc23_vscanf, const char *format, va_list arguments) {
+    return intercepted___isoc23_vfscanf(stdin, format, arguments);
+}
+
+INTERCEPT(int, __isoc99_vscanf, const char *format, va_list arguments) {
+    return intercepted___isoc99_vfscanf(stdin, format, arguments);
+}

@@ -2,6 +2,7 @@
 #include "models/descriptors/streams.h"
 
 #include "models/descriptors/descriptor_table.h"
+#include "models/descriptors/file_calls.h"
 #include "models/model.h"
 #include "models/processes/children.h"
 #include "models/processes/identity.h"
@@ -89,6 +90,7 @@ INTERCEPT(FILE *, fopen, const char *path, const char *mode) {
         return descriptor < 0 ? NULL : open_modelled_stream(descriptor, mode, 0);
     }
     char buffer[PATH_SIZE];
+    before_file_call(*mode == 'r' ? FILE_LOOKS : FILE_LOOKS_AND_CHANGES, CALLER);
     FILE *stream = REAL(fopen)(real_path(path, buffer), mode);
     if (stream) add_descriptor(descriptor_of_stream(stream), DESCRIPTOR_FILE);
     return stream;
@@ -96,6 +98,7 @@ INTERCEPT(FILE *, fopen, const char *path, const char *mode) {
 INTERCEPT_AS(fopen, fopen64);
 
 INTERCEPT(FILE *, freopen, const char *path, const char *mode, FILE *stream) {
+    if (self) before_file_call(FILE_LOOKS_AND_CHANGES, CALLER);
     if (self) before_replacing(descriptor_of_stream(stream));
     if (self) drop_descriptor(descriptor_of_stream(stream));
     return REAL(freopen)(path, mode, stream);
@@ -130,6 +133,7 @@ INTERCEPT(int, fflush, FILE *stream) {
     PASS_THROUGH(fflush, stream);
     int failure = 0;
     if (stream) await_stream(stream, CALLER);
+    if (!stream && has_streams_beside_the_standard_ones()) before_file_call(FILE_CHANGES, CALLER);
     for (size_t index = 0; !stream && cookies.entries && index <= cookies.mask; index++) {
         const struct cookie *cookie = cookies.entries[index].value;
         if (cookie && LIBC(__fpending)(cookie->stream)) failure |= intercepted_fflush(cookie->stream);

@@ -1,5 +1,6 @@
 // The forms of reading and writing that are made of the plain ones.
 #include "models/descriptors/descriptor_table.h"
+#include "models/descriptors/file_calls.h"
 #include "models/processes/memory_maps.h"
 #include "models/threads/cancel.h"
 
@@ -88,6 +89,7 @@ INTERCEPT(int, __dprintf_chk, int descriptor, int level, const char *format, ...
 static void step_on_file(enum operation operation, int descriptor, uintptr_t place) {
     step(operation, description_of(descriptor)->object, place);
     cancellation_point(place);
+    order_by_files(operation == OP_RECEIVE ? FILE_LOOKS : FILE_CHANGES);
     if (operation == OP_SEND) note_unseen_progress();
 }
 

@@ -1,5 +1,6 @@
 // Reading and writing, in all their forms.
 #include "models/descriptors/descriptor_table.h"
+#include "models/descriptors/file_calls.h"
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/processes/memory_maps.h"
@@ -79,6 +80,8 @@ ssize_t call_when_ready(const struct descriptor_call *call) {
     cancellation_point(place_of(call->code));
     const struct description *description = known_description(call->descriptor);
     const void *object = self->object;
+    if (call->descriptor > STDERR_FILENO && (!description || description->kind == DESCRIPTOR_FILE))
+        order_by_files(call->sends ? FILE_CHANGES : FILE_LOOKS);
     ssize_t result = description && description->kind >= DESCRIPTOR_FOREIGN
                          ? call_on_blocking_file(call, description->object)
                          : AS_CALLED_FROM(call->code, call->attempt(call, call->descriptor, 0));
@@ -160,6 +163,16 @@ static size_t transfer_rest(struct transfer transfer, size_t done) {
     return done;
 }
 
+static void examine_parts(const struct transfer *transfer, size_t size) {
+    for (size_t index = 0; accesses_are_examined && index < transfer->message.msg_iovlen; index++) {
+        struct iovec part = transfer->message.msg_iov[index];
+        // The kernel refuses a size that cannot be.
+        part.iov_len = part.iov_len > INT_MAX ? 0 : LESSER(part.iov_len, size);
+        examine_range(part.iov_base, part.iov_len, !transfer->call.sends, transfer->call.code, false);
+        size -= part.iov_len;
+    }
+}
+
 static ssize_t transfer(struct descriptor_call call, struct msghdr *message, const int *socket_flags) {
     int flags = socket_flags ? *socket_flags : 0;
     call.attempt = attempt_transfer;
@@ -167,9 +180,12 @@ static ssize_t transfer(struct descriptor_call call, struct msghdr *message, con
     if (message->msg_iovlen > IOV_MAX) return fail_with(socket_flags ? EMSGSIZE : EINVAL);
     if (call.sends && message->msg_name) note_destination(message->msg_name);
     struct transfer transfer = {call, *message, flags, socket_flags};
+    if (call.sends) examine_parts(&transfer, SIZE_MAX);
     ssize_t done = call_when_ready(&transfer.call);
     *message = transfer.message;
-    return done > 0 ? (ssize_t)transfer_rest(transfer, (size_t)done) : done;
+    if (done > 0) done = (ssize_t)transfer_rest(transfer, (size_t)done);
+    if (done > 0 && !call.sends) examine_parts(&transfer, (size_t)done);
+    return done;
 }
 
 #define RECEIVING(from) ((struct descriptor_call){.descriptor = (from), .code = CALLER})

@@ -25,7 +25,7 @@ void run_once(int *state, void (*routine)(void), uintptr_t code) {
         close_gate(state);
         __attribute__((cleanup(finish))) int *running = state;
         give_once_handover(handover);
-        routine();
+        CALL_PROGRAM(routine, routine());
         *running = ONCE_DONE;
         return;
     }

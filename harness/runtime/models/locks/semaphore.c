@@ -98,7 +98,9 @@ INTERCEPT(int, sem_post, sem_t *object) {
 INTERCEPT(int, sem_getvalue, sem_t *object, int *count) {
     PASS_THROUGH_ON(sem_getvalue, object, count);
     step(OP_INSPECT, object, HERE);
-    *count = (int)use(object, CALLER)->count;
+    int value = (int)use(object, CALLER)->count;
     note_poll(object);
+    note_write(count, sizeof *count, CALLER);
+    *count = value;
     return 0;
 }

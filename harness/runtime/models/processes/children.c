@@ -4,6 +4,7 @@
 #include "carrier/carrier.h"
 #include "models/descriptors/outside.h"
 #include "models/model.h"
+#include "models/processes/memory_maps.h"
 #include "models/signals/signals.h"
 #include "models/threads/cancel.h"
 
@@ -17,6 +18,8 @@ static size_t child_count, capacity;
 void prepare_for_child(void) {
     require_carrier(CARRIER_FORKED_FIBERS, "the program starts other processes");
     started_count++;
+    note_blind_spot(BLIND_CHILD, "");
+    if (has_shared_memory()) note_blind_spot(BLIND_SHARED_MEMORY, "");
     open_to_real_signals();
 }
 

@@ -71,7 +71,7 @@ static void become_child(void) {
 static pid_t fork_with(size_t count, uintptr_t place) {
     prepare_for_child();
     for (size_t index = count; index--;)
-        if (handlers[index][BEFORE]) handlers[index][BEFORE]();
+        if (handlers[index][BEFORE]) CALL_PROGRAM(handlers[index][BEFORE], handlers[index][BEFORE]());
     step(OP_CHILD, NULL, place);
     if (!warning && !runs_by_itself()) warning = reserve_memory(MESSAGE_SIZE, true);
     // A signal that is sent to the child at once has to find it ready.
@@ -82,7 +82,7 @@ static pid_t fork_with(size_t count, uintptr_t place) {
     if (child > 0) add_child(child);
     swap_real_mask(mask);
     for (size_t index = 0, side = child ? IN_PARENT : IN_CHILD; index < count; index++)
-        if (handlers[index][side]) handlers[index][side]();
+        if (handlers[index][side]) CALL_PROGRAM(handlers[index][side], handlers[index][side]());
     errno = error;
     return child;
 }

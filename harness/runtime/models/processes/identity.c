@@ -27,7 +27,7 @@ pid_t process_id(void) {
     return PINNED_ID;
 }
 
-static pid_t kernel_id_of(const struct thread *thread) {
+pid_t kernel_id_of(const struct thread *thread) {
     return thread->id ? PINNED_ID + (pid_t)thread->id : process_id();
 }
 
@@ -79,6 +79,9 @@ TAKES_PROCESS(getsid, (process), pid_t process)
 TAKES_PROCESS(setpgid, (process, real_process(group)), pid_t process, pid_t group)
 TAKES_PROCESS(sched_getscheduler, (process), pid_t process)
 TAKES_PROCESS(sched_getparam, (process, parameters), pid_t process, struct sched_param *parameters)
+INTERCEPT(int, sched_getattr, pid_t process, void *attributes, unsigned size, unsigned flags) {
+    return fail_with((int)-system_call(SYS_sched_getattr, real_process(process), attributes, size, flags));
+}
 TAKES_PROCESS(getpriority, (kind, (id_t)process), __priority_which_t kind, pid_t process)
 TAKES_PROCESS(clock_getcpuclockid, (process, clock), pid_t process, clockid_t *clock)
 

@@ -8,6 +8,7 @@
 #include <sys/types.h>
 
 pid_t process_id(void);
+pid_t kernel_id_of(const struct thread *thread);
 // NULL if there is none alive.
 const struct thread *thread_with_kernel_id(pid_t id);
 // From what the program says to what the kernel knows. `buffer` may be used for the result.

@@ -1,5 +1,6 @@
 // Calls that change what an in-place reset cannot put back. They ask for a more faithful carrier, and are
 // then made for real.
+#include "base/code_owners.h"
 #include "carrier/carrier.h"
 #include "models/model.h"
 #include "models/processes/identity.h"
@@ -7,7 +8,6 @@
 #include <dlfcn.h>
 #include <grp.h>
 #include <iconv.h>
-#include <locale.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -28,10 +28,6 @@ DECLARE_MODEL(pthread_getname_np);
     }
 #define NEEDS_FORK(...) NEEDS_FORK_IF(true, __VA_ARGS__)
 
-static bool is_plain_locale(const char *name) {
-    return !name || strcmp(name, "C") == 0 || strcmp(name, "POSIX") == 0;
-}
-
 NEEDS_FORK(int, chdir, (path), const char *path)
 NEEDS_FORK(int, fchdir, (descriptor), int descriptor)
 NEEDS_FORK(int, chroot, (path), const char *path)
@@ -46,6 +42,10 @@ NEEDS_FORK(int, setpriority, (kind, (id_t)real_process((pid_t)id), priority), __
            id_t id, int priority)
 NEEDS_FORK(int, sched_setscheduler, (real_process(process), policy, parameters), pid_t process, int policy,
            const struct sched_param *parameters)
+INTERCEPT(int, sched_setattr, pid_t process, void *attributes, unsigned flags) {
+    if (self) require_carrier(CARRIER_FORKED_FIBERS, "the program calls sched_setattr");
+    return fail_with((int)-system_call(SYS_sched_setattr, real_process(process), attributes, flags));
+}
 NEEDS_FORK(pid_t, setsid, (), void)
 NEEDS_FORK(int, setuid, (user), uid_t user)
 NEEDS_FORK(int, seteuid, (user), uid_t user)
@@ -61,35 +61,30 @@ NEEDS_FORK(int, mlockall, (flags), int flags)
 NEEDS_FORK(int, brk, (end), void *end)
 NEEDS_FORK_IF(change, void *, sbrk, (change), intptr_t change)
 
-// These write into the first environment, which lies on the kernel's stack.
-NEEDS_FORK_IF(name &&LIBC(getenv)(name), int, setenv, (name, value, replaces), const char *name,
-              const char *value, int replaces)
-NEEDS_FORK_IF(name &&LIBC(getenv)(name), int, unsetenv, (name), const char *name)
-NEEDS_FORK(int, putenv, (setting), char *setting)
-
-// These map files, or load libraries.
-NEEDS_FORK_IF(!is_plain_locale(name), char *, setlocale, (category, name), int category, const char *name)
-NEEDS_FORK_IF(!is_plain_locale(name), locale_t, newlocale, (categories, name, base), int categories,
-              const char *name, locale_t base)
-INTERCEPT_AS(newlocale, __newlocale);
+// It maps files, and loads libraries.
 NEEDS_FORK(iconv_t, iconv_open, (to, from), const char *to, const char *from)
-
-// Fibers share the thread's locale. That shows only if it is not the same as the global one.
-INTERCEPT(locale_t, uselocale, locale_t locale) {
-    for (int category = 0; self && locale && locale != LC_GLOBAL_LOCALE && category <= LC_IDENTIFICATION;
-         category++)
-        if (category != LC_ALL &&
-            strcmp(name_in_locale(locale, category), LIBC(setlocale)(category, NULL)) != 0)
-            require_carrier(CARRIER_THREADS, "the program gives a thread a locale of its own");
-    return LIBC(uselocale)(locale);
-}
 
 // A library may have thread-locals. The real function is jumped to, since its caller decides where it looks.
 INTERCEPT(void *, dlopen, const char *path, int flags) {
     if (self && path && !(flags & RTLD_NOLOAD))
         require_carrier(channel->settings.carrier_is_fixed ? CARRIER_FORKED_FIBERS : CARRIER_THREADS,
                         "the program loads a library as it runs");
+    if (self) step_before_call(OP_FILE, NULL, HERE);
+    if (self) note_call_of_loader();
     return LIBC(dlopen)(path, flags);
+}
+
+static void forget_module(struct range range) { note_free(range.begin, range.end - range.begin); }
+
+INTERCEPT(int, dlclose, void *handle) {
+    if (!self) return LIBC(dlclose)(handle);
+    step_before_call(OP_FILE, NULL, HERE);
+    note_changed_modules();
+    note_call_of_loader();
+    int result = LIBC(dlclose)(handle);
+    visit_unloaded_modules(forget_module);
+    note_changed_modules();
+    return result;
 }
 
 INTERCEPT(int, prctl, int option, unsigned long second, unsigned long third, unsigned long fourth,

@@ -6,6 +6,7 @@
 
 #include <sys/mman.h>
 #include <sys/shm.h>
+#include <sys/stat.h>
 
 struct mapping {
     struct mapping *next;
@@ -119,11 +120,25 @@ static void claim(struct range range) {
 }
 
 static void remove_mappings(struct range range) {
+    note_free(range.begin, range.end - range.begin);
     for (struct mapping **link = &mappings; *link;)
         if (range_holds(range, (*link)->range.begin))
             *link = (*link)->next;
         else
             link = &(*link)->next;
+}
+
+bool has_shared_memory(void) {
+    const struct mapping *mapping = mappings;
+    while (mapping && !(mapping->is_shared && mapping->is_writable)) mapping = mapping->next;
+    return mapping;
+}
+
+// A file that has a name, and that is mapped to be written or is itself only memory.
+static bool is_open_to_others(int descriptor, bool is_writable) {
+    struct stat file, folder;
+    return system_call(SYS_fstat, descriptor, &file) == 0 && file.st_nlink && S_ISREG(file.st_mode) &&
+           (is_writable || (system_call(SYS_stat, "/dev/shm", &folder) == 0 && folder.st_dev == file.st_dev));
 }
 
 static bool is_page(const void *address) { return (uintptr_t)address % PAGE_BYTES == 0; }
@@ -135,6 +150,8 @@ INTERCEPT(void *, mmap, void *address, size_t size, int protection, int flags, i
     if (address == MAP_FAILED) return address;
     bool is_shared = flags & MAP_SHARED, is_file = !(flags & MAP_ANONYMOUS),
          is_writable = protection & PROT_WRITE;
+    if (is_shared && is_file && is_open_to_others(descriptor, is_writable))
+        note_blind_spot(BLIND_SHARED_MEMORY, "");
     remove_mappings(pages_of(address, size));
     add_mapping((struct mapping){NULL, pages_of(address, size), is_shared, is_file, is_writable,
                                  is_shared && is_file && is_writable, children_started(), false});
@@ -144,6 +161,7 @@ INTERCEPT_AS(mmap, mmap64);
 
 INTERCEPT(int, munmap, void *address, size_t size) {
     if (self && is_page(address)) {
+        step_before_call(OP_FILE, address, HERE);
         claim(pages_of(address, size));
         remove_mappings(pages_of(address, size));
     }
@@ -152,6 +170,7 @@ INTERCEPT(int, munmap, void *address, size_t size) {
 
 INTERCEPT(int, mprotect, void *address, size_t size, int protection) {
     if (!self || !is_page(address)) return REAL(mprotect)(address, size, protection);
+    step_before_call(OP_FILE, NULL, HERE);
     claim(pages_of(address, size));
     int result = REAL(mprotect)(address, size, protection);
     for (struct mapping *mapping = mappings; mapping && !result; mapping = mapping->next)
@@ -186,6 +205,7 @@ INTERCEPT(void *, shmat, int id, const void *wanted, int flags) {
     void *address = LIBC(shmat)(id, wanted, flags);
     if (address != MAP_FAILED && system_call(SYS_shmctl, id, IPC_STAT, &segment) == 0)
         add_shared_memory(address, segment.shm_segsz, true);
+    if (address != MAP_FAILED) note_blind_spot(BLIND_SHARED_MEMORY, "");
     return address;
 }
 

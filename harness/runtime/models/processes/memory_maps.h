@@ -6,6 +6,8 @@
 
 // State that no hash of the program's memory shows has changed, so a loop that does this is no livelock.
 void note_unseen_progress(void);
+// Whether a child would share memory that can be written.
+bool has_shared_memory(void);
 
 // It covers the locks that may need to be left alone: those in shared memory, and the unwinder's, which
 // heddle takes too when it looks at a stack.
@@ -18,6 +20,7 @@ void note_initialised_in_shared_memory(const void *object);
 
 HOT void note_initialised(const void *object) {
     if (!self) return;
+    note_write(object, 1, CALLER);
     touch(object, true);
     if (UNLIKELY(range_holds(*unusual_memory, (uintptr_t)object))) note_initialised_in_shared_memory(object);
 }

@@ -19,6 +19,7 @@ INTERCEPT(ssize_t, getrandom, void *buffer, size_t size, unsigned flags) {
     if (!self || runs_by_itself()) return LIBC(getrandom)(buffer, size, flags);
     if (flags & ~(unsigned)(GRND_NONBLOCK | GRND_RANDOM | GRND_INSECURE)) return fail_with(EINVAL);
     if (!buffer && size) return fail_with(EFAULT);
+    note_write(buffer, size, CALLER);
     fill_with_pinned_bytes(buffer, size);
     return (ssize_t)size;
 }

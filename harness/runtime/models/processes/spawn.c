@@ -131,6 +131,25 @@ static int spawn(__typeof__(posix_spawn) *real, pid_t *result, const char *path,
 INTERCEPT_SPAWN(posix_spawn)
 INTERCEPT_SPAWN(posix_spawnp)
 
+// Made of older calls, so that they are there whatever the release of glibc.
+#define INTERCEPT_PIDFD_SPAWN(name, model)                                                                   \
+    INTERCEPT(int, name, int *descriptor, const char *path, const posix_spawn_file_actions_t *actions,       \
+              const posix_spawnattr_t *attributes, char *const *arguments, char *const *environment) {       \
+        pid_t child = 0;                                                                                     \
+        int error = intercepted_##model(&child, path, actions, attributes, arguments, environment);          \
+        return error ? error : open_child(child, descriptor);                                                \
+    }
+
+static int open_child(pid_t child, int *result) {
+    long descriptor = system_call(SYS_pidfd_open, child, 0);
+    if (descriptor < 0) return (int)-descriptor;
+    *result = add_descriptor((int)descriptor, DESCRIPTOR_FOREIGN);
+    return 0;
+}
+
+INTERCEPT_PIDFD_SPAWN(pidfd_spawn, posix_spawn)
+INTERCEPT_PIDFD_SPAWN(pidfd_spawnp, posix_spawnp)
+
 static int start_shell(pid_t *child, const char *command, const posix_spawn_file_actions_t *actions) {
     char *arguments[] = {"sh", "-c", (char *)command, NULL};
     return intercepted_posix_spawn(child, "/bin/sh", actions, NULL, arguments, environ);

@@ -108,7 +108,9 @@ void process_main(void) {
     if (program.construct) program.construct(program.argument_count, arguments, environ);
     for (constructor *const *next = constructors; !program.construct && next < constructors_end; next++)
         (*next)(program.argument_count, arguments, environ);
-    process_exit(program.main(program.argument_count, arguments, environ), (uintptr_t)program.main);
+    int status = 0;
+    CALL_PROGRAM(program.main, status = program.main(program.argument_count, arguments, environ));
+    process_exit(status, (uintptr_t)program.main);
 }
 
 static int add_handler(struct handler **list, struct handler handler) {
@@ -129,9 +131,10 @@ static void run_handlers(struct handler **list, const void *module, int status) 
         *link = handler->next;
         acquire(handler);
         if (handler->takes_status)
-            ((void (*)(int, void *))handler->function)(status, handler->argument);
+            CALL_PROGRAM(handler->function,
+                         ((void (*)(int, void *))handler->function)(status, handler->argument));
         else
-            ((void (*)(void *))handler->function)(handler->argument);
+            CALL_PROGRAM(handler->function, ((void (*)(void *))handler->function)(handler->argument));
         link = list;
     }
 }
@@ -157,6 +160,9 @@ static void flush_streams(void) {
 }
 
 void process_exit(int status, uintptr_t code) {
+    // The last destructor is the compiler's own.
+    if (posix_self()->local_destructors || (!exit_handlers && destructors_end - destructors > 1))
+        step_before_call(OP_DESTRUCTORS, NULL, code);
     run_local_destructors();
     if (exit_handlers) step(OP_EXIT, NULL, code);
     run_handlers(&exit_handlers, NULL, status);

@@ -1,4 +1,6 @@
 // syscall(), which leads to the same models as the C library's wrappers.
+#include "memory/membarrier.h"
+#include "models/descriptors/file_calls.h"
 #include "models/locks/futex.h"
 #include "models/processes/identity.h"
 #include "models/processes/memory_maps.h"
@@ -44,7 +46,7 @@
 
 // The same, where the C library declares the wrapper with a union or with variable arguments.
 #define LOOSELY_WRAPPED_CALLS(X) \
-    X(open, int) X(openat, int) X(fcntl, int) X(mremap, long) X(prctl, int) X(recvfrom, long) \
+    X(open, int) X(openat, int) X(fcntl, int) X(mremap, long) X(prctl, int) X(openat2, int) X(recvfrom, long) \
     X(sendto, long) X(bind, int) X(connect, int) X(accept, int) X(accept4, int)
 
 #define REFUSED_CALLS(X) \
@@ -62,6 +64,7 @@ DECLARE_MODEL(clock_nanosleep);
 DECLARE_MODEL(sched_getaffinity);
 int intercepted_open(const char *, int, mode_t);
 int intercepted_openat(int, const char *, int, mode_t);
+int intercepted_openat2(int, const char *, const void *, size_t);
 int intercepted_fcntl(int, int, long);
 void *intercepted_mremap(void *, size_t, size_t, int, void *);
 int intercepted_prctl(int, unsigned long, unsigned long, unsigned long, unsigned long);
@@ -99,7 +102,7 @@ static long futex(const long arguments[6], uintptr_t place) {
 static long call_in_run(long number, long arguments[6], uintptr_t place) {
     switch (number) {
     case SYS_futex: return futex(arguments, place);
-
+    case SYS_membarrier: return as_library_result(membarrier_call(arguments, place));
     case SYS_exit: thread_end(NULL);
     case SYS_tkill: return intercepted_tgkill(process_id(), (pid_t)arguments[0], (int)arguments[1]);
     case SYS_eventfd: return intercepted_eventfd((unsigned)arguments[0], 0);
@@ -111,6 +114,9 @@ static long call_in_run(long number, long arguments[6], uintptr_t place) {
         return intercepted_sched_getaffinity((pid_t)arguments[0], (size_t)arguments[1], (void *)arguments[2])
                    ? -1
                    : arguments[1];
+    case SYS_renameat2: before_file_call(FILE_LOOKS_AND_CHANGES, CALLER); break;
+    case SYS_statx:
+    case SYS_getdents64: before_file_call(FILE_LOOKS, CALLER); break;
     default: break;
     }
     struct route route = (size_t)number < COUNT_OF(routes) ? routes[number] : (struct route){0};

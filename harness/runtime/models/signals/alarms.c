@@ -24,7 +24,7 @@ static void forget_created(void) { created_count = capacity = 0; }
 
 static void *notify_in_thread(void *argument) {
     const struct sigevent *event = argument;
-    event->sigev_notify_function(event->sigev_value);
+    CALL_PROGRAM(event->sigev_notify_function, event->sigev_notify_function(event->sigev_value));
     return NULL;
 }
 

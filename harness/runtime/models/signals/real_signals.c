@@ -42,6 +42,8 @@ static void mirror(int signal) {
     if (!runs_by_itself() || !has_handler(action)) flags |= SA_RESTART;
     if (is_fault_signal(signal)) {
         if (runs_by_itself()) LIBC(sigaction)(signal, action, NULL);
+    } else if (signal == SAMPLE_SIGNAL && has_entered_libraries()) {
+        return;
     } else if (action->sa_handler == SIG_IGN) {
         set_real_action(signal, SIG_IGN);
     } else if (signal != STALL_SIGNAL || runs_by_itself()) {

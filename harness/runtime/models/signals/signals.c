@@ -132,7 +132,7 @@ void run_handler(siginfo_t *information, void *context) {
     acquire(action_of(signal));
     if ((unsigned)action.sa_flags & SA_RESETHAND)
         set_action(signal, &(struct sigaction){.sa_handler = SIG_DFL});
-    action.sa_sigaction(signal, information, context);
+    CALL_PROGRAM(action.sa_sigaction, action.sa_sigaction(signal, information, context));
     me->blocked_signals = mask;
     me->awaited_signals = awaited;
     me->interruption = action.sa_flags & SA_RESTART && earlier != EINTR ? ERESTART : EINTR;

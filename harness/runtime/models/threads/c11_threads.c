@@ -23,6 +23,7 @@ INTERCEPT(int, thrd_create, thrd_t *handle, thrd_start_t routine, void *argument
     PASS_THROUGH(thrd_create, handle, routine, argument);
     struct posix_thread start = {
         .routine = (void *(*)(void *))(void (*)(void))routine, .argument = argument, .returns_int = true};
+    note_write(handle, sizeof *handle, CALLER);
     return result_of(thread_create(handle, NULL, start, CALLER));
 }
 
@@ -30,6 +31,7 @@ INTERCEPT(int, thrd_join, thrd_t handle, int *result) {
     PASS_THROUGH(thrd_join, handle, result);
     void *value = NULL;
     int error = thread_join(handle, &value, FOREVER, CALLER);
+    if (!error) note_write(result, sizeof *result, CALLER);
     if (result && !error) *result = (int)(intptr_t)value;
     return result_of(error);
 }
@@ -123,6 +125,7 @@ INTERCEPT(void, call_once, once_flag *flag, void (*routine)(void)) {
 }
 
 INTERCEPT(int, tss_create, tss_t *key, tss_dtor_t destructor) {
+    note_write(key, sizeof *key, CALLER);
     return result_of(key_create(key, destructor));
 }
 INTERCEPT(void, tss_delete, tss_t key) { key_delete(key); }

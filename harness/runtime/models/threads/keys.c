@@ -106,8 +106,15 @@ void add_late_destructor(void (*destructor)(void *), void *object) {
 static void run_destructors(struct local_destructor **list) {
     for (const struct local_destructor *next; (next = *list);) {
         *list = next->next;
-        next->destructor(next->object);
+        CALL_PROGRAM(next->destructor, next->destructor(next->object));
     }
+}
+
+bool has_destructors(void) {
+    const struct posix_thread *me = posix_self();
+    for (pthread_key_t key = REAL_KEYS; key < LESSER(key_count, me->key_capacity); key++)
+        if (keys[key].destructor && key_get(key)) return true;
+    return me->local_destructors || me->late_destructors;
 }
 
 void run_local_destructors(void) { run_destructors(&posix_self()->local_destructors); }
@@ -120,7 +127,7 @@ void run_key_destructors(void) {
             void *value = key_get(key);
             if (!value) continue;
             key_set(key, NULL);
-            if (keys[key].destructor) keys[key].destructor(value);
+            if (keys[key].destructor) CALL_PROGRAM(keys[key].destructor, keys[key].destructor(value));
             has_run_one = true;
         }
     }
@@ -128,7 +135,9 @@ void run_key_destructors(void) {
 }
 
 INTERCEPT(int, pthread_key_create, pthread_key_t *key, void (*destructor)(void *)) {
-    return is_runtime_code(CALLER) ? LIBC(pthread_key_create)(key, destructor) : key_create(key, destructor);
+    if (is_runtime_code(CALLER)) return LIBC(pthread_key_create)(key, destructor);
+    note_write(key, sizeof *key, CALLER);
+    return key_create(key, destructor);
 }
 
 INTERCEPT(int, pthread_key_delete, pthread_key_t key) { return key_delete(key); }

@@ -5,6 +5,7 @@
 #include "models/locks/mutex.h"
 #include "models/model.h"
 #include "models/processes/children.h"
+#include "models/processes/identity.h"
 #include "models/processes/start_and_exit.h"
 #include "models/signals/signals.h"
 #include "models/threads/cancel.h"
@@ -58,6 +59,7 @@ static void forget(const struct thread *thread) {
 void thread_end(void *result) {
     const struct thread *me = self;
     begin_ending(result);
+    if (has_destructors()) step_before_call(OP_DESTRUCTORS, me, me->routine);
     run_local_destructors();
     run_key_destructors();
     step(OP_FINISH, me, me->routine);
@@ -73,9 +75,11 @@ static void run_thread(void) {
     acquire(self);
     if (UNLIKELY(may_be_interrupted())) attend();
     const struct posix_thread *start = posix_self();
-    if (!start->returns_int) thread_end(start->routine(start->argument));
-    int (*routine)(void *) = (int (*)(void *))(void (*)(void))start->routine;
-    thread_end((void *)(intptr_t)routine(start->argument));
+    int (*int_routine)(void *) = (int (*)(void *))(void (*)(void))start->routine;
+    void *result = NULL;
+    CALL_PROGRAM(start->routine, result = start->returns_int ? (void *)(intptr_t)int_routine(start->argument)
+                                                             : start->routine(start->argument));
+    thread_end(result);
 }
 
 int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct posix_thread start,
@@ -104,11 +108,13 @@ int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct po
     return 0;
 }
 
-static int collect(const struct thread *thread, void **result) {
+static int collect(const struct thread *thread, void **result, uintptr_t code) {
     acquire(thread);
     thread_joined(thread);
-    if (result) *result = posix_threads[thread->slot].result;
+    void *value = posix_threads[thread->slot].result;
     forget(thread);
+    note_write(result, sizeof *result, code);
+    if (result) *result = value;
     return 0;
 }
 
@@ -136,7 +142,7 @@ int thread_join(pthread_t handle, void **result, struct timeout timeout, uintptr
                                    thread->is_finished || must_cancel(), thread->id});
     while (!thread->is_finished && run->now < deadline && !must_cancel());
     posix_threads[thread->slot].has_joiner = false;
-    if (thread->is_finished) return collect(thread, result);
+    if (thread->is_finished) return collect(thread, result, code);
     cancellation_point(place_of(code));
     return ETIMEDOUT;
 }
@@ -153,6 +159,7 @@ INTERCEPT(int, pthread_create, pthread_t *handle, const pthread_attr_t *attribut
           void *argument) {
     note_thread_start();
     PASS_THROUGH(pthread_create, handle, attributes, routine, argument);
+    note_write(handle, sizeof *handle, CALLER);
     return thread_create(handle, attributes, (struct posix_thread){.routine = routine, .argument = argument},
                          CALLER);
 }
@@ -177,7 +184,7 @@ INTERCEPT(int, pthread_tryjoin_np, pthread_t handle, void **result) {
     PASS_THROUGH(pthread_tryjoin_np, handle, result);
     step(OP_TRY, thread_of(handle, "join"), HERE);
     const struct thread *thread = joinable_thread(handle, "join");
-    if (thread->is_finished) return collect(thread, result);
+    if (thread->is_finished) return collect(thread, result, CALLER);
     note_poll(thread);
     return EBUSY;
 }
@@ -185,6 +192,12 @@ INTERCEPT(int, pthread_tryjoin_np, pthread_t handle, void **result) {
 INTERCEPT(int, pthread_detach, pthread_t handle) {
     PASS_THROUGH(pthread_detach, handle);
     return thread_detach(handle, CALLER);
+}
+
+INTERCEPT(pid_t, pthread_gettid_np, pthread_t handle) {
+    if (!self) return handle == LIBC(pthread_self)() ? (pid_t)system_call(SYS_gettid) : -1;
+    const struct thread *thread = thread_of(handle, "pthread_gettid_np");
+    return thread->is_finished ? -1 : kernel_id_of(thread);
 }
 
 INTERCEPT(pthread_t, pthread_self, void) { return self ? handle_of(self) : LIBC(pthread_self)(); }

@@ -25,6 +25,7 @@ INTERCEPT(int, pthread_getname_np, pthread_t handle, char *name, size_t size) {
     PASS_THROUGH(pthread_getname_np, handle, name, size);
     const struct posix_thread *thread = posix_thread_of(handle, "pthread_getname_np");
     if (size < sizeof thread->name) return ERANGE;
+    note_write(name, sizeof thread->name, CALLER);
     format_into(name, sizeof thread->name, "%s",
                 *thread->name ? thread->name : program_invocation_short_name);
     return 0;

@@ -112,6 +112,7 @@ static struct timespec time_on(clockid_t clock, uintptr_t place) {
 INTERCEPT(int, clock_gettime, clockid_t clock, struct timespec *time) {
     if (!self) return fail_with((int)-system_call(SYS_clock_gettime, clock, time));
     if (!is_known_clock(clock)) return fail_with(EINVAL);
+    note_write(time, sizeof *time, CALLER);
     *time = time_on(clock, HERE);
     return 0;
 }
@@ -119,6 +120,7 @@ INTERCEPT(int, clock_gettime, clockid_t clock, struct timespec *time) {
 INTERCEPT(int, gettimeofday, struct timeval *time, void *zone) {
     PASS_THROUGH(gettimeofday, time, zone);
     struct timespec now = time_on(CLOCK_REALTIME, HERE);
+    note_write(time, sizeof *time, CALLER);
     if (time) *time = timeval_of(now);
     if (zone) *(struct timezone *)zone = (struct timezone){0};
     return 0;
@@ -127,6 +129,7 @@ INTERCEPT(int, gettimeofday, struct timeval *time, void *zone) {
 INTERCEPT(time_t, time, time_t *result) {
     PASS_THROUGH(time, result);
     time_t seconds = time_on(CLOCK_REALTIME, HERE).tv_sec;
+    note_write(result, sizeof *result, CALLER);
     if (result) *result = seconds;
     return seconds;
 }
@@ -134,6 +137,7 @@ INTERCEPT(time_t, time, time_t *result) {
 INTERCEPT(int, timespec_get, struct timespec *time, int base) {
     PASS_THROUGH(timespec_get, time, base);
     if (base != TIME_UTC) return 0;
+    note_write(time, sizeof *time, CALLER);
     *time = time_on(CLOCK_REALTIME, HERE);
     return base;
 }

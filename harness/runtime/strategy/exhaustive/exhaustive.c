@@ -7,6 +7,7 @@
 #include "strategy/exhaustive/exhaustive.h"
 
 #include "memory/atomics.h"
+#include "memory/race_search.h"
 #include "memory/weak.h"
 #include "scheduler/scheduler.h"
 #include "strategy/exhaustive/exhaustive_internal.h"
@@ -32,7 +33,7 @@ static const struct attempt *sleepers[MOVE_KINDS][MAX_SLOTS];
 static void cut(void) {
     tree->is_cut = true;
     strategy = (struct strategy){
-        .next = default_strategy.next, .choose = strategy.choose, .stops_at = strategy.stops_at};
+        .next = default_strategy.next, .choose = strategy.choose, .racy_places = strategy.racy_places};
 }
 
 static uint32_t cut_at(struct turn turn) {
@@ -43,6 +44,8 @@ static uint32_t cut_at(struct turn turn) {
 static bool is_in_control(void) {
     tree->steps_seen = run->steps;
     if (is_looking_outside()) note_bound(BOUND_OUTSIDE);
+    if (race_search_cost().is_incomplete) note_bound(GAP_MEMORY);
+    if (run->has_skipped_steps) note_bound(GAP_LENGTH);
     if (staleness_was_bounded) note_bound(BOUND_STALENESS);
     if (run->slot_count > MAX_SLOTS)
         note_bound(GAP_THREADS);

@@ -70,12 +70,13 @@ enum bound {
     BOUND_HORIZON,
     BOUND_SPINS,
     BOUND_STALENESS,
-    BOUND_PREBUILT,
     BOUND_OUTSIDE,
     FIRST_GAP,
     GAP_THREADS = FIRST_GAP,
     GAP_LENGTH,
     GAP_RACES,
+    GAP_MEMORY,
+    GAP_BLIND,
     GAP_DIVERGED,
     BOUND_COUNT
 };
@@ -173,7 +174,7 @@ uint32_t *early_timeouts_of(const struct thread *thread);
 
 // exhaustive_racy_code.c
 void racy_code_prepare(void);
-// Sets `stops_at`, writes the input that a replay needs, and looks for more.
+// Sets `racy_places`, writes the input that a replay needs, and looks for more.
 void racy_code_begin(struct strategy *strategy);
 // Returns whether the last run found racing code that was not yet a step. From now on it is.
 bool adopt_racy_code(void);

@@ -2,9 +2,7 @@
 // accesses that race must be steps. If no run of the search shows a race at any other access, then no
 // schedule has one.
 #include "base/system.h"
-#include "memory/atomics.h"
 #include "memory/race_search.h"
-#include "sanitizer/sanitizer.h"
 #include "strategy/exhaustive/exhaustive_internal.h"
 #include "strategy/strategies.h"
 
@@ -18,11 +16,9 @@ static struct {
 
 void racy_code_prepare(void) { racy = reserve_memory(sizeof *racy, true); }
 
-static bool is_step(uintptr_t code) { return set_has(racy->steps, racy_hash_of(code)); }
-
 static void learn(uintptr_t code) {
     uint16_t hash = racy_hash_of(code);
-    if (is_atomic_code(code) || set_has(racy->known, hash)) return;
+    if (set_has(racy->known, hash)) return;
     if (racy->count == MAX_RACY) {
         note_bound(GAP_RACES);
         return;
@@ -32,13 +28,13 @@ static void learn(uintptr_t code) {
 }
 
 void racy_code_begin(struct strategy *strategy) {
-    struct input_header header = {.racy_count = (uint16_t)racy->adopted};
+    struct input_header header = {.format = NEWEST_FORMAT - 1, .racy_count = (uint16_t)racy->adopted};
     size_t size = racy->adopted * sizeof *racy->hashes;
     memcpy(channel->input.bytes, &header, sizeof header);
     memcpy(channel->input.bytes + sizeof header, racy->hashes, size);
     channel->input.size = (uint32_t)(sizeof header + size);
-    strategy->stops_at = racy->adopted ? is_step : NULL;
-    if (!races_are_reported) races_begin(learn);
+    strategy->racy_places = racy->adopted ? racy->steps : NULL;
+    look_for_races(learn);
 }
 
 bool adopt_racy_code(void) {

@@ -1,5 +1,4 @@
 // The path of the current run through the tree of choices, and what is left to try beside it.
-#include "base/modules.h"
 #include "base/system.h"
 #include "memory/weak.h"
 #include "strategy/exhaustive/exhaustive.h"
@@ -23,7 +22,6 @@ void exhaustive_prepare(void) {
                       : settings->preemptions >= 0     ? REDUCE_BY_STATES
                                                        : REDUCE_BY_RACES;
     tree->parts = settings->parts;
-    if (program_image->is_preloaded || *program_image->hides_ordering) note_bound(BOUND_PREBUILT);
     racy_code_prepare();
 }
 
@@ -119,11 +117,12 @@ static void describe_bounds(void) {
         [BOUND_SPINS] = {"a thread that spins gives way after a few rounds", 0},
         [BOUND_STALENESS] = {"stale loads: at most %u in a row, and only of recent stores",
                              STALE_LOADS_IN_A_ROW},
-        [BOUND_PREBUILT] = {"prebuilt code is switched only at its calls", 0},
         [BOUND_OUTSIDE] = {"events from outside the process were not reordered", 0},
         [GAP_THREADS] = {"no proof, as a run had more than %u threads", MAX_SLOTS},
         [GAP_LENGTH] = {"no proof, as a run was too long to follow", 0},
         [GAP_RACES] = {"no proof, as more than %u places race", MAX_RACY},
+        [GAP_MEMORY] = {"no proof, as a run used too much memory to search it all for races", 0},
+        [GAP_BLIND] = {"no proof, as there are blind spots", 0},
         [GAP_DIVERGED] = {"no proof, as one schedule gave two different runs", 0},
     };
     char *text = channel->status.bounds;
@@ -161,6 +160,7 @@ static enum progress advance(void) {
     // The scheduler takes over while it tries a run for livelock.
     if (!tree->is_cut && channel->outcome.steps > tree->steps_seen + 1) note_bound(GAP_LENGTH);
     if (!tree->is_cut && tree->step_count && tree->reduction == REDUCE_BY_RACES) order_final_step();
+    if (channel->sight.blind_spot_count) note_bound(GAP_BLIND);
     if (backtrack()) return PROGRESS_MORE;
     return tree->bounds >> FIRST_GAP ? PROGRESS_INCOMPLETE : PROGRESS_EXHAUSTED;
 }

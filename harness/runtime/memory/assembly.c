@@ -1,0 +1,155 @@
+// Atomics and fences in inline assembly. The instruction runs between two hooks. The first is its step, and
+// the second undoes what it wrote and does that again as an atomic operation of C's that orders as much. On
+// x86-64 each load acquires, each store releases, and a locked instruction is a full fence as well.
+//
+// Code that makes its atomics so also uses volatile accesses and compiler barriers, and counts on the
+// processor to keep them in order. In such a program, and only there, they are taken as that.
+#include "memory/accesses.h"
+#include "memory/atomics.h"
+#include "memory/unseen_spins.h"
+#include "memory/weak.h"
+#include "protocol/instrumentation.h"
+#include "scheduler/scheduler.h"
+
+// The effects of the statement that a thread is in.
+static struct statement {
+    uint32_t count;
+    struct pending_effect {
+        volatile void *object;
+        size_t size;
+        unsigned effect;
+        uintptr_t code;
+        word128 before;
+    } effects[MAX_EFFECTS];
+} statements[THREAD_CEILING];
+
+static bool has_assembly;
+
+EXPORT void __heddle_program_has_assembly(void) { has_assembly = true; }
+
+static void forget_statements(void) {
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) statements[slot].count = 0;
+}
+
+bool is_in_assembly(void) { return statements[self->slot].count; }
+
+static word128 perform(const struct pending_effect *effect, enum atomic_kind kind, int order,
+                       word128 operand) {
+    return perform_atomic(&(struct atomic){.kind = kind,
+                                           .object = effect->object,
+                                           .size = effect->size,
+                                           .order = order,
+                                           .operand = operand,
+                                           .code = effect->code,
+                                           .is_instruction = true});
+}
+
+static void put(const struct pending_effect *effect, word128 value) {
+    memcpy((void *)effect->object, &value, effect->size);
+}
+
+static void full_fence(void) {
+    if (rules->weak_memory) touch(order_of_fences, true);
+    perform_fence(__ATOMIC_SEQ_CST);
+}
+
+// Returns whether one of C's own accesses counts as an atomic.
+static bool is_taken_as_atomic(void *object, size_t size, unsigned effect, uintptr_t code) {
+    bool writes = (effect & EFFECT_KIND_BITS) == EFFECT_STORE,
+         is_in_format_1 = effect & EFFECT_IS_IN_FORMAT_1;
+    if (!has_assembly || !self || run->thread_count == 1) {
+        note_hooked_access(object, size, writes, code, is_in_format_1);
+        return false;
+    }
+    if (run->is_in_format_1 && is_in_format_1) count_access(object, size, writes, code);
+    note_blind_spot(BLIND_VOLATILE, "");
+    return true;
+}
+
+EXPORT void __heddle_begin_effect(void *object, size_t size, unsigned effect) {
+    if (effect & (EFFECT_IS_VOLATILE | EFFECT_FOLLOWS_BARRIER) &&
+        !is_taken_as_atomic(object, size, effect, CALLER))
+        return;
+    if (!self) return;
+    unsigned kind = effect & EFFECT_KIND_BITS;
+    bool loads = kind == EFFECT_LOAD || kind == EFFECT_UNLOCKED_UPDATE;
+    // A signal handler that runs at this step may have statements of its own.
+    struct statement statement = statements[self->slot];
+    statements[self->slot].count = 0;
+    if (!statement.count)
+        step_unless_format_1(loads ? OP_LOAD : kind == EFFECT_STORE ? OP_STORE : OP_UPDATE, object, HERE);
+    if (statement.count) touch(object, kind != EFFECT_LOAD);
+    struct pending_effect pending = {object, size, effect, CALLER, value_in_memory(object, size)};
+    if (kind == EFFECT_LOAD && !(effect & EFFECT_IS_IN_LOOP)) {
+        word128 value = perform(&pending, ATOMIC_LOAD, __ATOMIC_SEQ_CST, 0);
+        if (value != pending.before) put(&pending, value);
+        pending.size = value != pending.before ? size : 0;
+    }
+    if (effect & EFFECT_IS_IN_LOOP) watch_for_unseen_spins();
+    UNDO_AFTER_RUN(forget_statements);
+    statement.effects[statement.count++] = pending;
+    statements[self->slot] = statement;
+}
+
+// Another thread may come between the two halves. If one does and writes, an update is lost, which is a race.
+static void finish_unlocked_update(const struct pending_effect *effect, word128 value) {
+    perform(effect, ATOMIC_LOAD, __ATOMIC_SEQ_CST, 0);
+    step_unless_format_1(OP_STORE, (const void *)effect->object, place_of(effect->code));
+    if (value_in_memory(effect->object, effect->size) != effect->before)
+        note_write((const void *)effect->object, effect->size, effect->code);
+    perform(effect, ATOMIC_STORE, __ATOMIC_RELEASE, value);
+}
+
+static void finish(const struct pending_effect *effect) {
+    unsigned kind = effect->effect & EFFECT_KIND_BITS;
+    word128 value = value_in_memory(effect->object, effect->size);
+    // Other threads may have run while it went round, and only its last round counts.
+    bool has_looped = effect->effect & EFFECT_IS_IN_LOOP;
+    if (value != effect->before && !has_looped) put(effect, effect->before);
+    if (has_looped) {
+        perform(effect, kind == EFFECT_LOAD ? ATOMIC_LOAD : ATOMIC_UPDATE, __ATOMIC_SEQ_CST, value);
+        if (value != effect->before && !run->is_in_format_1) note_change();
+    } else if (kind == EFFECT_STORE) {
+        perform(effect, ATOMIC_STORE, __ATOMIC_RELEASE, value);
+    } else if (kind == EFFECT_UNLOCKED_UPDATE) {
+        finish_unlocked_update(effect, value);
+    } else if (kind == EFFECT_ATOMIC_UPDATE) {
+        perform(effect, ATOMIC_UPDATE, (int)(effect->effect >> EFFECT_ORDER_SHIFT), value);
+    } else if (kind == EFFECT_LOCKED_UPDATE) {
+        perform(effect, ATOMIC_UPDATE, __ATOMIC_SEQ_CST, value);
+        if (rules->weak_memory) full_fence();
+    }
+}
+
+EXPORT void __heddle_finish_effects(void) {
+    if (!self || !statements[self->slot].count) return;
+    struct statement statement = statements[self->slot];
+    statements[self->slot].count = 0;
+    for (uint32_t index = 0; index < statement.count; index++) finish(&statement.effects[index]);
+}
+
+EXPORT void __heddle_full_fence(void) {
+    if (!self) return;
+    if (rules->weak_memory) step_unless_format_1(OP_FENCE, order_of_fences, HERE);
+    full_fence();
+}
+
+EXPORT void __heddle_half_fence(void) {
+    if (self) perform_fence(__ATOMIC_ACQ_REL);
+}
+
+// It orders only relaxed atomics, as all else that is taken for an atomic is ordered already.
+EXPORT void __heddle_compiler_barrier(void) {
+    if (!has_assembly || !self || run->thread_count == 1) return;
+    if (has_used_relaxed_atomics) note_blind_spot(BLIND_BARRIER, "");
+    perform_fence(__ATOMIC_ACQ_REL);
+}
+
+EXPORT void __wrap___tsan_atomic_signal_fence(int order) {
+    (void)order;
+    __heddle_compiler_barrier();
+}
+
+EXPORT void __heddle_unread_assembly(void) {
+    if (self && run->thread_count > 1) note_blind_spot(BLIND_ASSEMBLY, "");
+}

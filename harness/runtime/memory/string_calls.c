@@ -1,0 +1,94 @@
+// The C library's functions on memory and strings. The compiler also turns the copy of a structure into one
+// of them. The sanitizers check them by themselves, so these only let them be steps and be searched for
+// races.
+#include "base/intercept.h"
+#include "base/modules.h"
+#include "memory/accesses.h"
+#include "sanitizer/hooks.h"
+
+#include <stdio.h>
+#include <strings.h>
+
+HOT bool is_examined(uintptr_t code) { return UNLIKELY(accesses_are_examined) && !is_runtime_code(code); }
+
+// Each operand is a place of its own, within the instruction that calls.
+static void reads(const void *from, size_t size, uintptr_t code) {
+    examine_range(from, size, false, code - 1, false);
+}
+static void writes(const void *to, size_t size, uintptr_t code) {
+    examine_range(to, size, true, code, false);
+}
+
+static void copies(const void *to, const void *from, size_t size, uintptr_t code) {
+    if (from) examine_range(from, size, false, code - 1, true);
+    examine_range(to, size, true, code, true);
+}
+
+static size_t text_size(const char *text, size_t limit) {
+    return LESSER(LIBC(strnlen)(text, limit) + 1, limit);
+}
+
+static void copies_text(const char *to, const char *from, size_t limit, uintptr_t code) {
+    reads(from, text_size(from, limit), code);
+    writes(to, text_size(from, limit), code);
+}
+
+// Up to the first difference.
+static void compares(const char *one, const char *other, size_t limit, bool is_text, uintptr_t code) {
+    size_t size = 0;
+    while (size < limit && one[size] == other[size] && (one[size] || !is_text)) size++;
+    reads(one, LESSER(size + 1, limit), code);
+    reads(other, LESSER(size + 1, limit), code - 1);
+}
+
+static void searches(const char *from, int byte, size_t limit, uintptr_t code) {
+    const char *found = LIBC(memchr)(from, byte, limit);
+    reads(from, found ? (size_t)(found - from) + 1 : limit, code);
+}
+
+// The real function is reached by a tail call, so that the sanitizer sees the program as its caller.
+#define WRAP(type, name, arguments, examination, ...)                                                        \
+    __attribute__((weak, visibility("default"))) type __real_##name(__VA_ARGS__);                            \
+    EXPORT type __wrap_##name(__VA_ARGS__) {                                                                 \
+        uintptr_t code = CALLER;                                                                             \
+        if (is_examined(code)) examination;                                                                  \
+        return __real_##name arguments;                                                                      \
+    }
+
+// clang-format off
+WRAP(void *, memcpy, (to, from, size), copies(to, from, size, code), void *to, const void *from, size_t size)
+WRAP(void *, memmove, (to, from, size), copies(to, from, size, code), void *to, const void *from, size_t size)
+WRAP(void *, memset, (to, byte, size), copies(to, NULL, size, code), void *to, int byte, size_t size)
+WRAP(int, memcmp, (one, other, size), compares(one, other, size, false, code),
+     const void *one, const void *other, size_t size)
+WRAP(int, bcmp, (one, other, size), compares(one, other, size, false, code),
+     const void *one, const void *other, size_t size)
+WRAP(void *, memchr, (from, byte, size), searches(from, byte, size, code), const void *from, int byte, size_t size)
+WRAP(size_t, strlen, (text), reads(text, text_size(text, SIZE_MAX), code), const char *text)
+WRAP(size_t, strnlen, (text, limit), reads(text, text_size(text, limit), code), const char *text, size_t limit)
+WRAP(char *, strdup, (text), reads(text, text_size(text, SIZE_MAX), code), const char *text)
+WRAP(char *, strchr, (text, byte), searches(text, byte, text_size(text, SIZE_MAX), code), const char *text, int byte)
+WRAP(char *, strrchr, (text, byte), reads(text, text_size(text, SIZE_MAX), code), const char *text, int byte)
+WRAP(int, strcmp, (one, other), compares(one, other, SIZE_MAX, true, code), const char *one, const char *other)
+WRAP(int, strncmp, (one, other, limit), compares(one, other, limit, true, code),
+     const char *one, const char *other, size_t limit)
+WRAP(char *, strcpy, (to, from), copies_text(to, from, SIZE_MAX, code), char *to, const char *from)
+WRAP(char *, stpcpy, (to, from), copies_text(to, from, SIZE_MAX, code), char *to, const char *from)
+WRAP(char *, strncpy, (to, from, limit), copies_text(to, from, limit, code), char *to, const char *from, size_t limit)
+WRAP(char *, strcat, (to, from), copies_text(to + strlen(to), from, SIZE_MAX, code), char *to, const char *from)
+WRAP(char *, strncat, (to, from, limit), copies_text(to + strlen(to), from, limit, code),
+     char *to, const char *from, size_t limit)
+// The length is not known yet, and the first byte is always written.
+WRAP(int, vsnprintf, (to, room, format, arguments), writes(to, room > 0, code),
+     char *to, size_t room, const char *format, va_list arguments)
+// clang-format on
+
+EXPORT int __wrap_snprintf(char *to, size_t room, const char *format, ...) {
+    if (is_examined(CALLER)) writes(to, room > 0, CALLER);
+    RETURN_WITH_ARGUMENTS(format, AS_CALLED_FROM(CALLER, __real_vsnprintf(to, room, format, arguments)));
+}
+
+EXPORT int __wrap_sprintf(char *to, const char *format, ...) {
+    if (is_examined(CALLER)) writes(to, 1, CALLER);
+    RETURN_WITH_ARGUMENTS(format, AS_CALLED_FROM(CALLER, REAL(vsprintf)(to, format, arguments)));
+}

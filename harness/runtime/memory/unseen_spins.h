@@ -1,0 +1,12 @@
+// Loops that wait for another thread, in code that has no hooks.
+#ifndef HEDDLE_MEMORY_UNSEEN_SPINS_H
+#define HEDDLE_MEMORY_UNSEEN_SPINS_H
+
+#include "base/common.h"
+
+// From now on, a thread that spins in prebuilt code or in assembly is made to yield.
+void watch_for_unseen_spins(void);
+// Whether the running thread is between the two hooks of a statement. assembly.c implements it.
+bool is_in_assembly(void);
+
+#endif

@@ -1,0 +1,41 @@
+// The calls on files that move no data through a descriptor. Each is a step.
+#include "models/descriptors/file_calls.h"
+
+#include "models/model.h"
+#include "models/processes/memory_maps.h"
+
+const char all_files;
+
+void order_by_files(enum file_use use) {
+    if (use & FILE_LOOKS) acquire(&all_files);
+    if (use & FILE_CHANGES) release(&all_files);
+}
+
+void before_file_call(enum file_use use, uintptr_t code) {
+    step_before_call(OP_FILE, &all_files, place_of(code));
+    order_by_files(use);
+}
+
+#define LOOKS(name) AROUND_CALL(name, before_file_call(FILE_LOOKS, code), )
+// One may learn from its failure, as with a folder that serves as a lock.
+#define CHANGES(name)                                                                                        \
+    AROUND_CALL(name, before_file_call(FILE_LOOKS_AND_CHANGES, code),                                        \
+                if (!(int)result) note_unseen_progress())
+
+// clang-format off
+LOOKS(access) LOOKS(faccessat) LOOKS(euidaccess) LOOKS(eaccess) LOOKS(stat) LOOKS(stat64) LOOKS(lstat)
+LOOKS(lstat64) LOOKS(fstat) LOOKS(fstat64) LOOKS(fstatat) LOOKS(fstatat64) LOOKS(statx) LOOKS(readlink)
+LOOKS(readlinkat) LOOKS(opendir) LOOKS(readdir) LOOKS(readdir64) LOOKS(getdents64) LOOKS(scandir)
+LOOKS(scandir64) LOOKS(getcwd) LOOKS(getxattr) LOOKS(lgetxattr) LOOKS(fgetxattr) LOOKS(lseek) LOOKS(lseek64)
+LOOKS(preadv) LOOKS(preadv64) LOOKS(preadv2) LOOKS(preadv64v2)
+
+CHANGES(rename) CHANGES(renameat) CHANGES(renameat2) CHANGES(unlink) CHANGES(unlinkat) CHANGES(remove)
+CHANGES(link) CHANGES(linkat) CHANGES(symlink) CHANGES(symlinkat) CHANGES(mkdir) CHANGES(mkdirat)
+CHANGES(mkdtemp) CHANGES(rmdir) CHANGES(mkfifo) CHANGES(mkfifoat) CHANGES(truncate) CHANGES(truncate64)
+CHANGES(ftruncate) CHANGES(ftruncate64) CHANGES(fallocate) CHANGES(fallocate64) CHANGES(posix_fallocate)
+CHANGES(posix_fallocate64) CHANGES(chmod) CHANGES(fchmod) CHANGES(fchmodat) CHANGES(chown) CHANGES(fchown)
+CHANGES(lchown) CHANGES(fchownat) CHANGES(utime) CHANGES(utimes) CHANGES(utimensat) CHANGES(futimens)
+CHANGES(setxattr) CHANGES(lsetxattr) CHANGES(fsetxattr) CHANGES(removexattr) CHANGES(pwritev)
+CHANGES(pwritev64) CHANGES(pwritev2) CHANGES(pwritev64v2) CHANGES(copy_file_range) CHANGES(shm_open)
+CHANGES(shm_unlink)
+    // clang-format on

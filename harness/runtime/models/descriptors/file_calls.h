@@ -1,0 +1,17 @@
+// Files, as something through which threads see what one another have done.
+#ifndef HEDDLE_MODELS_DESCRIPTORS_FILE_CALLS_H
+#define HEDDLE_MODELS_DESCRIPTORS_FILE_CALLS_H
+
+#include "base/common.h"
+
+// One object stands for all files.
+extern const char all_files;
+
+enum file_use { FILE_LOOKS = 1, FILE_CHANGES = 2, FILE_LOOKS_AND_CHANGES };
+
+// A look follows all earlier changes.
+void order_by_files(enum file_use use);
+// A step, and then that.
+void before_file_call(enum file_use use, uintptr_t code);
+
+#endif
