@@ -73,7 +73,7 @@ class Bench:
         """As `heddle audit` builds it."""
         compiler: list[object] = [self.bin / "heddle-cc"]
         if source.suffix == ".cpp":
-            compiler = [self.bin / "heddle-c++", "-O1", "-std=gnu++20"]
+            compiler = [self.bin / "heddle-c++", "-O0", "-std=gnu++20"]
         return self._build([*compiler, *flags], source, {"HEDDLE_SANITIZE": sanitizer})
 
     def command(self, name: str, *words: object) -> list[object]:

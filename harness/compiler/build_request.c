@@ -41,14 +41,22 @@ static const char *spelled_for_clang(const char *word) {
 struct reading {
     struct build_request request;
     const char *language;
+    const char *header; /* the last among the inputs */
+    size_t input_count;
+    bool has_output;
     bool stops_early;
     bool is_shared;
     bool has_linker_inputs;
 };
 
+static void set_output(struct reading *reading, const char *path) {
+    reading->request.output = path;
+    reading->has_output = true;
+}
+
 static void read_pair(struct reading *reading, const char *option, const char *value) {
     if (strcmp(option, "-l") == 0 && strcmp(value, "heddle") == 0) return;
-    if (matches(option, LIST("-o", "--output"))) reading->request.output = value;
+    if (matches(option, LIST("-o", "--output"))) set_output(reading, value);
     if (strcmp(option, "-x") == 0) reading->language = value;
     if (matches(option, LIST("-l", "-Xlinker"))) reading->has_linker_inputs = true;
     words_add_all(&reading->request.arguments, LIST(option, value));
@@ -69,11 +77,15 @@ static void read_word(struct reading *reading, const char *word) {
 
     if (word[0] != '-' || !word[1]) {
         request->has_inputs = true;
-        if (!is_header(word, reading->language)) reading->has_linker_inputs = true;
+        reading->input_count++;
+        if (is_header(word, reading->language))
+            reading->header = word;
+        else
+            reading->has_linker_inputs = true;
     }
     if (matches(word, LIST("-l?*", "-Wl,*"))) reading->has_linker_inputs = true;
     if (matches(word, LIST("-x?*"))) reading->language = word + 2;
-    if (matches(word, LIST("-o?*"))) request->output = word + 2;
+    if (matches(word, LIST("-o?*"))) set_output(reading, word + 2);
     if (matches(word, LIST("-shared", "--shared", "-Wl,-shared", "-Wl,--shared"))) reading->is_shared = true;
     if (matches(word, LIST("-[EM]", "-MM", "--preprocess"))) request->only_preprocesses = true;
     if (request->only_preprocesses || matches(word, stops_before_linking)) reading->stops_early = true;
@@ -96,6 +108,10 @@ struct build_request request_parse(struct words arguments) {
     /* Passed on as it is, so that clang names the mistake and no flag of ours becomes the value. */
     if (lacks_value) return (struct build_request){.arguments = arguments};
 
+    /* Builds expect gcc's name for a precompiled header, which later releases of clang do not use. */
+    if (reading.header && reading.input_count == 1 && !reading.has_output &&
+        !reading.request.only_preprocesses)
+        words_add_format(&reading.request.arguments, "-o%s.gch", reading.header);
     if (reading.has_linker_inputs && !reading.stops_early)
         reading.request.product = reading.is_shared ? PRODUCT_SHARED_LIBRARY : PRODUCT_PROGRAM;
     return reading.request;

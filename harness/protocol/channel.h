@@ -253,7 +253,7 @@ struct sight {
     } blind_spots[MAX_BLIND_SPOTS];
     // Some of the atomic operations that ask for less than seq_cst.
     struct weak_atomic {
-        uint64_t object, frames[8]; // all 0 in an unused entry
+        uint64_t frames[8]; // all 0 in an unused entry
     } weak_atomics[MAX_WEAK_ATOMICS];
 };
 

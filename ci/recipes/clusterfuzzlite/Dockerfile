@@ -1,7 +1,7 @@
 # Copy this file, build.sh and project.yaml to .clusterfuzzlite/, and workflow.yml to .github/workflows/.
 # It expects a checkout of heddle, such as a submodule, in third_party/heddle.
 FROM gcr.io/oss-fuzz-base/base-builder:ubuntu-24-04
-RUN apt-get update && apt-get install -y --no-install-recommends clang-14 libclang-rt-14-dev g++ \
+RUN apt-get update && apt-get install -y --no-install-recommends clang-14 libclang-rt-14-dev llvm-14-dev g++ \
     libboost-context-dev libdw-dev libelf-dev libjansson-dev pkg-config
 COPY . $SRC/project
 WORKDIR $SRC/project

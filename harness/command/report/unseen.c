@@ -90,11 +90,10 @@ static void read_blind_spot(struct report *report, struct pool *pool, struct sym
 // The atomics inside the C++ library and libheddle are not the program's to get right.
 static void read_weak_atomic(struct report *report, struct symbols *symbols,
                              const struct weak_atomic *atomic) {
-    if (!atomic->object) return;
+    if (!atomic->frames[0]) return;
     const struct place *place = symbols_place(symbols, atomic->frames, COUNT_OF(atomic->frames));
-    const char *variable = symbols_variable(symbols, atomic->object);
     if (place->user->owner < OWNER_SYSTEM ||
-        (variable && starts_with_any(variable, (const char *[]){"guard variable", "_ZGV", NULL})) ||
+
         (enclosing_call(OP_LOAD, place) && place->call->owner < OWNER_SYSTEM))
         return;
     json_auto_t *value = json_object();

@@ -150,6 +150,12 @@ void hook_unusual_update(AtomicRMWInst &update) {
     call_after(update, FINISH_EFFECTS);
 }
 
+// The guard of a function's static is no weak atomic of the program's, so it must not look like one.
+void strengthen_guard(LoadInst &load) {
+    if (load.isAtomic() && getUnderlyingObject(load.getPointerOperand())->getName().take_front(4) == "_ZGV")
+        load.setOrdering(AtomicOrdering::SequentiallyConsistent);
+}
+
 void hook_end_of(AllocaInst &local, Instruction &end) {
     auto *count = dyn_cast<ConstantInt>(local.getArraySize());
     if (!count || !local.isStaticAlloca()) return;
@@ -162,8 +168,10 @@ void hook_end_of(AllocaInst &local, Instruction &end) {
 } // namespace
 
 void hook_accesses(const Instructions &instructions, const Sharing &sharing, Settings settings) {
-    for (Instruction *instruction : instructions)
+    for (Instruction *instruction : instructions) {
         if (auto *update = dyn_cast<AtomicRMWInst>(instruction)) hook_unusual_update(*update);
+        if (auto *load = dyn_cast<LoadInst>(instruction)) strengthen_guard(*load);
+    }
     // no_sanitize("thread") says that the function's races are meant.
     if (!instructions.front()->getFunction()->hasFnAttribute(Attribute::SanitizeThread)) return;
     std::vector<std::pair<Access, unsigned>> accesses;

@@ -4,6 +4,8 @@
 //
 // Code that makes its atomics so also uses volatile accesses and compiler barriers, and counts on the
 // processor to keep them in order. In such a program, and only there, they are taken as that.
+#include "memory/assembly.h"
+
 #include "memory/accesses.h"
 #include "memory/atomics.h"
 #include "memory/unseen_spins.h"
@@ -23,12 +25,21 @@ static struct statement {
     } effects[MAX_EFFECTS];
 } statements[THREAD_CEILING];
 
-static bool has_assembly;
+// Loops run compiler barriers by the million, so one becomes a fence only beside an atomic that it orders.
+static struct barriers {
+    bool awaits_store, follows_load;
+    uint32_t count, since; // in a row, since this step of the thread
+} barriers[THREAD_CEILING];
 
-EXPORT void __heddle_program_has_assembly(void) { has_assembly = true; }
+bool program_has_assembly;
+
+EXPORT void __heddle_program_has_assembly(void) { program_has_assembly = true; }
 
 static void forget_statements(void) {
-    for (uint32_t slot = 0; slot < run->slot_count; slot++) statements[slot].count = 0;
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
+        statements[slot].count = 0;
+        barriers[slot] = (struct barriers){0};
+    }
 }
 
 bool is_in_assembly(void) { return statements[self->slot].count; }
@@ -57,7 +68,7 @@ static void full_fence(void) {
 static bool is_taken_as_atomic(void *object, size_t size, unsigned effect, uintptr_t code) {
     bool writes = (effect & EFFECT_KIND_BITS) == EFFECT_STORE,
          is_in_format_1 = effect & EFFECT_IS_IN_FORMAT_1;
-    if (!has_assembly || !self || run->thread_count == 1) {
+    if (!program_has_assembly || !self || run->thread_count == 1) {
         note_hooked_access(object, size, writes, code, is_in_format_1);
         return false;
     }
@@ -138,11 +149,33 @@ EXPORT void __heddle_half_fence(void) {
     if (self) perform_fence(__ATOMIC_ACQ_REL);
 }
 
-// It orders only relaxed atomics, as all else that is taken for an atomic is ordered already.
+static void take_barrier_as_fence(int order) {
+    if (run->thread_count > 1) note_blind_spot(BLIND_BARRIER, "");
+    perform_fence(order);
+}
+
+void heed_compiler_barriers(enum operation operation, int order) {
+    struct barriers *mine = &barriers[self->slot];
+    UNDO_AFTER_RUN(forget_statements);
+    mine->follows_load |= operation != OP_STORE && !acquires(order);
+    if (operation == OP_LOAD || releases(order) || !mine->awaits_store) return;
+    mine->awaits_store = false;
+    take_barrier_as_fence(__ATOMIC_RELEASE);
+}
+
 EXPORT void __heddle_compiler_barrier(void) {
-    if (!has_assembly || !self || run->thread_count == 1) return;
-    if (has_used_relaxed_atomics) note_blind_spot(BLIND_BARRIER, "");
-    perform_fence(__ATOMIC_ACQ_REL);
+    enum { BACKING_OFF = 1024 };
+    if (!program_has_assembly || !self) return;
+    struct barriers *mine = &barriers[self->slot];
+    UNDO_AFTER_RUN(forget_statements);
+    if (mine->follows_load) take_barrier_as_fence(__ATOMIC_ACQUIRE);
+    *mine = (struct barriers){.awaits_store = true,
+                              .count = self->steps == mine->since ? mine->count + 1 : 1,
+                              .since = self->steps};
+    // A loop of nothing else is a thread that backs off, and on a real machine the others would go on
+    // meanwhile.
+    if (mine->count == BACKING_OFF && run->live_count > 1 && !run->is_in_format_1)
+        yielding_step(OP_SPIN, NULL, HERE);
 }
 
 EXPORT void __wrap___tsan_atomic_signal_fence(int order) {

@@ -3,12 +3,12 @@
 // performs the operation instead.
 #include "memory/atomics.h"
 
+#include "memory/assembly.h"
 #include "memory/race_search.h"
 #include "memory/weak.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
 
-bool has_used_relaxed_atomics;
 static bool atomics_are_watched;
 
 void watch_atomics(void) { atomics_are_watched = true; }
@@ -40,8 +40,9 @@ HOT void announce(const volatile void *object, uintptr_t code) {
     if (UNLIKELY(run->is_tracing)) __real___tsan_func_entry(code);
 }
 
-HOT void begin(enum operation operation, const volatile void *object, uintptr_t code) {
+HOT void begin(enum operation operation, const volatile void *object, int order, uintptr_t code) {
     step(operation, (const void *)object, place_of(code));
+    if (UNLIKELY(program_has_assembly)) heed_compiler_barriers(operation, order);
     announce(object, code);
 }
 
@@ -69,8 +70,7 @@ HOT void end(const volatile void *object, bool has_changed) {
 static void search_for_races(const struct atomic *atomic, bool writes) {
     const void *object = (const void *)atomic->object;
     int order = atomic->kind == ATOMIC_COMPARE_EXCHANGE && !writes ? atomic->failure_order : atomic->order;
-    if (!is_sequential(atomic->order) && !atomic->is_instruction)
-        note_weak_atomic(object, place_of(atomic->code));
+    if (!is_sequential(atomic->order) && !atomic->is_instruction) note_weak_atomic(place_of(atomic->code));
     if (atomic->kind != ATOMIC_STORE) load_in_clocks(object, acquires(order));
     if (atomic->kind != ATOMIC_STORE && acquires(order)) acquire_from_libraries();
     show_to_race_search(atomic, writes);
@@ -79,7 +79,6 @@ static void search_for_races(const struct atomic *atomic, bool writes) {
 
 // Returns whether the operation has been performed.
 __attribute__((noinline)) static bool examine(struct atomic *atomic) {
-    has_used_relaxed_atomics |= !acquires(atomic->order) && !releases(atomic->order);
     if (rules->weak_memory) {
         end(atomic->object, perform_weakly(atomic));
         return true;
@@ -112,7 +111,7 @@ ATOMIC_UPDATES(DEFINE_UPDATE, 128)
     EXPORT word##bits __wrap___tsan_atomic##bits##_##name(volatile word##bits *object, word##bits operand,   \
                                                           int order) {                                       \
         if (UNLIKELY(!self)) return __real___tsan_atomic##bits##_##name(object, operand, order);             \
-        begin(OP_UPDATE, object, CALLER);                                                                    \
+        begin(OP_UPDATE, object, order, CALLER);                                                             \
         EXAMINE(bits, return (word##bits)atomic.result, .kind = ATOMIC_UPDATE, .operand = operand,           \
                 .update = name##_of);                                                                        \
         word##bits old = __real___tsan_atomic##bits##_##name(object, operand, order);                        \
@@ -126,7 +125,7 @@ ATOMIC_UPDATES(DEFINE_UPDATE, 128)
     ATOMIC_UPDATES(WRAP_UPDATE, bits)                                                                        \
     EXPORT word##bits __wrap___tsan_atomic##bits##_load(const volatile word##bits *object, int order) {      \
         if (UNLIKELY(!self)) return __real___tsan_atomic##bits##_load(object, order);                        \
-        begin(OP_LOAD, object, CALLER);                                                                      \
+        begin(OP_LOAD, object, order, CALLER);                                                               \
         EXAMINE(bits, return (word##bits)atomic.result, .kind = ATOMIC_LOAD);                                \
         word##bits value = __real___tsan_atomic##bits##_load(object, order);                                 \
         order_load(object, order);                                                                           \
@@ -139,7 +138,7 @@ ATOMIC_UPDATES(DEFINE_UPDATE, 128)
             __real___tsan_atomic##bits##_store(object, value, order);                                        \
             return;                                                                                          \
         }                                                                                                    \
-        begin(OP_STORE, object, CALLER);                                                                     \
+        begin(OP_STORE, object, order, CALLER);                                                              \
         EXAMINE(bits, return, .kind = ATOMIC_STORE, .operand = value);                                       \
         bool changes = *object != value;                                                                     \
         __real___tsan_atomic##bits##_store(object, value, order);                                            \
@@ -151,7 +150,7 @@ ATOMIC_UPDATES(DEFINE_UPDATE, 128)
         if (UNLIKELY(!self))                                                                                 \
             return __real___tsan_atomic##bits##_compare_exchange_val(object, expected, value, order,         \
                                                                      failure_order);                         \
-        begin(OP_UPDATE, object, CALLER);                                                                    \
+        begin(OP_UPDATE, object, order, CALLER);                                                             \
         EXAMINE(bits, return (word##bits)atomic.result, .kind = ATOMIC_COMPARE_EXCHANGE, .operand = value,   \
                 .expected = expected, .failure_order = failure_order);                                       \
         word##bits old = __real___tsan_atomic##bits##_compare_exchange_val(object, expected, value, order,   \

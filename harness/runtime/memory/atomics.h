@@ -18,8 +18,6 @@ struct atomic {
     word128 result;      // what it read
 };
 
-extern bool has_used_relaxed_atomics; // in any run of this process. Only atomics.c sets it
-
 // For the life of the process: `accessed` of the strategy is told of atomics.
 void watch_atomics(void);
 

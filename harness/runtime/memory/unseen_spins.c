@@ -7,6 +7,7 @@
 #include "base/system.h"
 #include "carrier/carrier.h"
 #include "carrier/fatal_signals.h"
+#include "memory/assembly.h"
 #include "scheduler/scheduler.h"
 
 #include <errno.h>

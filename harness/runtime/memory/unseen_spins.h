@@ -6,7 +6,5 @@
 
 // From now on, a thread that spins in prebuilt code or in assembly is made to yield.
 void watch_for_unseen_spins(void);
-// Whether the running thread is between the two hooks of a statement. assembly.c implements it.
-bool is_in_assembly(void);
 
 #endif

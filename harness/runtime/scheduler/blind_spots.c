@@ -19,10 +19,8 @@ void note_blind_spot(enum blindness blindness, const char *subject) {
     sight->blind_spot_count = count + 1;
 }
 
-void note_weak_atomic(const volatile void *object, uintptr_t place) {
+void note_weak_atomic(uintptr_t place) {
     uint64_t hash = mix(0, place) >> 32;
     struct weak_atomic *entry = &channel->sight.weak_atomics[hash % MAX_WEAK_ATOMICS];
-    if (entry->object) return;
-    entry->object = (uintptr_t)object;
-    walk_stack(entry->frames, COUNT_OF(entry->frames));
+    if (!entry->frames[0]) walk_stack(entry->frames, COUNT_OF(entry->frames));
 }

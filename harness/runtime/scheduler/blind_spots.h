@@ -7,6 +7,6 @@
 // The first of each kind and subject is kept, with the running thread's stack. The subject may be "".
 void note_blind_spot(enum blindness blindness, const char *subject);
 // The running thread performs an atomic operation that is weaker than seq_cst.
-void note_weak_atomic(const volatile void *object, uintptr_t place);
+void note_weak_atomic(uintptr_t place);
 
 #endif
