@@ -236,7 +236,7 @@ void feedback_begin(const struct input *input) {
     bool follows_news = is_proposed || knowledge->result.was_new;
     if ((follows_news || is_worth_study(RUNS_PER_RACE_SEARCH)) &&
         knowledge->runs >= knowledge->next_race_search)
-        look_for_races(learn_racy_code);
+        look_for_races(learn_racy_code, QUICKLY);
     else
         look_for_no_races();
     knowledge->cut_count = knowledge->credit.count = 0;

@@ -58,7 +58,7 @@ void examine_range(const void *address, size_t size, bool writes, uintptr_t code
 // Code that computes comes here hundreds of millions of times, so it only picks out the accesses that matter.
 __attribute__((noinline)) static void sift(const void *address, size_t size, bool writes, uintptr_t code) {
     if (names_accesses || is_racy(code) ||
-        (is_looking_for_races && may_race((uintptr_t)address, size, writes)))
+        (is_looking_for_races && may_race((uintptr_t)address, size, writes, code)))
         examine(address, size, writes, code, true);
 }
 

@@ -77,9 +77,7 @@ INLINED bool begin_program_call(uintptr_t function) {
     return self && !program_image->is_preloaded && begin_call(function, function) && was_outside;
 }
 
-INLINED void end_program_call(const bool *has_entered) {
-    if (UNLIKELY(*has_entered) && self) leave_libraries();
-}
+void end_program_call(void) { __heddle_after_call(); }
 
 __attribute__((noinline)) static void watch_entry(uintptr_t caller) {
     if (forwards_calls) __real___tsan_func_entry(caller);

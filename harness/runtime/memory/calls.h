@@ -12,12 +12,12 @@ void note_changed_modules(void);
 // A model calls a function that the program gave it, which may be prebuilt.
 #define CALL_PROGRAM(function, call)                                                                         \
     do {                                                                                                     \
-        __attribute__((cleanup(end_program_call))) bool has_entered =                                        \
-            begin_program_call((uintptr_t)(function));                                                       \
+        bool has_entered = begin_program_call((uintptr_t)(function));                                        \
         call;                                                                                                \
+        if (UNLIKELY(has_entered)) end_program_call();                                                       \
     } while (0)
 
 bool begin_program_call(uintptr_t function);
-void end_program_call(const bool *has_entered);
+void end_program_call(void);
 
 #endif

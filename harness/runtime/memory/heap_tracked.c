@@ -57,6 +57,7 @@ static void on_allocation(const void *address, size_t size) {
 static void free_early_block(uintptr_t address) {
     for (size_t index = early_count; index--;) {
         if (early[index].begin != address) continue;
+        if (self) note_free(address, early[index].end - address);
         early[index] = early[--early_count];
         early_is_lost |= self != NULL;
         return;

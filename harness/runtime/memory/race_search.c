@@ -14,7 +14,8 @@ enum {
     GRANULE = 8,
     LINE = 256,
     LONG_HISTORY = 32,
-    MANY_LINES = 1 << 15,
+    LINES_OF_A_THOROUGH_SEARCH = 1 << 15,
+    LINES_OF_A_QUICK_SEARCH = 1 << 11, // these stay in the cache
     PLACES = 1024,
     LINES_OF_A_MODEST_PLACE = 16,
     CAREFUL_USES = 4096,
@@ -46,16 +47,19 @@ bool is_looking_for_races;
 static struct {
     void (*learn)(uintptr_t code);
     struct map lines;
+    uint32_t many_lines;
     uint8_t *lines_by_place;
     int32_t *ignored; // by slot
     struct access *spare;
     struct race_search_cost cost;
 } state;
 
-void look_for_races(void (*learn)(uintptr_t code)) {
+void look_for_races(void (*learn)(uintptr_t code), enum thoroughness thoroughness) {
     is_looking_for_races = races_are_reported ? sanitizer_reports_all_races() : learn != NULL;
     if (is_looking_for_races) keep_clocks();
-    state = (__typeof__(state)){.learn = learn};
+    state = (__typeof__(state)){.learn = learn,
+                                .many_lines = thoroughness == THOROUGHLY ? LINES_OF_A_THOROUGH_SEARCH
+                                                                         : LINES_OF_A_QUICK_SEARCH};
 }
 
 void look_for_no_races(void) { is_looking_for_races = false; }
@@ -149,16 +153,20 @@ static bool add_access(struct granule *granule, uintptr_t address, struct access
     return races;
 }
 
+HOT uint8_t *lines_of_place(uintptr_t code) { return &state.lines_by_place[(mix(0, code) >> 32) % PLACES]; }
+
 // Code that sweeps through memory is the first to go without.
+HOT bool may_add_line(uintptr_t code) {
+    bool has_room = state.lines.count < state.many_lines || *lines_of_place(code) < LINES_OF_A_MODEST_PLACE;
+    state.cost.is_incomplete |= !has_room;
+    return has_room;
+}
+
 static struct line *add_line(uintptr_t key, uintptr_t code) {
     if (!state.lines_by_place) state.lines_by_place = scratch_allocate(PLACES);
-    uint8_t *count = &state.lines_by_place[(mix(0, code) >> 32) % PLACES];
-    bool is_modest = *count < LINES_OF_A_MODEST_PLACE;
-    *count += is_modest;
-    if (!is_modest && state.lines.count >= MANY_LINES) {
-        state.cost.is_incomplete = true;
-        return NULL;
-    }
+    if (!may_add_line(code)) return NULL;
+    bool is_modest = *lines_of_place(code) < LINES_OF_A_MODEST_PLACE;
+    *lines_of_place(code) += is_modest;
     struct line *line = map_obtain(&state.lines, key, sizeof *line);
     line->care = is_modest ? CAREFUL_USES : 0;
     return line;
@@ -195,10 +203,10 @@ HOT bool adds_nothing(const struct line *line, uintptr_t address, size_t size, b
            granule->tick == own_tick();
 }
 
-INLINED bool may_race(uintptr_t address, size_t size, bool writes) {
+INLINED bool may_race(uintptr_t address, size_t size, bool writes, uintptr_t code) {
     state.cost.accesses++;
     const struct line *line = map_find(&state.lines, address / LINE + 1);
-    if (!line || size > GRANULE) return run->thread_count > 1;
+    if (!line || size > GRANULE) return run->thread_count > 1 && (line || may_add_line(code));
     return self && !adds_nothing(line, address, size, writes);
 }
 

@@ -8,15 +8,17 @@
 
 extern bool is_looking_for_races; // only the two functions below set it
 
+enum thoroughness { QUICKLY, THOROUGHLY }; // a quick search keeps track of less memory
+
 // Call one of these after run_begin. Where races are not findings, `learn` is told the code of each plain
 // access in a race, and with NULL nothing is looked for.
-void look_for_races(void (*learn)(uintptr_t code));
+void look_for_races(void (*learn)(uintptr_t code), enum thoroughness thoroughness);
 void look_for_no_races(void);
 
 enum access_flag { ACCESS_WRITES = 1, ACCESS_IS_ATOMIC = 2, ACCESS_IS_STEP = 4 };
 void look_for_race(uintptr_t address, size_t size, unsigned flags, uintptr_t code);
 // A quick test that most plain accesses fail.
-bool may_race(uintptr_t address, size_t size, bool writes);
+bool may_race(uintptr_t address, size_t size, bool writes, uintptr_t code);
 // Freeing a block races with the accesses that it does not follow.
 void forget_accesses(uintptr_t address, size_t size);
 

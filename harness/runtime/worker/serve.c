@@ -18,7 +18,7 @@ static void steer(void) {
     else
         follow_input(&input);
     feedback_begin(NULL);
-    look_for_races(NULL);
+    look_for_races(NULL, THOROUGHLY);
 }
 
 static void prepare(void) {

@@ -93,6 +93,9 @@ void calm_openmp(void) {
     }
 }
 
+// clang 19 calls this, and a libomp from an earlier release lacks it. On a processor it has nothing to do.
+INTERCEPT(void, __kmpc_dispatch_deinit, void) {}
+
 INTERCEPT(int, get_nprocs, void) { return is_pinned() ? (int)rules->processors : LIBC(get_nprocs)(); }
 INTERCEPT(int, get_nprocs_conf, void) {
     return is_pinned() ? (int)rules->processors : LIBC(get_nprocs_conf)();

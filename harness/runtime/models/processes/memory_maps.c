@@ -150,7 +150,8 @@ INTERCEPT(void *, mmap, void *address, size_t size, int protection, int flags, i
     if (address == MAP_FAILED) return address;
     bool is_shared = flags & MAP_SHARED, is_file = !(flags & MAP_ANONYMOUS),
          is_writable = protection & PROT_WRITE;
-    if (is_shared && is_file && is_open_to_others(descriptor, is_writable))
+    // What a prebuilt library maps for itself, as libomp does, is part of that library's blind spot.
+    if (is_shared && is_file && !self->libraries && is_open_to_others(descriptor, is_writable))
         note_blind_spot(BLIND_SHARED_MEMORY, "");
     remove_mappings(pages_of(address, size));
     add_mapping((struct mapping){NULL, pages_of(address, size), is_shared, is_file, is_writable,

@@ -34,7 +34,7 @@ void racy_code_begin(struct strategy *strategy) {
     memcpy(channel->input.bytes + sizeof header, racy->hashes, size);
     channel->input.size = (uint32_t)(sizeof header + size);
     strategy->racy_places = racy->adopted ? racy->steps : NULL;
-    look_for_races(learn);
+    look_for_races(learn, THOROUGHLY);
 }
 
 bool adopt_racy_code(void) {
