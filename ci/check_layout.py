@@ -31,7 +31,8 @@ WINGS = [
 LAYERS = {layer for wing in WINGS for layer in wing}
 INCLUDE_ROOTS = [RUNTIME, COMMAND, "harness/", "fuzz/"]
 # All that a model may see of the scheduler.
-MODELS_INTERFACE = {"scheduler.h", "run.h", "ending.h", "order.h", "blind_spots.h", "libraries.h", "tracing.h"}
+MODELS_INTERFACE = {"scheduler.h", "run.h", "ending.h", "order.h", "tracing.h", "blind_spots.h",
+                    "libraries.h"}
 SOURCE = re.compile(r"\.(c|h|cpp|S)$")
 COMMENT = re.compile(r'//|/\*|# |"""|<!--')
 

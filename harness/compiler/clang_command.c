@@ -52,10 +52,8 @@ static void add_instrumentation(struct words *command, const struct toolchain *t
                                 "-tsan-instrument-memintrinsics=0"));
 }
 
-static void add_archive(struct words *command, const struct toolchain *toolchain, const char *name,
-                        enum need need) {
-    const char *archive = toolchain_sanitizer_archive(toolchain, name, need);
-    if (!archive) return;
+static void add_archive(struct words *command, const struct toolchain *toolchain, const char *name) {
+    const char *archive = toolchain_sanitizer_archive(toolchain, name, REQUIRED);
     add_for_linker(command, LIST("--whole-archive", archive, "--no-whole-archive"));
     const char *symbols = format_text("%s.syms", archive);
     if (file_exists(symbols)) add_for_linker(command, LIST(format_text("--dynamic-list=%s", symbols)));
@@ -72,11 +70,8 @@ static void add_runtime(struct words *command, const struct toolchain *toolchain
             command, LIST(toolchain_part(toolchain, "fuzzer-main.o", REQUIRED), "-rpath", toolchain->parts));
     if (!uses(toolchain, "none")) {
         const char *name = uses(toolchain, "address") ? "asan" : "tsan";
-        add_archive(command, toolchain, name, REQUIRED);
-        /* clang 14 adds it whatever it is told. */
-        if (uses(toolchain, "address") && strcmp(HEDDLE_CLANG_VERSION, "14") != 0)
-            add_archive(command, toolchain, "asan_static", OPTIONAL);
-        if (toolchain->is_cxx) add_archive(command, toolchain, format_text("%s_cxx", name), REQUIRED);
+        add_archive(command, toolchain, name);
+        if (toolchain->is_cxx) add_archive(command, toolchain, format_text("%s_cxx", name));
     }
     add_for_linker(command, LIST(toolchain_part(toolchain, "state-end.o", REQUIRED)));
 }
@@ -91,6 +86,10 @@ static void add_libraries(struct words *command, const struct toolchain *toolcha
         /* The hooks belong to the program that loads the library, whatever --no-undefined says. */
         add_for_linker(command, LIST("--unresolved-symbols=ignore-all"));
     }
+    /* Older releases of clang add all of it whatever they are told, so here it only fills what is missing. */
+    const char *checks =
+        uses(toolchain, "address") ? toolchain_sanitizer_archive(toolchain, "asan_static", OPTIONAL) : NULL;
+    if (checks) add_for_linker(command, LIST(checks));
     /* libgcc_s must precede libgcc.a, whose private __emutls_get_address knows nothing of fibers. */
     add_for_linker(command, LIST("-lgcc_s", "-z", "now",
                                  format_text("@%s", toolchain_part(toolchain, "link.flags", REQUIRED))));

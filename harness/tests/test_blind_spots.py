@@ -44,10 +44,12 @@ class BlindSpots(HeddleTest):
                 terminal = self.audit(statements, "--exhaustive")
                 report = self.report()
                 [spot] = report["blind_spots"]
-                self.assertEqual((report["result"], spot["kind"], spot["place"]), ("clean", kind, "scene.c:10"))
+                self.assertEqual((report["result"], spot["kind"], spot["place"]),
+                                 ("clean", kind, "scene.c:10"))
                 self.assertIn(f"Blind spot at scene.c:10: {spot['text']}", terminal)
                 out = self.folder / "heddle-out"
-                self.assertIn(spot["text"], "".join(ElementTree.parse(out / "junit.xml").getroot().itertext()))
+                junit = ElementTree.parse(out / "junit.xml").getroot()
+                self.assertIn(spot["text"], "".join(junit.itertext()))
                 self.assertIn(spot["text"][:40], (out / "report.html").read_text())
                 [invocation] = json.loads((out / "report.sarif").read_text())["runs"][0]["invocations"]
                 self.assertEqual(invocation["toolExecutionNotifications"][1]["message"]["text"], spot["text"])
@@ -55,7 +57,8 @@ class BlindSpots(HeddleTest):
     def test_an_ordinary_program_has_none(self):
         self.heddle("audit", "--exhaustive", *SMALL_QUEUE)
         self.assertEqual((self.report()["result"], self.kinds()), ("exhausted", []))
-        self.audit(LOCKED + 'mmap(NULL, 4096, PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0); __asm__("pause");')
+        self.audit(LOCKED + 'mmap(NULL, 4096, PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);'
+                   '__asm__("pause");')
         self.assertEqual(self.kinds(), [])
 
     def test_a_binary_that_was_not_rebuilt(self):
@@ -89,7 +92,10 @@ class BlindSpots(HeddleTest):
         source = self.write("library.cpp", """
             #include <future>
             #include <memory>
-            static int get() { static auto shared = std::make_shared<int>(0); return *std::shared_ptr(shared); }
+            static int get() {
+                static auto shared = std::make_shared<int>(0);
+                return *std::shared_ptr(shared);
+            }
             int main() { auto other = std::async(get); return get() + other.get(); }""")
         self.assertNotIn(advice, self.heddle("audit", source, "--runs", 20).stdout)
         self.assertEqual(self.kinds(), [])

@@ -43,7 +43,8 @@ class WithSharedLibrary(WithArchive):
     blind_spot = "libtoolbox.so was not built"
 
     def build_library(self):
-        self.call("gcc", "-O2", "-fno-builtin", "-fPIC", "-shared", PREBUILT / "toolbox.c", "-o", "libtoolbox.so")
+        self.call("gcc", "-O2", "-fno-builtin", "-fPIC", "-shared", PREBUILT / "toolbox.c",
+                  "-o", "libtoolbox.so")
 
     def test_spin_locks_in_opposite_orders_never_end(self):
         self.assertEqual(kinds(self.search("bad-order", 1)), ["livelock"])

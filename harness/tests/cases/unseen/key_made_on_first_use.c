@@ -13,8 +13,7 @@ static void *use_key(void *is_second) {
 #else
     if (!is_second) make_key();
 #endif
-    pthread_getspecific(key);
-    return is_second;
+    return pthread_getspecific(key) ? is_second : NULL;
 }
 
 int main(void) {
