@@ -53,7 +53,7 @@
     X(OP_PICK, "pick", false)  /* heddle_pick: a choice, but no step */                                      \
     /* These are steps from format 2 on. */                                                                  \
     X(OP_FILE, "file", true)                 /* a call on a file's name, a stream or a mapping */            \
-    X(OP_LIBRARY, "library", true)           /* into prebuilt code, or out of code that may be unloaded */   \
+    X(OP_LIBRARY, "library", true)           /* into prebuilt code, or into or out of a plugin */            \
     X(OP_DESTRUCTORS, "destructors", true)   /* those at the end of a thread or of the process */            \
     X(OP_HIDDEN_STATE, "hidden-state", true) /* a call on state inside the C library, such as strtok's */
 

@@ -78,3 +78,26 @@ class Plugins(HeddleTest):
         self.assertEqual(kinds(self.report()), ["crash"])
         self.heddle(*command, "joins-first")
         self.assertEqual(self.report()["blind_spots"], [])
+
+    def test_a_plugin_is_unloaded_just_before_it_is_called(self):
+        self.compile(self.write("plugin.c", "void work(void) {}"), "-shared", "-fPIC", name="plugin.so")
+        source = self.write("host.c", """
+            #include <dlfcn.h>
+            #include <pthread.h>
+            static void (*_Atomic hook)(void);
+            static void *use(void *unused) {
+                void (*work)(void) = hook;
+                if (work) work();
+                return unused;
+            }
+            int main(void) {
+                void *plugin = dlopen("./plugin.so", RTLD_NOW);
+                pthread_t thread;
+                hook = (void (*)(void))dlsym(plugin, "work");
+                pthread_create(&thread, 0, use, 0);
+                hook = 0;
+                dlclose(plugin);
+                return pthread_join(thread, 0);
+            }""")
+        self.heddle("fuzz", "--exhaustive", "--", self.compile(source), status=1)
+        self.assertEqual(kinds(self.report()), ["crash"])

@@ -137,6 +137,13 @@ bool is_barrier(const Instruction &instruction) {
     return assembly && StringRef(assembly->getConstraintString()).contains("~{memory}");
 }
 
+bool may_order_memory(const Instruction &instruction) {
+    const InlineAsm *assembly = assembly_of(instruction);
+    std::string text = assembly ? StringRef(assembly->getAsmString()).lower() : "";
+    return is_barrier(instruction) || text.find("lock") != std::string::npos ||
+           text.find("xchg") != std::string::npos || text.find("fence") != std::string::npos;
+}
+
 bool hook_assembly(const Instructions &instructions, const Sharing &sharing) {
     bool synchronises = false;
     for (Instruction *instruction : instructions)

@@ -90,6 +90,9 @@ class Reader {
             read(statement);
             note_changes(statement);
         }
+        // A fence beside a reading of the clock is there for the clock.
+        if (any_of(statements, [](const Statement &one) { return fits(one.mnemonic, "rdtscp?"); }))
+            reading.fence = Reading::NONE;
         return reading;
     }
 

@@ -113,7 +113,7 @@ void instrument(Module &module) {
     for (Function &function : module) {
         if (function.isDeclarationForLinker() || function.hasFnAttribute(Attribute::Naked)) continue;
         functions.push_back(&function);
-        settings.has_barriers |= any_of(instructions(function), is_barrier);
+        settings.has_barriers |= any_of(instructions(function), may_order_memory);
     }
     bool synchronises_in_assembly = false;
     for (Function *function : functions) {

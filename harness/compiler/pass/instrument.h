@@ -47,7 +47,7 @@ class Sharing {
 struct Settings {
     bool reports_races;  // a read that a write follows then needs no hook of its own
     bool watches_frames; // under AddressSanitizer
-    bool has_barriers;   // the file has assembly that the compiler may move no access across
+    bool has_barriers;   // the file has assembly that may be meant to order memory
 };
 
 using Instructions = std::vector<llvm::Instruction *>;
@@ -62,6 +62,7 @@ void hook_calls(const Instructions &instructions);
 void turn_copies_into_calls(const Instructions &instructions);
 
 bool is_barrier(const llvm::Instruction &instruction);
+bool may_order_memory(const llvm::Instruction &instruction);
 void instrument(llvm::Module &module);
 
 } // namespace heddle

@@ -19,6 +19,7 @@ struct callback {
 static struct known_function {
     uintptr_t function;
     uint64_t libraries;
+    bool is_late;
 } known_functions[1 << KNOWN_BITS];
 
 static struct callback *callbacks[THREAD_CEILING], *spare_callbacks;
@@ -46,7 +47,7 @@ void note_changed_modules(void) {
 COLD static void learn_function(struct known_function *known, uintptr_t function) {
     if (!has_known_owner(function) && count_module_loads() != module_loads) note_changed_modules();
     struct code_owner owner = owner_of_function(function);
-    *known = (struct known_function){function, owner.libraries};
+    *known = (struct known_function){function, owner.libraries, is_loaded_late(function)};
     if (owner.libraries) note_blind_spot(*owner.path ? BLIND_LIBRARY : BLIND_ARCHIVE, owner.path);
 }
 
@@ -59,9 +60,12 @@ __attribute__((noinline)) static void enter(uint64_t libraries, uintptr_t place)
 HOT bool begin_call(uintptr_t function, uintptr_t code) {
     struct known_function *known = &known_functions[mix(0, function) >> (64 - KNOWN_BITS)];
     if (UNLIKELY(known->function != function)) learn_function(known, function);
-    if (!UNLIKELY(known->libraries)) return false;
-    enter(known->libraries, place_of(code));
-    return true;
+    uint64_t libraries = known->libraries;
+    if (UNLIKELY(libraries))
+        enter(libraries, place_of(code));
+    else if (UNLIKELY(known->is_late) && !is_loaded_late(code))
+        step_before_call(OP_LIBRARY, NULL, place_of(code));
+    return libraries;
 }
 
 EXPORT void __heddle_before_call(uintptr_t function) {

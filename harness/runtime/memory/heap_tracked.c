@@ -95,6 +95,7 @@ INTERCEPT(void *, aligned_alloc, size_t alignment, size_t size) {
 INTERCEPT(void *, valloc, size_t size) { return tracked(REAL(valloc)(size), size); }
 
 INTERCEPT(int, posix_memalign, void **result, size_t alignment, size_t size) {
+    note_write(result, sizeof *result, CALLER);
     int error = REAL(posix_memalign)(result, alignment, size);
     if (!error) tracked(*result, size);
     return error;

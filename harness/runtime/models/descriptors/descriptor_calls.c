@@ -21,10 +21,16 @@ static int add_pair(int result, const int ends[2]) {
     return 0;
 }
 
-INTERCEPT(int, pipe2, int *ends, int flags) { return add_pair(REAL(pipe2)(ends, flags), ends); }
-INTERCEPT(int, pipe, int *ends) { return intercepted_pipe2(ends, 0); }
+static int make_pipe(int *ends, int flags, uintptr_t code) {
+    note_write(ends, 2 * sizeof *ends, code);
+    return add_pair(REAL(pipe2)(ends, flags), ends);
+}
+
+INTERCEPT(int, pipe2, int *ends, int flags) { return make_pipe(ends, flags, CALLER); }
+INTERCEPT(int, pipe, int *ends) { return make_pipe(ends, 0, CALLER); }
 
 INTERCEPT(int, socketpair, int domain, int type, int protocol, int *ends) {
+    note_write(ends, 2 * sizeof *ends, CALLER);
     return add_pair(REAL(socketpair)(domain, type, protocol, ends), ends);
 }
 
@@ -88,6 +94,8 @@ static void before_closing(int descriptor, uintptr_t place) {
         release(description->object);
         hand_copy_to_watchers(descriptor);
         if (description->kind == DESCRIPTOR_SOCKET && description->references == 1) retire_socket(descriptor);
+    } else {
+        step_before_call(OP_FILE, &all_files, place);
     }
 }
 

@@ -22,10 +22,16 @@ void before_file_call(enum file_use use, uintptr_t code) {
     AROUND_CALL(name, before_file_call(FILE_LOOKS_AND_CHANGES, code),                                        \
                 if (!(int)result) note_unseen_progress())
 
+// Its result lies in the stream, where the next call may overwrite it.
+#define READS_FOLDER(name)                                                                                   \
+    AROUND_CALL(name, (before_file_call(FILE_LOOKS, code), note_write((void *)first, 1, code)), )
+
 // clang-format off
+READS_FOLDER(readdir) READS_FOLDER(readdir64)
+
 LOOKS(access) LOOKS(faccessat) LOOKS(euidaccess) LOOKS(eaccess) LOOKS(stat) LOOKS(stat64) LOOKS(lstat)
 LOOKS(lstat64) LOOKS(fstat) LOOKS(fstat64) LOOKS(fstatat) LOOKS(fstatat64) LOOKS(statx) LOOKS(readlink)
-LOOKS(readlinkat) LOOKS(opendir) LOOKS(readdir) LOOKS(readdir64) LOOKS(getdents64) LOOKS(scandir)
+LOOKS(readlinkat) LOOKS(opendir) LOOKS(realpath) LOOKS(getdents64) LOOKS(scandir)
 LOOKS(scandir64) LOOKS(getcwd) LOOKS(getxattr) LOOKS(lgetxattr) LOOKS(fgetxattr) LOOKS(lseek) LOOKS(lseek64)
 LOOKS(preadv) LOOKS(preadv64) LOOKS(preadv2) LOOKS(preadv64v2)
 

@@ -1,6 +1,7 @@
 // Starting other programs: exec, posix_spawn, system and popen.
 #include "base/modules.h"
 #include "models/descriptors/descriptor_table.h"
+#include "models/descriptors/file_calls.h"
 #include "models/descriptors/streams.h"
 #include "models/model.h"
 #include "models/processes/children.h"
@@ -113,6 +114,7 @@ static int spawn(__typeof__(posix_spawn) *real, pid_t *result, const char *path,
     if (!self) return real(result, path, actions, attributes, arguments, environment);
     pid_t child = 0;
     prepare_for_child();
+    before_file_call(FILE_LOOKS_AND_CHANGES, CALLER);
     refuse_pinned_id_in(arguments);
     struct kernel_state old = enter_native_state();
     int error = leave_native_state(old, real(&child, path, actions, attributes, arguments, environment));

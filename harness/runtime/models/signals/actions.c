@@ -103,6 +103,7 @@ INTERCEPT(int, pthread_sigmask, int how, const sigset_t *set, sigset_t *old) {
     if (set && how != SIG_BLOCK && how != SIG_UNBLOCK && how != SIG_SETMASK) return EINVAL;
     if (set) step(OP_SIGNAL_MASK, &posix_self()->blocked_signals, HERE);
     uint64_t mask = posix_self()->blocked_signals, given = set ? signals_in(set) : 0;
+    note_write(old, sizeof mask, CALLER);
     if (old) store_signals(old, mask);
     if (set) swap_signal_mask(how == SIG_BLOCK ? mask | given : how == SIG_UNBLOCK ? mask & ~given : given);
     return 0;

@@ -114,6 +114,7 @@ static bool is_valid_event(const struct sigevent *event) {
 INTERCEPT(int, timer_create, clockid_t clock, struct sigevent *event, timer_t *handle) {
     PASS_THROUGH(timer_create, clock, event, handle);
     if (!is_known_clock(clock) || (event && !is_valid_event(event))) return fail_with(EINVAL);
+    note_write(handle, sizeof *handle, CALLER);
     step_on_timers(HERE);
     *handle = (timer_t)created_count;
     add_timer(clock,

@@ -139,6 +139,7 @@ INTERCEPT(int, sigwait, const sigset_t *set, int *signal) {
     siginfo_t information;
     while (await_signal(set, &information, NO_DEADLINE, HERE)) {
     }
+    note_write(signal, sizeof *signal, CALLER);
     *signal = information.si_signo;
     return 0;
 }
