@@ -28,6 +28,7 @@ static struct {
 
 static uint64_t samples[SAMPLES], stay_count, sampled_stay;
 static uint32_t pauses;
+static struct { uint64_t last_step, length; } row; // of steps in such loops
 static bool is_watched_in_this_run;
 
 // The clock of the process's own time interrupts no call that blocks, but it ticks only every few
@@ -53,6 +54,16 @@ static bool is_spinning(const ucontext_t *context) {
     return last == digest || (follows_pause(interrupted_code(context)) && ++pauses > LONG_PAUSING);
 }
 
+// Each look at a loop takes a few samples. Once the run has long done nothing else, most looks are left out.
+static void yield_for_a_while(void) {
+    enum { LONG_ROW = 256, STEPS_PER_LOOK = 61 };
+    do {
+        row.length = row.last_step == run->steps ? row.length + 1 : 1;
+        row.last_step = run->steps + 1;
+        yielding_step(OP_SPIN, NULL, place_of(0));
+    } while (row.last_step == run->steps && row.length >= LONG_ROW && self->steps % STEPS_PER_LOOK);
+}
+
 static void take_sample(int signal, siginfo_t *information, void *context) {
     (void)information;
     if (carrier_forward_signal(signal) || !self || !(self->libraries || is_in_assembly()) ||
@@ -61,11 +72,14 @@ static void take_sample(int signal, siginfo_t *information, void *context) {
     int error = errno;
     channel->has_spun_unseen = true;
     start_ticker();
-    yielding_step(OP_SPIN, NULL, place_of(0));
+    yield_for_a_while();
     errno = error;
 }
 
-static void end_watch(void) { is_watched_in_this_run = false; }
+static void end_watch(void) {
+    is_watched_in_this_run = false;
+    row.length = 0;
+}
 
 void watch_for_unseen_spins(void) {
     stay_count++;
