@@ -23,11 +23,11 @@ void feedback_begin(const struct input *input);
 // In the worker, after a run that gave feedback.
 void feedback_end(const struct input *input);
 
-// For coverage.c. Returns whether the feature is now credited to an input.
+// For code_coverage.c. Returns whether the feature is now credited to an input.
 bool reach_code_feature(uint64_t hash);
 void reach_comparison(uint64_t hash);
 
-// coverage.c
+// code_coverage.c
 // Takes the counters out of the memory that is reset and hashed.
 void coverage_claim_guards(void);
 void coverage_prepare(void);

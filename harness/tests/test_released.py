@@ -47,6 +47,26 @@ class Release(HeddleTest):
                 self.assertEqual((finding["id"], finding["steps"]), (identity, steps))
                 self.call(*finding["replay"][:2], "--exact", *finding["replay"][2:], status=1)
 
+    def test_a_finding_behind_a_race_that_the_release_did_not_see(self):
+        source = self.write("member.c", """
+            #include <assert.h>
+            #include <pthread.h>
+            static void *add(void *count) { return ++*(int *)count, NULL; }
+            int main(int argument_count, char **arguments) {
+                struct { long unused; int count; } tally = {0};
+                int *count = &tally.count;
+                pthread_t thread;
+                pthread_create(&thread, NULL, add, count);
+                tally.count++;
+                pthread_join(thread, NULL);
+                assert(argument_count > 1);
+            }""")
+        schedule = self.write("old.schedule", "heddle schedule 1\nfinding assertion\nend\n")
+        program = self.compile(source)
+        for arguments, kind in [([], "assertion"), (["mended"], "data-race")]:
+            self.heddle("replay", "--out", "out", schedule, "--", program, *arguments, status=1)
+            self.assertEqual(kinds(self.report("out")), [kind])
+
     def test_a_raw_input_still_fails(self):
         self.heddle("replay", "--out", "out", RELEASE / "preemption.input", "--", self.scenes(), "preemption",
                     status=1)

@@ -99,23 +99,23 @@ static bool fails_nearby(const struct saved_run *run, struct runner *runner, con
     return true;
 }
 
-// An edit changes the ids of races, so a schedule for another kind of finding goes past any race.
-static bool goes_past_race(const struct saved_run *run, struct runner *runner, struct session *session) {
+static bool goes_past_race(const struct saved_run *run, struct runner *runner, struct session *session,
+                           bool past_any) {
     const struct channel *channel = runner->worker->channel;
     const struct words *listed = &run->schedule.past_races;
-    if (channel->outcome.ending != END_DATA_RACE || (!listed->count && !session->suppressions.count))
+    if (channel->outcome.ending != END_DATA_RACE ||
+        (!past_any && !listed->count && !session->suppressions.count))
         return false;
     struct explanation *explanation = explain(channel);
     const char *id = explanation_id(explanation);
-    bool is_known = session_suppresses(session, explanation) || words_contain(listed, id) ||
-                    (listed->count && run->schedule.finding != END_DATA_RACE);
+    bool is_known = session_suppresses(session, explanation) || words_contain(listed, id) || past_any;
     bool goes_past = is_known && pass_over_race(runner, explanation);
     explanation_free(explanation);
     return goes_past;
 }
 
-bool saved_run_repeat(const struct saved_run *run, struct runner *runner, struct session *session) {
-    const struct options *options = session->options;
+static unsigned repeat(const struct saved_run *run, struct runner *runner, struct session *session,
+                       bool past_any) {
     runner->known = &session->known;
     runner->known->count = 0;
     words_free(&runner->known->race_ids);
@@ -123,7 +123,22 @@ bool saved_run_repeat(const struct saved_run *run, struct runner *runner, struct
     struct order order = {.schedule = &run->schedule.departures};
     if (run->input) order = (struct order){.source = SOURCE_INPUT, .input = run->input};
     unsigned ending = runner_run_fresh(runner, order)->ending;
-    while (goes_past_race(run, runner, session)) ending = runner_run_fresh(runner, order)->ending;
+    while (goes_past_race(run, runner, session, past_any)) ending = runner_run_fresh(runner, order)->ending;
+    return ending;
+}
+
+bool saved_run_repeat(const struct saved_run *run, struct runner *runner, struct session *session) {
+    const struct options *options = session->options;
+    const struct saved_schedule *schedule = &run->schedule;
+    // An edit changes the ids of races, so a schedule for another kind of finding goes past any race.
+    unsigned ending =
+        repeat(run, runner, session, schedule->past_races.count && schedule->finding != END_DATA_RACE);
+    // The release that wrote format 1 saw fewer races, so its finding may lie behind one.
+    if (ending == END_DATA_RACE && schedule->rules.format == 1 && schedule->finding &&
+        schedule->finding != END_DATA_RACE) {
+        ending = repeat(run, runner, session, true);
+        if (ending != schedule->finding) ending = repeat(run, runner, session, false);
+    }
     if (ending == END_PASSED || ending_is_finding(ending)) say_where_it_parted(run, runner->worker->channel);
     return ending == END_PASSED && run->schedule.finding && !options->exact &&
            fails_nearby(run, runner, options);

@@ -29,7 +29,7 @@ void reset_prepare(void);
 // Returns NULL, or why the last run cannot be undone.
 const char *reset_program(bool thoroughly);
 
-// descriptors.c
+// leftover_descriptors.c
 void descriptors_remember(void);
 void descriptors_reset(bool thoroughly);
 void rewind_standard_input(void);
@@ -37,7 +37,7 @@ void rewind_standard_input(void);
 // digest.c: called at a fault. Returns unless it came from taking the digest.
 void abandon_digest(void);
 
-// faults.c
+// fatal_signals.c
 void give_thread_a_signal_stack(uint32_t slot);
 
 // thread_locals.c

@@ -56,10 +56,13 @@ void examine_range(const void *address, size_t size, bool writes, uintptr_t code
 }
 
 // Code that computes comes here hundreds of millions of times, so it only picks out the accesses that matter.
+HOT bool may_matter(const void *address, size_t size, bool writes, uintptr_t code) {
+    return names_accesses || is_racy(code) ||
+           (is_looking_for_races && may_race((uintptr_t)address, size, writes, code));
+}
+
 __attribute__((noinline)) static void sift(const void *address, size_t size, bool writes, uintptr_t code) {
-    if (names_accesses || is_racy(code) ||
-        (is_looking_for_races && may_race((uintptr_t)address, size, writes, code)))
-        examine(address, size, writes, code, true);
+    if (may_matter(address, size, writes, code)) examine(address, size, writes, code, true);
 }
 
 HOT void count(const void *address, size_t size, bool writes, uintptr_t code) {
@@ -106,11 +109,28 @@ void note_free(uintptr_t address, size_t size) {
     if (UNLIKELY(rules->weak_memory)) forget_stores(address, size);
 }
 
-// The real hook is reached by a tail call, so that the sanitizer sees the program as its caller.
+// Each hook is reached by a tail call, so the usual way through needs no frame, and the sanitizer sees the
+// program as its caller.
 #define WRAP_ACCESS(name, size, writes)                                                                      \
-    EXPORT void __wrap___tsan_##name(void *address) {                                                        \
-        count(address, size, writes, CALLER);                                                                \
+    HOT void pass_on_##name(void *address) {                                                                 \
         if (((size) != 4 && (size) != 8) || !is_switched(address)) __real___tsan_##name(address);            \
+    }                                                                                                        \
+    __attribute__((noinline)) static void watch_##name(void *address) {                                      \
+        watch_stretch(address, writes, CALLER);                                                              \
+        if (accesses_are_examined) sift(address, size, writes, CALLER);                                      \
+        pass_on_##name(address);                                                                             \
+    }                                                                                                        \
+    __attribute__((noinline)) static void sift_##name(void *address) {                                       \
+        if (may_matter(address, size, writes, CALLER)) examine(address, size, writes, CALLER, true);         \
+        pass_on_##name(address);                                                                             \
+    }                                                                                                        \
+    EXPORT void __wrap___tsan_##name(void *address) {                                                        \
+        if (UNLIKELY(count_down_access()))                                                                   \
+            watch_##name(address);                                                                           \
+        else if (UNLIKELY(accesses_are_examined))                                                            \
+            sift_##name(address);                                                                            \
+        else                                                                                                 \
+            pass_on_##name(address);                                                                         \
     }
 ACCESS_HOOKS(WRAP_ACCESS)
 

@@ -42,6 +42,7 @@ struct thread {
     const struct wait *wait;             // set while it sleeps
     const struct thread *next_sleeper, *previous_sleeper;
     int64_t deadline;
+    uint64_t libraries; // a bit for each prebuilt library whose code it may be running
     uintptr_t routine;
     uintptr_t slept_at;   // the place of its last sleep
     uint32_t slept_after; // its `steps` then
@@ -54,8 +55,8 @@ struct thread {
     const void *polled[POLL_MEMORY];
     uint32_t computed_alone; // at its step after computing: millions of accesses, if none was a step
     uint32_t calls_in_a_row, steps_at_last_call;
-    uint64_t libraries; // a bit for each prebuilt library whose code it may be running
-    uint32_t depth;     // of calls
+
+    uint32_t depth; // of calls
     // The rest is set when needed, not when the thread starts.
     uint32_t contexts[CONTEXT_DEPTH];
     struct departure key; // where it is, as a schedule names it

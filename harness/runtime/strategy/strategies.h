@@ -14,7 +14,7 @@ void follow_recording(const struct input *input, const struct recorded_choice *r
 // Hands a run that is under way to a heuristic.
 void wander_off(uint64_t seed);
 
-// replay.c: follows `channel->given`.
+// follow_schedule.c: follows `channel->given`.
 void follow_schedule(uint64_t wander_from, uint64_t wander_seed);
 
 // A heuristic picks threads. Surprises, and options other than waiters, are drawn for it.

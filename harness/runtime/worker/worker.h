@@ -11,7 +11,7 @@ void begin_run(void (*steer)(void));
 // Ends a worker that cannot make any run.
 _Noreturn void give_up(enum ending ending, const char *message);
 
-// engines.c
+// search_loops.c
 _Noreturn void search(void);
 
 // search.c

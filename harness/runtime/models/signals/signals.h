@@ -1,6 +1,6 @@
 // What the models of signals share. Signals are virtual: actions, masks and pending signals are heddle's, and
 // a handler runs when its thread is next chosen at a step. The kernel's own reach the program only through
-// real.c.
+// real_signals.c.
 #ifndef HEDDLE_MODELS_SIGNALS_SIGNALS_H
 #define HEDDLE_MODELS_SIGNALS_SIGNALS_H
 
@@ -37,7 +37,7 @@ void discard_signals(uint64_t signals);
 // Whether some thread would take the signal's action now.
 bool would_act_on(int signal);
 
-// calls.c
+// signal_calls.c
 bool any_thread_awaits_signals(void);
 
 // signalfd.c: brings the readiness of each signalfd up to date.
@@ -46,7 +46,7 @@ void review_signal_descriptors(void);
 // jumps.c: lets the program's own handlers see its faults, and refuses raw system calls.
 void offer_faults_to_program(void);
 
-// real.c
+// real_signals.c
 // From now on another process may send signals, so the kernel is told which of them matter.
 void open_to_real_signals(void);
 void mirror_signals(uint64_t signals);

@@ -104,7 +104,7 @@ extern struct tree {
 HOT void note_bound(enum bound bound) { tree->bounds |= 1U << bound; }
 HOT struct attempt *attempt_at(const struct node *node) { return &tree->attempts[node->attempts_end - 1]; }
 
-// exhaustive_tree.c
+// tree.c
 // The next node of the path, or NULL if the run has strayed from it or is too long. A new one has no move
 // yet.
 struct node *enter_node(uint64_t signature, uint32_t option_count, bool *is_new);
@@ -113,7 +113,7 @@ bool take_next_move(struct node *node);
 // Whether these steps have been followed up before with as many preemptions to spend. From now on they have.
 bool was_visited(trace_hash state, uint32_t preemptions_left);
 
-// exhaustive_steps.c
+// watched_step.c
 void steps_begin(void);
 // A forced step is possible only once nobody else can run.
 void begin_step(uint32_t move, uint32_t node, bool is_forced);
@@ -125,7 +125,7 @@ void end_step(struct footprint *footprint, bool seeks_races);
 // For a run that ends here: those at closed gates will never show what they race with.
 void reverse_all_blocked(void);
 
-// exhaustive_footprints.c
+// footprints.c
 void footprints_begin(void);
 void use_memory(uintptr_t address, size_t size, bool writes);
 void use_freed_memory(uintptr_t address, size_t size);
@@ -141,7 +141,7 @@ bool conflicts_with(const struct attempt *earlier, const struct footprint *footp
 bool reaches_beyond(const struct attempt *earlier, const struct footprint *own,
                     const struct footprint *other);
 
-// exhaustive_races.c
+// reversals.c
 void order_begin(void);
 void begin_past_step(uint32_t move, uint32_t node);
 const void *gate_of(const struct thread *thread);
@@ -159,7 +159,7 @@ void order_wake(uint32_t slot);
 void reverse_disabling(uint64_t slots);
 trace_hash hash_of_steps(void);
 
-// exhaustive_loops.c
+// loops.c
 enum { EARLY_TIMEOUTS_PER_PLACE = 2 };
 enum loop_state { LOOP_GOES_ON, LOOP_LEFT, LOOP_ENDLESS };
 
@@ -172,7 +172,7 @@ void begin_dash(const struct thread *thread);
 enum loop_state continue_dash(const struct thread *thread);
 uint32_t *early_timeouts_of(const struct thread *thread);
 
-// exhaustive_racy_code.c
+// racy_code.c
 void racy_code_prepare(void);
 // Sets `racy_places`, writes the input that a replay needs, and looks for more.
 void racy_code_begin(struct strategy *strategy);
