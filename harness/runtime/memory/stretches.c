@@ -8,7 +8,6 @@ enum {
     SAMPLE_LENGTH = 32,
     SPIN_ADDRESSES = 8,
     MILLION = 1 << 20, // after so many accesses, even a thread that writes lets the others run
-    LONGEST_TURN = 64, // millions
 };
 
 static struct {

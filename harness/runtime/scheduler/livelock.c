@@ -197,6 +197,8 @@ void step_after_computing(const void *object, uintptr_t place, uint32_t millions
     enum { WORTH_IN_STEPS = 1000 };
     own_run.steps += (uint64_t)WORTH_IN_STEPS * millions;
     self->computed_alone = is_alone ? millions : 0;
+    // A trial takes the choices from the strategy, so a computation whose turns still grow gets time to end.
+    if (millions > 1 && millions < LONGEST_TURN) state.next_trial = GREATER(state.next_trial, run->steps + 2);
     state.still_since = run->steps;
     self->quantum_end = self->steps + 1;
     step(OP_SPIN, object, place);

@@ -42,6 +42,7 @@ HOT uintptr_t place_of(uintptr_t code) {
 void step(enum operation operation, const void *object, uintptr_t place);
 // The same, where it is fair to let another thread run.
 void yielding_step(enum operation operation, const void *object, uintptr_t place);
+enum { LONGEST_TURN = 64 }; // millions of accesses
 // The same after about so many million accesses, which count for many steps and are never taken for spinning.
 // `is_alone` says that none of them was a step.
 void step_after_computing(const void *object, uintptr_t place, uint32_t millions, bool is_alone);

@@ -63,8 +63,7 @@ static uint32_t draw_surprise(void) {
 // it to finish first would need luck at each of its turns. Only a very long one may be waiting for the
 // others.
 static bool is_left_to_compute(const struct thread *thread) {
-    enum { MANY_MILLIONS = 64 };
-    return UNLIKELY(thread->computed_alone) && thread->computed_alone < MANY_MILLIONS && tail.lets_compute &&
+    return UNLIKELY(thread->computed_alone) && thread->computed_alone < LONGEST_TURN && tail.lets_compute &&
            next_deadline() == NO_DEADLINE;
 }
 
