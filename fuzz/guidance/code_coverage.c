@@ -4,6 +4,7 @@
 #include "base/system.h"
 #include "guidance/feedback.h"
 #include "scheduler/run.h"
+#include "scheduler/scheduler.h"
 
 // The top byte of a guard is its level: the numbers of passes that count are 1 to 32, and then 64, 128 and
 // 256.
@@ -86,16 +87,32 @@ EXPORT void __sanitizer_cov_trace_pc_guard(uint32_t *guard) {
 }
 
 // How near two values came. Only small distances count, and so no addresses.
-__attribute__((noinline)) static void compare(uint64_t a, uint64_t b, uintptr_t code) {
+static void compare(uint64_t a, uint64_t b, uintptr_t code) {
     enum { NEAR = 64 };
     if (!--comparisons_left) use &= ~(unsigned)COVERAGE_COMPARISONS;
     if (self && a - b + NEAR < 2 * (uint64_t)NEAR)
         reach_comparison(mix(code - program_image->bias, a - b + NEAR));
 }
 
+static uint64_t distance_between(uint64_t a, uint64_t b, size_t size) {
+    uint64_t mask = UINT64_MAX >> (64 - 8 * size);
+    return LESSER((a - b) & mask, (b - a) & mask);
+}
+
+__attribute__((noinline)) static void watch(uint64_t a, uint64_t b, size_t size, uintptr_t code) {
+    if (run->comparisons_to_watch) note_comparison(code, distance_between(a, b, size));
+    if (use & COVERAGE_COMPARISONS) compare(a, b, code);
+}
+
+// The hooks below are not given the test that ends a loop.
+EXPORT void __heddle_loop_test(uint64_t a, uint64_t b, size_t size) {
+    if (UNLIKELY(run->comparisons_to_watch)) note_comparison(CALLER, distance_between(a, b, size));
+}
+
 #define COMPARISON_HOOK(name, type)                                                                          \
     EXPORT void __sanitizer_cov_trace_##name(type a, type b) {                                               \
-        if (UNLIKELY(use & COVERAGE_COMPARISONS)) compare(a, b, CALLER);                                     \
+        if (UNLIKELY((use & COVERAGE_COMPARISONS) | run->comparisons_to_watch))                              \
+            watch(a, b, sizeof a, CALLER);                                                                   \
     }
 
 COMPARISON_HOOK(cmp1, uint8_t)

@@ -87,5 +87,6 @@ size_t mutate_input(struct advice *advice, const struct input_bytes *proposal, u
     if (random_below(&random, advice->sections_can_tell ? 2 : 16)) input.header.flags |= INPUT_WHOLE_SECTIONS;
     input.header.run_length = advice->run_length ? advice->run_length : (uint32_t)USUAL_RUN_LENGTH;
     input.header.seed = random_next(&random);
+    if (advice->has_had_prompt_runs && input.header.seed >> 63) input.header.flags |= INPUT_LONG_DELAYS;
     return assemble(&input, bytes, capacity);
 }

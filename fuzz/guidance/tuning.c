@@ -6,6 +6,7 @@
 
 enum {
     RUNS_PER_REVIEW = 256,
+    PROMPT_RUNS = 8,
     RUNS_OF_A_NEW_RACE = 32,
     WORK_PER_CHOICE = 8,
     WORK_PER_DEPARTURE = 30,
@@ -59,6 +60,7 @@ void tuning_prepare(void) {
 void tune(const struct input *input, struct run_result result) {
     struct advice *advice = advice_in(channel);
     runs++;
+    advice->has_had_prompt_runs = runs >= PROMPT_RUNS && !rules->has_horizon;
     // Quick to rise and slow to fall, since a change point past the end of a run is merely wasted.
     double gap = result.choices - usual_length;
     usual_length += runs == 1 ? gap : gap > 0 ? LESSER(gap, usual_length + 8) / 8 : gap / 32;

@@ -5,6 +5,7 @@
 #define HEDDLE_PROTOCOL_CHANNEL_H
 
 #include "operation.h"
+#include "protocol/delays.h"
 #include "trace.h"
 
 #include <stdatomic.h>
@@ -64,7 +65,7 @@ enum strategy_id {
 
 // What the program's behaviour depends on, beside the schedule. A replay needs the rules of its search.
 struct rules {
-    uint64_t horizon;     // nanoseconds: only a wait this short may time out while other threads could run
+    uint64_t horizon;     // nanoseconds: if it applies, only a wait this short may time out early
     uint64_t max_steps;   // per run
     uint64_t max_memory;  // bytes of heap per run
     uint32_t max_threads; // alive at once, at most THREAD_CEILING
@@ -73,8 +74,11 @@ struct rules {
     uint32_t processors;  // the count that the program is told
     int32_t expect_exit;
     bool weak_memory;
-    uint8_t format; // of the schedules
+    uint8_t format;   // of the schedules
+    uint8_t faults;   // a bit for each enum fault
+    bool has_horizon; // without one, any wait may time out while other threads could run
 };
+_Static_assert(sizeof(struct rules) == 48, "programs from earlier releases read what follows the rules");
 
 enum { THREAD_CEILING = 8192 };
 
@@ -233,7 +237,8 @@ struct request {
     X(BLIND_ASSEMBLY, "unread-assembly")                                                                     \
     X(BLIND_CHILD, "child-process")                                                                          \
     X(BLIND_SHARED_MEMORY, "shared-memory")                                                                  \
-    X(BLIND_OPTION, "sanitizer-options")
+    X(BLIND_OPTION, "sanitizer-options")                                                                     \
+    X(BLIND_FEATURE, "absent-feature")
 
 enum blindness {
 #define BLINDNESS_CONSTANT(constant, kind) constant,
@@ -249,7 +254,7 @@ struct sight {
         uint32_t blindness;
         uint64_t key;
         uint64_t frames[8]; // as those of a site
-        char subject[256];  // a file or an option, or empty
+        char subject[256];  // a file, an option or a feature, or empty
     } blind_spots[MAX_BLIND_SPOTS];
     // Some of the atomic operations that ask for less than seq_cst.
     struct weak_atomic {
@@ -275,6 +280,11 @@ struct channel {
     uint64_t narrow_signature;
     bool has_spun_unseen; // kept by the worker, for its forks
     struct sight sight;
+    bool has_passed_race;         // the last run went on past one of the `known`
+    bool is_stuck_beside_others;  // the last run ended in a hang while some of its threads went on
+    uint64_t spun_steps;          // of the last run, beside those of its outcome
+    struct delays delays;         // of the last run
+    struct experiment experiment; // part of a request
 };
 
 #endif

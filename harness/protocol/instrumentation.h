@@ -27,4 +27,7 @@ enum effect_flag {
 
 enum { MAX_EFFECTS = 4 }; // of one statement
 
+// How a function that allocates says that it could not.
+enum allocator { ALLOCATOR_RETURNS_NULL, ALLOCATOR_RETURNS_ERROR, ALLOCATOR_THROWS };
+
 #endif

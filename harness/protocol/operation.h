@@ -2,6 +2,7 @@
 #ifndef HEDDLE_PROTOCOL_OPERATION_H
 #define HEDDLE_PROTOCOL_OPERATION_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 // X(constant, name in schedule files, whether it may change its object). Saved schedules use the names and
@@ -55,7 +56,22 @@
     X(OP_FILE, "file", true)                 /* a call on a file's name, a stream or a mapping */            \
     X(OP_LIBRARY, "library", true)           /* into prebuilt code, or into or out of a plugin */            \
     X(OP_DESTRUCTORS, "destructors", true)   /* those at the end of a thread or of the process */            \
-    X(OP_HIDDEN_STATE, "hidden-state", true) /* a call on state inside the C library, such as strtok's */
+    X(OP_HIDDEN_STATE, "hidden-state", true) /* a call on state inside the C library, such as strtok's */    \
+    X(OP_BLOCKING, "before-block", false)    /* about to sleep, in a program with handlers for signals */    \
+    X(OP_CALL, "call", false)                /* of the C library, where a handler or a cancel may come */    \
+    /* These are choices, but no steps, and none of them is in format 1. */                                  \
+    X(OP_IDLE, "idle", false)         /* no thread can run, and time is about to pass */                     \
+    X(OP_LATE, "late", false)         /* a reading of the clock after a timed wait was notified */           \
+    X(OP_SPIN_ON, "long-spin", false) /* a spin that would end by itself */                                  \
+    X(OP_CLOCK_START, "clock-start", false)                                                                  \
+    X(OP_HANDLE_REUSE, "handle-reuse", false)                                                                \
+    X(OP_CANCEL_TIMING, "cancel-timing", false) /* a cancel that may or may not act at this call */          \
+    /* In the order of enum fault. */                                                                        \
+    X(OP_THREAD_FAULT, "thread-fault", false)                                                                \
+    X(OP_MEMORY_FAULT, "memory-fault", false)                                                                \
+    X(OP_INTERRUPT_FAULT, "interrupt-fault", false)                                                          \
+    X(OP_SHORT_IO_FAULT, "short-io-fault", false)                                                            \
+    X(OP_CLOCK_FAULT, "clock-fault", false)
 
 enum operation {
 #define OPERATION_CONSTANT(constant, name, changes) constant,
@@ -67,6 +83,12 @@ enum operation {
 // A schedule's format says what counts as a step and as a plain access. Format 1 knows neither the last
 // operations above, nor assembly, nor the accesses that only heddle's own pass sees.
 enum { NEWEST_FORMAT = 2 };
+_Static_assert(OPERATION_COUNT <= 64, "a set of operations is one word");
+
+// These are steps only in the runs that have a reason for it.
+static inline bool is_access(unsigned operation) {
+    return operation == OP_READ || operation == OP_WRITE || operation == OP_CALL;
+}
 
 enum action {
     ACTION_RUN,      // run thread `value` next
@@ -75,14 +97,21 @@ enum action {
     ACTION_WAKE,     // this notify wakes thread `value` instead of the longest waiter
     ACTION_PICK,     // this operation takes option `value` instead of option 0
     ACTION_STALE,    // this load reads the store `value` places before the newest that it may read
+    ACTION_VARY,     // the system behaves in its way number `value` instead of the usual one
     ACTION_COUNT
 };
+
+// The failures that --faults allows.
+enum fault { FAULT_THREADS, FAULT_MEMORY, FAULT_INTERRUPTS, FAULT_SHORT_IO, FAULT_CLOCK, FAULT_COUNT };
+enum { FAULTS_PER_RUN = 3 };
+
+static inline bool is_fault(unsigned operation) { return operation - OP_THREAD_FAULT < FAULT_COUNT; }
 
 // One departure from the default schedule: run until blocked, then the next thread by number (wrapping
 // round), wake the longest waiter, no surprises. Threads are numbered as they are created, and main is 0.
 // A departure applies when `thread` is at its `ordinal`-th (from 1) `operation`. Several may apply there, in
-// their order. For OP_READ and OP_WRITE, `ordinal` counts all of the thread's other steps so far (from 0),
-// and `offset` (from 1) the plain reads or writes since the last of them. Elsewhere `offset` is 0.
+// their order. For an access, `ordinal` counts all of the thread's other steps so far (from 0),
+// and `offset` (from 1) those of its kind since the last of them. Elsewhere `offset` is 0.
 struct departure {
     uint32_t thread, ordinal, offset, value;
     uint8_t operation, action;

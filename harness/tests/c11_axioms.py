@@ -2,8 +2,8 @@
 
 A shape is threads between bars, each a list of accesses. An access is a kind (Read, Write, Update by
 exchange, Compare-exchange from 0, Fence), an object (x, y), an order (relaxed, acquire, reLease, both,
-seq_cst) and a value. The seq_cst rules are those of C++20, and program order with reads-from has no cycle,
-as in RC11.
+seq_cst) and a value. The rules are RC11's, but "strongly happens before" is C++20's, which does not ask
+which objects its two ends use.
 """
 from itertools import permutations, product
 from typing import Iterator, NamedTuple
@@ -56,9 +56,12 @@ def is_consistent(events: list[Access], sources: dict[int, int], orders: list[tu
     if any((b, a) in coherence for a, b in happens):
         return False
     sequential = only("s")
-    strongly = program | then(then(program, happens), program) | synchronises
-    before, after = sequential | then(only("s", "F"), happens), sequential | then(happens, only("s", "F"))
-    return not has_cycle(then(then(sequential, strongly), sequential) | then(then(before, coherence), after))
+    same_place = {(a, b) for a, b in happens if events[a].place == events[b].place != "-"}
+    fences = only("s", "F")
+    strongly = program | then(then(program, happens), program) | same_place | modification | overwritten
+    before, after = sequential | then(fences, happens), sequential | then(happens, fences)
+    between_fences = then(then(fences, happens | then(then(happens, coherence), happens)), fences)
+    return not has_cycle(then(then(before, strongly), after) | between_fences)
 
 
 def outcomes_of(events: list[Access], accesses: list[Access]) -> Iterator[int]:

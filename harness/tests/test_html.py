@@ -105,7 +105,7 @@ class Page(ReportTest):
         self.assertEqual(seen["overflow"], 0)
 
     def test_a_clean_report_shows_what_was_covered(self):
-        self.audit(PROGRAMS / "gaps.c", "--runs", 500, status=0)
+        self.audit(PROGRAMS / "gaps.c", "--runs", 500, "--horizon", 1, status=0)
         page = self.ask("return document.querySelector('main').innerText;")
         self.assert_says(page, "nothing found in 500 runs", "many arguments", "never timed out")
         self.assertNotIn("deciding choice", page)

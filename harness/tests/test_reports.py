@@ -72,7 +72,7 @@ class Formats(ReportTest):
 
 class Clean(ReportTest):
     def test_it_says_what_was_never_put_to_the_test(self):
-        text = self.audit(GAPS, "--runs", 2000, status=0)
+        text = self.audit(GAPS, "--runs", 2000, "--horizon", 1, status=0)
         self.assert_says(text, "clean: nothing found in 2,000 runs", "distinct schedules", "No new state",
                          "Goals never reached: many arguments")
         coverage = self.report()["coverage"]

@@ -1,4 +1,5 @@
 """Shrinking, and seeded properties of replay and of the search on generated programs."""
+import os
 import random
 from pathlib import Path
 
@@ -115,7 +116,7 @@ class Properties(HeddleTest):
             self.heddle("fuzz", "--runs", 20000, "--seed", seed, "--out", seed, "--", program, seed, 7,
                         status=1)
             shrunk = self.report(seed)["findings"][0]
-            [raw] = (self.folder / str(seed) / "crashes").iterdir()
+            raw = max((self.folder / str(seed) / "crashes").iterdir(), key=os.path.getmtime)
             self.assertLessEqual(shrunk["preemptions"], self.replay(raw, program, seed, 7)["preemptions"])
             self.assertEqual(self.replay(shrunk["schedule"], program, seed, 7)["output"], shrunk["output"])
             self.assertEqual(kinds(self.report("again")), ["exit-status"])

@@ -16,6 +16,11 @@ LITMUS = [
     ("store buffering, a fence against seq_cst", "Wxr1 F-s0 Ryr0|Wys1 Rxs0", 0x0011, False),
     ("store buffering, one fence", "Wxr1 F-s0 Ryr0|Wyr1 Rxr0", 0x0011, True),
     ("store buffering, updates", "Wxr1 Cyr2|Wyr1 Cxr2", 0x0011, True),
+    ("store buffering, own store read back", "Wxl1 Rxs0 Rys0|Wyl1 Rys0 Rxs0", 0x101011, True),
+    ("IRIW, acquire before seq_cst", "Wxs1|Wys1|Rxa0 Rys0|Rya0 Rxs0", 0x101011, True),
+    ("a seq_cst store seen by an acquire", "Rxa0 Rys0|Wxs2|Wys1 Rxs0", 0x20021, True),
+    ("the second of two seen by an acquire", "Rxa0 Rys0|Wxs1 Wxs2|Wys1 Rxs0", 0x20121, True),
+    ("a release into a seq_cst update", "Wxs1 Wyl1|Uys2 Ryr0|Wys3 Rxs0", 0x13013, True),
     ("message passing", "Wxr1 Wyr1|Ryr0 Rxr0", 0x1011, True),
     ("message passing, release only", "Wxr1 Wyl1|Ryr0 Rxr0", 0x1011, True),
     ("message passing, acquire only", "Wxr1 Wyr1|Rya0 Rxr0", 0x1011, True),
@@ -78,9 +83,7 @@ class Litmus(OutcomeTest):
         shapes = [random_shape(dice, orders) for orders in ["ralb", "ralbsss"] for _ in range(200)]
         found, _ = self.outcomes(self.compile(PROGRAMS / "litmus.c", "-O1", sanitize="none"), shapes, *C11)
         for number, shape in enumerate(shapes):
-            # The order of seq_cst is that of the steps, which leaves out a few outcomes of mixed orders.
-            check = self.assertLessEqual if "s" in shape else self.assertEqual
-            check(found[number], allowed_outcomes(shape), shape)
+            self.assertEqual(found[number], allowed_outcomes(shape), shape)
             self.assertTrue(found[number])
 
 

@@ -26,7 +26,12 @@
 // In the order in which they outweigh each other.
 enum next { NEXT_BUDGET_SPENT, NEXT_SEARCH_ON, NEXT_STOP };
 
-static enum next go_on_if_there_is_room(struct campaign *campaign) {
+static enum next search_on(struct campaign *campaign, const struct channel *seen, bool may_recur) {
+    unsigned ending = may_recur ? seen->outcome.ending : END_PASSED;
+    if ((ending == END_CRASH && !seen->delays.has_given_up) || ending == END_USE_AFTER_FREE ||
+        ending == END_MEMORY_ERROR)
+        program_use_carrier(&campaign->session->program, CARRIER_FORKED_FIBERS,
+                            "a run that fails may damage memory");
     if (campaign->session->known.count < MAX_KNOWN) return NEXT_SEARCH_ON;
     session_set_inconclusive(campaign->session,
                              "the search met more distinct failures than it can pass over");
@@ -37,11 +42,27 @@ static enum next pass_over(struct campaign *campaign, const struct channel *seen
     const struct outcome *outcome = &seen->outcome;
     bool is_narrow = outcome->ending == END_DATA_RACE && seen->narrow_signature;
     known_add(&campaign->session->known, is_narrow ? seen->narrow_signature : outcome->signature);
-    if (outcome->ending == END_CRASH || outcome->ending == END_USE_AFTER_FREE ||
-        outcome->ending == END_MEMORY_ERROR)
-        program_use_carrier(&campaign->session->program, CARRIER_FORKED_FIBERS,
-                            "a run that fails may damage memory");
-    return go_on_if_there_is_room(campaign);
+    return search_on(campaign, seen, true);
+}
+
+// Without that delay, the same failure is still a finding.
+static enum next pass_over_delay(struct campaign *campaign, const struct channel *seen,
+                                 const struct runner *runner, struct sighting sighting,
+                                 struct timing_verdict verdict) {
+    struct known *known = &campaign->session->known;
+    const struct channel *judged = runner->worker->channel;
+    record_timing(campaign->session, runner, sighting, verdict);
+    bool may_be_finding =
+        verdict.kind == TIMING_IS_ASSUMED && campaign->session->options->timing == TIMING_FAIL;
+    if (may_be_finding && campaign->engine != ENGINE_EXHAUSTIVE)
+        save_raw_input(campaign->session, &seen->input);
+    uint64_t place = judged->delays.waits[verdict.culprit].place;
+    known_add(known, delayed_signature(verdict.signature, place));
+    // The search may have seen it as another failure, or after another delay.
+    if (!known_has_failure(known, seen)) known_add(known, delayed_signature(seen->outcome.signature, place));
+    if (!known_has_failure(known, seen) && seen->delays.count)
+        known_add(known, delayed_signature(seen->outcome.signature, seen->delays.waits[0].place));
+    return search_on(campaign, seen, verdict.signature != ANY_FAILURE);
 }
 
 static enum next distrust(struct campaign *campaign, const struct worker *searcher) {
@@ -77,6 +98,36 @@ static unsigned repeat_past_known_races(struct session *session, struct runner *
     }
 }
 
+// `runner` has repeated the job's failure.
+static enum next examine_finding(struct campaign *campaign, const struct job *job, struct runner *runner,
+                                 struct sighting sighting) {
+    struct session *session = campaign->session;
+    const struct options *options = session->options;
+    const struct channel *seen = job->worker->channel;
+    session->summary.runs = sighting.first_run;
+    // What the search saw is still to be found if a race has come before it here.
+    bool is_as_seen =
+        ending_is_finding(seen->outcome.ending) && runner->worker->channel->outcome.ending != END_DATA_RACE;
+    if (is_set_aside(session, runner)) {
+        session->summary.seconds += runner->last_seconds;
+        return pass_over(campaign, is_as_seen ? seen : runner->worker->channel);
+    }
+    struct timing_verdict verdict = judge_timing(runner, false);
+    if (verdict.kind == TIMING_IS_INCIDENTAL) {
+        if (!shrink_failure(runner, options->seed, 1, SHRINKING_SECONDS))
+            return distrust(campaign, job->worker);
+        verdict = judge_timing(runner, true);
+    }
+    if (verdict.kind != TIMING_IS_INCIDENTAL)
+        return pass_over_delay(campaign, seen, runner, sighting, verdict);
+    const struct channel *failure = is_as_seen ? seen : runner->worker->channel;
+    if (!record_run(session, runner, sighting)) return pass_over(campaign, failure);
+    if (campaign->engine != ENGINE_EXHAUSTIVE) save_raw_input(session, &seen->input);
+    if (!options->keep_going) return NEXT_STOP;
+    session_write_reports(session); // a campaign that is killed later keeps this much
+    return pass_over(campaign, failure);
+}
+
 static enum next examine_failure(struct campaign *campaign, const struct job *job) {
     struct session *session = campaign->session;
     const struct options *options = session->options;
@@ -89,7 +140,8 @@ static enum next examine_failure(struct campaign *campaign, const struct job *jo
     if (job->has_only_input) order.source = SOURCE_INPUT;
     if (seen->outcome.ending == END_STALLED) order.patience = LOCATING_PATIENCE;
     unsigned ending = repeat_past_known_races(session, &runner, order);
-    if (ending == END_PASSED && seen->outcome.ending == END_DATA_RACE && session->known.race_ids.count)
+    if (ending == END_PASSED && seen->outcome.ending == END_DATA_RACE &&
+        runner.worker->channel->has_passed_race)
         return pass_over(campaign, seen);
     if (ending == END_PASSED && job->afl_instance && seen->outcome.ending == END_NONE && !job->has_only_input)
         afl_fail(job->worker);
@@ -103,20 +155,7 @@ static enum next examine_failure(struct campaign *campaign, const struct job *jo
         record_run(session, &runner, sighting);
         return NEXT_STOP;
     }
-    session->summary.runs = sighting.first_run;
-    // What the search saw is still to be found if a race has come before it here.
-    bool is_as_seen = ending_is_finding(seen->outcome.ending) && ending != END_DATA_RACE;
-    if (is_set_aside(session, &runner)) {
-        session->summary.seconds += runner.last_seconds;
-        return pass_over(campaign, is_as_seen ? seen : runner.worker->channel);
-    }
-    if (!shrink_failure(&runner, options->seed, 1, SHRINKING_SECONDS)) return distrust(campaign, job->worker);
-    const struct channel *failure = is_as_seen ? seen : runner.worker->channel;
-    if (!record_run(session, &runner, sighting)) return pass_over(campaign, failure);
-    if (campaign->engine != ENGINE_EXHAUSTIVE) save_raw_input(session, &seen->input);
-    if (!options->keep_going) return NEXT_STOP;
-    session_write_reports(session); // a campaign that is killed later keeps this much
-    return pass_over(campaign, failure);
+    return examine_finding(campaign, job, &runner, sighting);
 }
 
 static enum next examine(struct campaign *campaign, const struct job *job) {
@@ -129,11 +168,8 @@ static enum next examine(struct campaign *campaign, const struct job *job) {
         fail("no carrier can run the program: %s", channel->outcome.message);
     default:
         // Another worker of this round may have met the same failure.
-        return known_has(&campaign->session->known, channel->outcome.signature) ||
-                       (channel->outcome.ending == END_DATA_RACE &&
-                        known_has(&campaign->session->known, channel->narrow_signature))
-                   ? NEXT_SEARCH_ON
-                   : examine_failure(campaign, job);
+        return known_has_failure(&campaign->session->known, channel) ? NEXT_SEARCH_ON
+                                                                     : examine_failure(campaign, job);
     }
 }
 
@@ -184,6 +220,7 @@ static void search(struct campaign *campaign) {
             session->summary.seconds = 0;
         }
     }
+    conclude_timing(session, session->options->keep_going);
     if (session->summary.result != RESULT_CLEAN) return;
     if (!is_exhausted)
         check_budget(campaign);

@@ -2,6 +2,7 @@
 #include "campaign/finding.h"
 
 #include "campaign/save.h"
+#include "schedule_file/kinds.h"
 #include "support/allocation.h"
 #include "support/files.h"
 #include "support/messages.h"
@@ -15,7 +16,7 @@ enum { SHOWN_OUTPUT_SIZE = 1 << 20 };
 static unsigned shrink_and_repeat(struct runner *runner, const struct outcome *original,
                                   const struct trial *failing, uint64_t seed, unsigned thoroughness,
                                   double seconds) {
-    struct trial shrunk = {.steps = failing->steps};
+    struct trial shrunk = {.steps = failing->steps, .delays = failing->delays};
     departures_set(&shrunk.taken, failing->taken.items, failing->taken.count);
     shrink(runner_judge(runner, original->ending, &original->signature, seconds), &shrunk, seed,
            thoroughness);
@@ -84,16 +85,18 @@ static char *output_of(const struct worker *worker, size_t *size) {
     return output;
 }
 
-static void publish(struct session *session, const struct runner *runner, struct explanation *explanation,
-                    struct sighting sighting) {
-    SCOPED_TEXT name = name_of(explanation);
+// Ends heddle if the schedule cannot be saved, but not before `show` has had the explanation.
+static void save_and_show(struct session *session, const struct runner *runner,
+                          struct explanation *explanation, struct sighting sighting,
+                          void (*show)(struct session *, struct explanation *)) {
+    SCOPED_TEXT name = format_text("%s%s-%s", is_timing_assumption(explanation) ? "timing-" : "",
+                                   explanation_kind(explanation), explanation_id(explanation));
     size_t output_size = 0;
     SCOPED_TEXT output = output_of(runner->worker, &output_size);
     SCOPED_TEXT text = schedule_text(runner, explanation);
     const char *given_path = sighting.replayed ? sighting.replayed : sighting.save_as;
     SCOPED_TEXT path = given_path ? absolute_path(given_path) : choose_schedule_path(session, name);
     int error = sighting.replayed || save_schedule(&session->program, path, text) ? 0 : errno;
-
     SCOPED_WORDS replay =
         sighting.replayed ? repeated_command(session, path) : replay_command(session, runner, path);
     explanation_set_facts(explanation, &(struct finding_facts){.schedule = path,
@@ -102,18 +105,49 @@ static void publish(struct session *session, const struct runner *runner, struct
                                                                .seconds = sighting.seconds,
                                                                .output = output,
                                                                .output_size = output_size});
-    clear_progress();
-    explanation_print(explanation, stdout);
-    fflush(stdout);
-    if (ending_is_finding(runner->worker->channel->outcome.ending)) {
-        session->summary.result = RESULT_FINDING;
-        words_add(&session->reported, name);
-    }
-    remember_race(runner, explanation);
-    report_add_finding(session->report, explanation);
+    if (!is_timing_assumption(explanation)) remember_race(runner, explanation);
+    show(session, explanation);
     if (!error) return;
     printf("\n%s", text); // so that it is not lost
     fail("cannot write %s: %s", path, strerror(error));
+}
+
+static void publish(struct session *session, struct explanation *explanation) {
+    clear_progress();
+    explanation_print(explanation, stdout);
+    fflush(stdout);
+    if (kind_named(explanation_kind(explanation))) {
+        SCOPED_TEXT name = name_of(explanation);
+        session->summary.result = RESULT_FINDING;
+        words_add(&session->reported, name);
+    }
+    report_add_finding(session->report, explanation);
+}
+
+static void list_assumption(struct session *session, struct explanation *explanation) {
+    report_add_assumption(session->report, explanation);
+}
+
+void record_timing(struct session *session, const struct runner *runner, struct sighting sighting,
+                   struct timing_verdict verdict) {
+    struct explanation *explanation = explain(runner->worker->channel);
+    if (verdict.kind == TIMING_IS_GUARDED) {
+        report_add_guard(session->report, json_array_get(explanation->delay_places, verdict.culprit));
+    } else if (!session_suppresses(session, explanation) &&
+               !report_has_assumption(session->report, explanation->finding)) {
+        explanation_mark_timing(explanation, verdict.culprit);
+        save_and_show(session, runner, explanation, sighting, list_assumption);
+        return;
+    }
+    explanation_free(explanation);
+}
+
+void conclude_timing(struct session *session, bool keeps_all) {
+    while (session->options->timing == TIMING_FAIL && (keeps_all || !session->reported.count)) {
+        struct explanation *explanation = report_take_assumption(session->report);
+        if (!explanation) return;
+        publish(session, explanation);
+    }
 }
 
 bool record_run(struct session *session, const struct runner *runner, struct sighting sighting) {
@@ -126,6 +160,6 @@ bool record_run(struct session *session, const struct runner *runner, struct sig
         explanation_free(explanation);
         return false;
     }
-    publish(session, runner, explanation, sighting);
+    save_and_show(session, runner, explanation, sighting, publish);
     return true;
 }

@@ -3,6 +3,7 @@
 #define HEDDLE_CAMPAIGN_FINDING_H
 
 #include "campaign/session.h"
+#include "campaign/timing.h"
 #include "supervisor/runner.h"
 
 // Leaves `runner` with the simplest run that fails likewise, made in a new process. Returns false if not even
@@ -20,6 +21,12 @@ struct sighting {
 bool pass_over_race(const struct runner *runner, const struct explanation *explanation);
 // Whether it is suppressed or has been reported already.
 bool is_set_aside(struct session *session, const struct runner *runner);
+// Lists the guard, or saves and lists the timing assumption, that the run has met.
+void record_timing(struct session *session, const struct runner *runner, struct sighting sighting,
+                   struct timing_verdict verdict);
+// Makes findings of the timing assumptions, if --timing asks for that: all of them, or else one if there is
+// no other finding.
+void conclude_timing(struct session *session, bool keeps_all);
 // Saves, prints and reports a run that failed or was inconclusive, unless it is known.
 // Returns whether it was new.
 bool record_run(struct session *session, const struct runner *runner, struct sighting sighting);

@@ -39,7 +39,15 @@ static void minimize(struct session *session, const struct saved_run *run, struc
             count_preemptions(&before.taken), count_preemptions(&after.taken), before.taken.count,
             after.taken.count);
         SCOPED_TEXT beside = session->out ? NULL : path_beside(run->path);
-        record_run(session, runner, (struct sighting){.save_as = beside});
+        struct timing_verdict verdict = judge_timing(runner, true);
+        if (verdict.kind == TIMING_IS_GUARDED)
+            say("%s fails only because its threads stand still for a second or more, which is no finding",
+                run->path);
+        if (verdict.kind == TIMING_IS_INCIDENTAL)
+            record_run(session, runner, (struct sighting){.save_as = beside});
+        else
+            record_timing(session, runner, (struct sighting){.save_as = beside}, verdict);
+        conclude_timing(session, true);
     } else {
         session_set_inconclusive(session, "the failure did not repeat in a new process");
     }

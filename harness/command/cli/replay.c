@@ -70,10 +70,24 @@ static void replay_one(struct replay *replay, const struct saved_run *run) {
         return;
     }
     outcome = &runner.worker->channel->outcome;
+    struct sighting sighting = {.replayed = session->out ? NULL : run->path};
+    struct timing_verdict verdict = judge_timing(&runner, true);
     bool is_finding = ending_is_finding(outcome->ending);
-    if (!is_finding) say("%s: inconclusive: %s", run->path, outcome->message);
-    if (!record_run(session, &runner, (struct sighting){.replayed = session->out ? NULL : run->path}))
-        say("%s: its finding is suppressed, or has been shown already", run->path);
+    if (verdict.kind != TIMING_IS_INCIDENTAL) {
+        record_timing(session, &runner, sighting, verdict);
+        conclude_timing(session, true);
+        is_finding = verdict.kind == TIMING_IS_ASSUMED && session->options->timing == TIMING_FAIL;
+        replay->passed += !is_finding;
+        if (!is_finding)
+            say("%s: the program fails only because %s", run->path,
+                verdict.kind == TIMING_IS_GUARDED
+                    ? "its threads stand still for a second or more, which is no finding"
+                    : "of a timing assumption");
+    } else {
+        if (!is_finding) say("%s: inconclusive: %s", run->path, outcome->message);
+        if (!record_run(session, &runner, sighting))
+            say("%s: its finding is suppressed, or has been shown already", run->path);
+    }
     replay->failed += is_finding;
     if (replay->debugger && is_finding) debug_run(replay->debugger, &runner);
 }

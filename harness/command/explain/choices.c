@@ -1,28 +1,34 @@
 // Puts the choices and last turns of a run into words.
 #include "explain/choices.h"
 
+#include "explain/variations.h"
 #include "support/wording.h"
 
 #include <string.h>
 
 enum { MAX_CHOICES_LISTED = 100, MAX_TURNS = 5, MAX_TURN_STEPS = 3 };
 
-// A switch that is no preemption counts as ACTION_COUNT.
+// The kinds of choice are the actions and these. A reordering is a switch that is no preemption.
+enum { KIND_FAULT = ACTION_COUNT, KIND_REORDERING, KIND_COUNT };
+
 static const struct {
     const char *field, *noun;
-} kinds[ACTION_COUNT + 1] = {
+} kinds[KIND_COUNT] = {
     [ACTION_RUN] = {"preemptions", "preemption"},
     [ACTION_SPURIOUS] = {"spurious_wakeups", "spurious wakeup"},
     [ACTION_TIMEOUT] = {"timeouts", "timeout"},
     [ACTION_WAKE] = {"notify_targets", "particular notify target"},
     [ACTION_PICK] = {"picks", "particular pick"},
     [ACTION_STALE] = {"stale_loads", "stale load"},
-    [ACTION_COUNT] = {"reorderings", NULL},
+    [ACTION_VARY] = {"variations", "rarer system behaviour"},
+    [KIND_FAULT] = {"faults", "failed call"},
+    [KIND_REORDERING] = {"reorderings", NULL},
 };
 
 static unsigned kind_of(const struct departure *departure) {
     bool reorders = departure->action == ACTION_RUN && !departure->preempts;
-    return reorders || departure->action > ACTION_COUNT ? ACTION_COUNT : departure->action;
+    if (departure->action == ACTION_VARY && is_fault(departure->operation)) return KIND_FAULT;
+    return reorders || departure->action >= ACTION_COUNT ? KIND_REORDERING : departure->action;
 }
 
 // libheddle chooses the target of a notify by a pick.
@@ -56,7 +62,13 @@ const char *choice_phrase(struct traced_run *run, const struct event *event) {
                            enclosing_call(event->operation, event_place(run, event)) ? "complete " : "",
                            action_phrase(run, event));
     case ACTION_SPURIOUS: return pool_format(pool, "%s wakes for no reason", chosen);
-    case ACTION_TIMEOUT: return pool_format(pool, "the time is up for %s", chosen);
+    case ACTION_TIMEOUT:
+        return pool_format(pool,
+                           event->operation == OP_LATE ? "%s was notified, but comes back after its deadline"
+                                                       : "the time is up for %s",
+                           chosen);
+    case ACTION_VARY:
+    case KIND_FAULT: return variation_phrase(run, event);
     case ACTION_WAKE:
         return pool_format(pool, "the %s from %s wakes %s, not the longest waiter", action_noun(run, event),
                            thread, chosen);
@@ -77,19 +89,19 @@ const char *choice_phrase(struct traced_run *run, const struct event *event) {
 }
 
 static const char *needs_phrase(struct pool *pool, const uint64_t *counts) {
-    const char *needs[ACTION_COUNT];
+    const char *needs[KIND_REORDERING];
     size_t count = 0;
-    for (unsigned kind = 0; kind < ACTION_COUNT; kind++) {
+    for (unsigned kind = 0; kind < KIND_REORDERING; kind++) {
         if (counts[kind] == 1) needs[count++] = pool_format(pool, "a %s", kinds[kind].noun);
         if (counts[kind] > 1) needs[count++] = counted(pool, counts[kind], kinds[kind].noun);
     }
     if (count) return pool_format(pool, "It needs %s.", listed(pool, needs, count));
-    return counts[ACTION_COUNT] ? "It needs no preemption, only another order of the threads."
-                                : "It happens under the default schedule.";
+    return counts[KIND_REORDERING] ? "It needs no preemption, only another order of the threads."
+                                   : "It happens under the default schedule.";
 }
 
 void set_choices(json_t *finding, struct traced_run *run) {
-    uint64_t counts[ACTION_COUNT + 1] = {0};
+    uint64_t counts[KIND_COUNT] = {0};
     for (size_t i = 0; i < run->departure_count; i++) counts[kind_of(&run->departures[i])]++;
     FOR_EACH_EVENT (event, run) {
         const struct departure *departure = departure_of(run, event);
@@ -97,7 +109,7 @@ void set_choices(json_t *finding, struct traced_run *run) {
         counts[kind_of(departure)]--;
         counts[kind_at(run, event)]++;
     }
-    for (unsigned kind = 0; kind <= ACTION_COUNT; kind++) set_count(finding, kinds[kind].field, counts[kind]);
+    for (unsigned kind = 0; kind < KIND_COUNT; kind++) set_count(finding, kinds[kind].field, counts[kind]);
     set_text(finding, "needs", needs_phrase(run->pool, counts));
 
     json_t *choices = json_array();

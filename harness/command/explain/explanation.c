@@ -22,8 +22,9 @@ static void tell(struct story *story) {
     default: tell_fault(story);
     }
     tell_stale_loads(story);
+    tell_injected_faults(story);
     if (story->run->dropped)
-        story_say(story, "The run was too long to trace in full, so its start is missing.");
+        story_say(story, "The run was too long to trace in full, so a part of it is missing.");
 }
 
 // The places or functions of the story's keys, sorted, each once.
@@ -79,6 +80,24 @@ static json_t *departure_places(struct traced_run *run) {
     return places;
 }
 
+static json_t *delay_places(struct traced_run *run, const struct delays *delays) {
+    json_t *places = json_array();
+    for (size_t i = 0; i < delays->count && i < MAX_DELAYS; i++) {
+        const struct delay *delay = &delays->waits[i];
+        json_t *place = json_object();
+        set_text(place, "call",
+                 delay->operation == OP_SLEEP  ? "sleep"
+                 : delay->operation == OP_SPIN ? "spin"
+                                               : "wait");
+        const struct event *event = run->events;
+        while (event < run->end && event->stack != delay->stack) event++;
+        if (event < run->end && event_place(run, event)->user->owner >= OWNER_SYSTEM)
+            set_frame(place, event_place(run, event)->user);
+        json_array_append_new(places, place);
+    }
+    return places;
+}
+
 struct explanation *explain(const struct channel *channel) {
     struct pool pool = {0};
     struct traced_run run;
@@ -98,6 +117,7 @@ struct explanation *explain(const struct channel *channel) {
     set_choices(finding, &run);
     json_object_set_new(finding, "notes", last_notes(&run));
     explanation->departure_places = departure_places(&run);
+    explanation->delay_places = delay_places(&run, &channel->delays);
     explanation->timeline = timeline_of(&story);
     for (const struct event *access = NULL; (access = next_event(&run, access, EVENT_ACCESS));) {
         const struct place *place = event_place(&run, access);
@@ -146,11 +166,34 @@ void explanation_set_facts(struct explanation *explanation, const struct finding
     pool_free(&pool);
 }
 
+void explanation_mark_timing(struct explanation *explanation, size_t delay) {
+    struct pool pool = {0};
+    json_t *finding = explanation->finding, *wait = json_array_get(explanation->delay_places, delay);
+    const char *place = text_field(wait, "place");
+    json_object_set(finding, "timing_assumption", wait);
+    set_text(
+        finding, "headline",
+        pool_format(&pool, "timing assumption: %s", strstr(explanation_headline(explanation), ": ") + 2));
+    const char *cause =
+        pool_format(&pool,
+                    "The program counts on the other threads to get on during %s%s%s, and a busy machine can "
+                    "stop them for that long. Wait for the event itself, or give it a second or more.",
+                    *place ? joined(&pool, "the", " ", text_field(wait, "call")) : "a timer's wait",
+                    *place ? " at " : "", place);
+    json_array_insert_new(json_object_get(finding, "cause"), 0, text_value(cause));
+    pool_free(&pool);
+}
+
+bool is_timing_assumption(const struct explanation *explanation) {
+    return json_object_get(explanation->finding, "timing_assumption");
+}
+
 void explanation_free(struct explanation *explanation) {
     if (!explanation) return;
     json_decref(explanation->finding);
     json_decref(explanation->timeline);
     json_decref(explanation->departure_places);
+    json_decref(explanation->delay_places);
     words_free(&explanation->replay);
     free(explanation);
 }

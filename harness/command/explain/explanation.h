@@ -22,6 +22,7 @@ struct explanation {
     json_t *finding;
     json_t *timeline;         // NULL if a shard's was missing
     json_t *departure_places; // by departure
+    json_t *delay_places;     // by delay: objects with a "place"
     bool is_inside_library;   // one of its accesses lies below the line that is shown for it
     struct words replay;      // exact, while JSON cannot hold a path that is not UTF-8
 };
@@ -29,6 +30,9 @@ struct explanation {
 // Reads the outcome, schedule taken, trace and modules of the traced run that `channel` holds.
 struct explanation *explain(const struct channel *channel);
 void explanation_set_facts(struct explanation *explanation, const struct finding_facts *facts);
+// The failure is only the program's answer to this delay of its run.
+void explanation_mark_timing(struct explanation *explanation, size_t delay);
+bool is_timing_assumption(const struct explanation *explanation);
 void explanation_free(struct explanation *explanation);
 const char *explanation_kind(const struct explanation *explanation);     // "lost-wakeup", or "inconclusive"
 const char *explanation_headline(const struct explanation *explanation); // one line

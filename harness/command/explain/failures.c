@@ -60,8 +60,8 @@ void tell_fault(struct story *story) {
     if ((ending == END_CRASH || ending == END_ASSERTION) && fault->thread != NO_THREAD)
         name_thread(story, fault->thread);
     const struct event *step = run_thread(run, fault->thread)->last_step;
-    bool at_step =
-        ending == END_MISUSE && step && strcmp(place_label(run, step), place_label(run, fault)) == 0;
+    bool at_step = ending == END_MISUSE && step && step->operation != OP_CALL &&
+                   strcmp(place_label(run, step), place_label(run, fault)) == 0;
     const struct frame *call = event_place(run, fault)->call;
     const char *remark = call && ending != END_ASSERTION && ending != END_EXIT_STATUS && !at_step
                              ? pool_format(run->pool, "in %s", call->function)

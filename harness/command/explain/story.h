@@ -45,5 +45,6 @@ void tell_memory_error(struct story *story);
 // Says why nothing woke the thread of an EVENT_STUCK.
 void tell_missing_notify(struct story *story, const struct event *sleeper);
 void tell_stale_loads(struct story *story);
+void tell_injected_faults(struct story *story);
 
 #endif

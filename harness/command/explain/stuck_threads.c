@@ -185,8 +185,33 @@ static void tell_missing_notifies(struct story *story, bool only_lost) {
     }
 }
 
+static bool keeps_running(const struct traced_thread *thread) {
+    return thread->seen && !thread->finished && !thread->stuck;
+}
+
+static const struct traced_thread *first_running(const struct traced_run *run) {
+    if (!run->has_running_threads) return NULL;
+    for (uint32_t thread = 0; thread < run->thread_count; thread++)
+        if (keeps_running(&run->threads[thread])) return &run->threads[thread];
+    return NULL;
+}
+
+static void tell_running_threads(struct story *story) {
+    struct traced_run *run = story->run;
+    const struct traced_thread *first = first_running(run);
+    if (!first) return;
+    bool is_alone = true;
+    for (const struct traced_thread *other = first + 1; other < run->threads + run->thread_count; other++)
+        is_alone &= !keeps_running(other);
+    story_say(story, "%s%s kept running for %s, and woke none of them.",
+              thread_title(run, (uint32_t)(first - run->threads)), is_alone ? "" : " and others",
+              counted(run->pool, run->outcome.steps, "step"));
+}
+
 static const char *all_threads_are(struct traced_run *run) {
     size_t count = count_stuck(run);
+    if (first_running(run))
+        return count == 1 ? "one thread is" : pool_format(run->pool, "%zu threads are", count);
     if (count == 1) return "the only thread left is";
     return count == 2 ? "both threads are" : pool_format(run->pool, "all %zu threads are", count);
 }
@@ -203,6 +228,7 @@ void tell_deadlock(struct story *story) {
         key_by_root_waits(story);
         tell_sleeping_holders(story);
         tell_missing_notifies(story, false);
+        tell_running_threads(story);
     }
     add_other_rows(story, shown);
 }
@@ -225,4 +251,5 @@ void tell_lost_wakeup(struct story *story) {
     if (count == count_stuck(run)) some = count == 1 ? "it" : "each";
     story->headline = pool_format(run->pool, "%s asleep, but %s could go on", all_threads_are(run), some);
     tell_missing_notifies(story, true);
+    tell_running_threads(story);
 }

@@ -127,6 +127,7 @@ static void name_threads(struct traced_run *run) {
 void run_load(struct traced_run *run, struct pool *pool, const struct channel *channel) {
     *run = (struct traced_run){
         .pool = pool, .sources.pool = pool, .outcome = channel->outcome, .thread_count = 1};
+    run->has_running_threads = channel->is_stuck_beside_others;
     run->outcome.message[MESSAGE_SIZE - 1] = '\0';
     run->symbols = symbols_open(pool, &channel->status);
     run->departure_count = at_most(channel->taken.count, MAX_DEPARTURES);

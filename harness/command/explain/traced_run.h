@@ -20,6 +20,7 @@ struct traced_run {
     struct outcome outcome;
     struct event *events, *end;
     uint32_t dropped;
+    bool has_running_threads; // beside those that are stuck
     uint64_t *frames;
     char *text;
     struct departure *departures;

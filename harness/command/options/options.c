@@ -86,6 +86,10 @@ SETTER(set_sanitizer) {
     options->sanitizer = value;
 }
 
+SETTER(set_timing) {
+    options->timing = (enum timing)one_of(option, value, (const char *const[]){"fail", "list", NULL});
+}
+
 SETTER(set_carrier) {
     bool threads = one_of(option, value, (const char *const[]){"fibers", "threads", NULL});
     options->carrier = threads ? CARRIER_THREADS : CARRIER_FIBERS;
@@ -112,6 +116,8 @@ const struct option all_options[] = {
      FIELD(corpus)},
     {"keep-going", NULL, "go on after a finding, and report each distinct one once", FOR_SEARCHES, set_flag,
      FIELD(keep_going)},
+    {"timing", "fail|list", "whether a timing assumption is a finding or is only listed (default fail)",
+     FOR_RUNS, set_timing, 0},
     {"suppressions", "FILE", "set aside the findings that this file names", FOR_SEARCHES | FOR_REPLAY,
      set_path, FIELD(suppressions)},
     {"out", "DIR", "where reports and schedules go (searches default to " DEFAULT_OUT ")", FOR_ALL, set_path,

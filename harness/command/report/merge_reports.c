@@ -100,8 +100,7 @@ static void set_replay(struct merge *merge, struct explanation *explanation, con
     explanation_publish_replay(explanation);
 }
 
-static void add_finding(struct merge *merge, struct report *report, const json_t *finding) {
-    if (!json_is_object(finding) || report_has_finding(report, finding)) return;
+static struct explanation *adopt(struct merge *merge, const json_t *finding) {
     struct explanation *explanation = allocate_zeroed(1, sizeof *explanation);
     explanation->finding = allocated(json_deep_copy(finding));
     json_object_del(explanation->finding, "trace");
@@ -111,7 +110,19 @@ static void add_finding(struct merge *merge, struct report *report, const json_t
     explanation->timeline = load_json(
         pool_format(&merge->pool, "%s/%s.timeline.json", merge->from, finding_name(&merge->pool, finding)),
         &missing);
-    report_add_finding(report, explanation);
+    return explanation;
+}
+
+static void add_finding(struct merge *merge, struct report *report, const json_t *finding) {
+    if (json_is_object(finding) && !report_has_finding(report, finding))
+        report_add_finding(report, adopt(merge, finding));
+}
+
+static void add_timing(struct merge *merge, struct report *report, const json_t *shard) {
+    FOR_EACH_ELEMENT (entry, json_object_get(shard, "timing_assumptions"))
+        if (json_is_object(entry) && !report_has_assumption(report, entry))
+            report_add_assumption(report, adopt(merge, entry));
+    FOR_EACH_ELEMENT (place, json_object_get(shard, "guards")) report_add_guard(report, place);
 }
 
 // Returns whether every part of the campaign is there now.
@@ -159,8 +170,9 @@ static char *add_shard(struct merge *merge, struct report *report, const json_t 
     char *error = report_has_finding(report, inconclusive) ? NULL : copy_files(merge, inconclusive);
     FOR_EACH_ELEMENT (finding, findings)
         if (!error && !report_has_finding(report, finding)) error = copy_files(merge, finding);
+    FOR_EACH_ELEMENT (entry, json_object_get(shard, "timing_assumptions"))
+        if (!error && !report_has_assumption(report, entry)) error = copy_files(merge, entry);
     if (error) return error;
-
     FOR_EACH_ELEMENT (finding, findings) add_finding(merge, report, finding);
     if (strcmp(text_field(inconclusive, "kind"), "inconclusive") == 0)
         add_finding(merge, report, inconclusive);
@@ -168,6 +180,7 @@ static char *add_shard(struct merge *merge, struct report *report, const json_t 
     const json_t *coverage = json_object_get(shard, "coverage");
     if (json_is_object(coverage)) coverage_add(&report->coverage, coverage);
     FOR_EACH_ELEMENT (spot, json_object_get(shard, "blind_spots")) add_blind_spot(report, spot);
+    add_timing(merge, report, shard);
     add_weak_atomic(report, json_object_get(shard, "weak_atomic"));
     add_summary(report, shard);
     return NULL;

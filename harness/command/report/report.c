@@ -11,6 +11,7 @@ struct report *report_new(void) {
     struct report *report = allocate_zeroed(1, sizeof *report);
     report->suppressed = json_array();
     report->blind_spots = json_array();
+    report->guards = json_array();
     return report;
 }
 
@@ -19,7 +20,10 @@ void report_free(struct report *report) {
     report_set_summary(report, &(struct report_summary){0});
     for (size_t i = 0; i < report->finding_count; i++) explanation_free(report->findings[i]);
     explanation_free(report->inconclusive);
+    for (size_t i = 0; i < report->assumption_count; i++) explanation_free(report->assumptions[i]);
+    free(report->assumptions);
     free(report->findings);
+    json_decref(report->guards);
     json_decref(report->suppressed);
     json_decref(report->blind_spots);
     json_decref(report->weak_atomic);
@@ -69,6 +73,33 @@ bool report_add_finding(struct report *report, struct explanation *explanation) 
     return true;
 }
 
+bool report_has_assumption(const struct report *report, const json_t *finding) {
+    for (size_t i = 0; i < report->assumption_count; i++)
+        if (is_same_finding(report->assumptions[i]->finding, finding)) return true;
+    return report_has_finding(report, finding);
+}
+
+void report_add_assumption(struct report *report, struct explanation *explanation) {
+    APPEND(report->assumptions, report->assumption_count, explanation);
+}
+
+struct explanation *report_take_assumption(struct report *report) {
+    for (size_t i = 0; i < report->assumption_count; i++) {
+        struct explanation *explanation = report->assumptions[i];
+        if (report_has_finding(report, explanation->finding)) continue;
+        for (report->assumption_count--; i < report->assumption_count; i++)
+            report->assumptions[i] = report->assumptions[i + 1];
+        return explanation;
+    }
+    return NULL;
+}
+
+void report_add_guard(struct report *report, const json_t *place) {
+    FOR_EACH_ELEMENT (known, report->guards)
+        if (json_equal(known, place)) return;
+    if (json_is_object(place)) json_array_append_new(report->guards, json_deep_copy(place));
+}
+
 void report_add_suppressed_entry(struct report *report, const json_t *finding) {
     static const char *const kept[] = {"kind", "id", "headline", "places", "functions"};
     FOR_EACH_ELEMENT (known, report->suppressed)
@@ -88,17 +119,19 @@ void report_add_coverage(struct report *report, const struct status *status) {
     json_decref(added);
 }
 
+static void set_program(struct explanation *explanation, const char *const *words) {
+    struct words old = explanation->replay;
+    if (!old.count) return;
+    explanation->replay = (struct words){0};
+    for (size_t kept = 0; kept < old.count && strcmp(old.items[kept], "--") != 0; kept++)
+        words_add(&explanation->replay, old.items[kept]);
+    words_add(&explanation->replay, "--");
+    words_add_all(&explanation->replay, (char *const *)words);
+    explanation_publish_replay(explanation);
+    words_free(&old);
+}
+
 void report_set_program(struct report *report, const char *const *words) {
-    struct explanation *explanation = NULL;
-    for (size_t i = 0; (explanation = report_explanation(report, i)); i++) {
-        struct words old = explanation->replay;
-        if (!old.count) continue;
-        explanation->replay = (struct words){0};
-        for (size_t kept = 0; kept < old.count && strcmp(old.items[kept], "--") != 0; kept++)
-            words_add(&explanation->replay, old.items[kept]);
-        words_add(&explanation->replay, "--");
-        words_add_all(&explanation->replay, (char *const *)words);
-        explanation_publish_replay(explanation);
-        words_free(&old);
-    }
+    for (size_t i = 0; report_explanation(report, i); i++) set_program(report_explanation(report, i), words);
+    for (size_t i = 0; i < report->assumption_count; i++) set_program(report->assumptions[i], words);
 }

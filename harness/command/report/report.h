@@ -29,6 +29,13 @@ struct report_summary report_get_summary(const struct report *report);
 // An inconclusive run is kept apart from the findings, and only the first.
 bool report_add_finding(struct report *report, struct explanation *explanation);
 void report_add_suppressed(struct report *report, const struct explanation *explanation);
+// A timing assumption is listed, until it is taken off the list to become a finding. The first takes the
+// explanation over, and the last returns NULL when none is left.
+void report_add_assumption(struct report *report, struct explanation *explanation);
+bool report_has_assumption(const struct report *report, const json_t *finding);
+struct explanation *report_take_assumption(struct report *report);
+// The place of a long wait, after whose early end a failure was taken for no finding.
+void report_add_guard(struct report *report, const json_t *place);
 // Adds what one worker's search covered.
 void report_add_coverage(struct report *report, const struct status *status);
 // Adds what one worker could not see.

@@ -12,7 +12,9 @@ struct report {
     struct explanation **findings;
     size_t finding_count;
     struct explanation *inconclusive;
-    json_t *suppressed, *blind_spots;
+    struct explanation **assumptions; // on timing, which are only listed
+    size_t assumption_count;
+    json_t *suppressed, *blind_spots, *guards;
     json_t *weak_atomic;   // the place of one, or NULL
     json_t *coverage;      // NULL until a search adds some
     json_t *merged_shards; // the numbers of those merged so far, or NULL if none was

@@ -53,6 +53,11 @@ static const char *text_for(struct pool *pool, enum blindness blindness, const c
         return "The program has memory that another process may share, and heddle sees no access of that "
                "process. "
                "To search both sides, run them as threads of one program.";
+    case BLIND_FEATURE:
+        return pool_format(pool,
+                           "The program was told that the kernel lacks %s, which heddle cannot model. Only "
+                           "the code that does without it was searched.",
+                           subject);
     default:
         return pool_format(pool,
                            "Some of the sanitizer's reports are switched off by %s. Remove that to get them.",

@@ -21,9 +21,6 @@ void departures_free(struct departures *departures);
 // Only a schedule that a run has taken knows its preemptions.
 size_t count_preemptions(const struct departures *departures);
 
-static inline bool is_plain_access(unsigned operation) {
-    return operation == OP_READ || operation == OP_WRITE;
-}
 static inline bool action_names_thread(unsigned action) { return action <= ACTION_WAKE; }
 
 #define SCOPED_DEPARTURES __attribute__((cleanup(departures_free))) struct departures

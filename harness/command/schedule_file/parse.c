@@ -37,7 +37,7 @@ static bool parse_name(const char *word, const char *const *names, uint8_t count
 }
 
 static char *parse_position(char *word, struct departure *departure) {
-    if (!is_plain_access(departure->operation)) {
+    if (!is_access(departure->operation)) {
         if (parse_number(word, &departure->ordinal) && departure->ordinal) return NULL;
         return expected("a count from 1", word);
     }
@@ -53,7 +53,7 @@ static char *parse_position(char *word, struct departure *departure) {
 static char *parse_action(char *rest, struct departure *departure) {
     char *word = next_word(&rest);
     if (!parse_name(word, action_names, ACTION_COUNT, &departure->action))
-        return expected("run, spurious, timeout, wake, pick or stale", word);
+        return expected("run, spurious, timeout, wake, pick, stale or take", word);
     word = next_word(&rest);
     if (action_names_thread(departure->action)) {
         if (!parse_thread(word, &departure->value)) return expected("a thread such as T1", word);

@@ -15,11 +15,12 @@ const char *const operation_names[OPERATION_COUNT] = {
 const char *const action_names[ACTION_COUNT] = {
     [ACTION_RUN] = "run",   [ACTION_SPURIOUS] = "spurious", [ACTION_TIMEOUT] = "timeout",
     [ACTION_WAKE] = "wake", [ACTION_PICK] = "pick",         [ACTION_STALE] = "stale",
+    [ACTION_VARY] = "take",
 };
 
 char *departure_text(const struct departure *departure) {
     char offset[16] = "";
-    if (is_plain_access(departure->operation)) snprintf(offset, sizeof offset, "+%u", departure->offset);
+    if (is_access(departure->operation)) snprintf(offset, sizeof offset, "+%u", departure->offset);
     return format_text("T%u %s %u%s: %s %s%u", departure->thread, operation_names[departure->operation],
                        departure->ordinal, offset, action_names[departure->action],
                        action_names_thread(departure->action) ? "T" : "", departure->value);

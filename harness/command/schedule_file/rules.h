@@ -6,7 +6,7 @@
 
 #include <stddef.h>
 
-enum rule_type { RULE_COUNT, RULE_LONG_COUNT, RULE_SECONDS, RULE_SIZE, RULE_MODEL };
+enum rule_type { RULE_COUNT, RULE_LONG_COUNT, RULE_HORIZON, RULE_SIZE, RULE_MODEL, RULE_FAULTS };
 
 struct rule {
     const char *name, *placeholder, *help;
@@ -15,7 +15,7 @@ struct rule {
     uint64_t least, most;
 };
 
-enum { RULE_TOTAL = 9 };
+enum { RULE_TOTAL = 10 };
 extern const struct rule all_rules[RULE_TOTAL];
 extern const struct rules default_rules;
 

@@ -32,11 +32,12 @@ static size_t count_surprises(const struct departures *departures) {
 
 static bool is_simpler(const struct trial *one, const struct trial *other) {
     uint64_t costs[][2] = {
+        {one->delays, other->delays},
         {count_preemptions(&one->taken), count_preemptions(&other->taken)},
         {count_surprises(&one->taken), count_surprises(&other->taken)},
         {one->taken.count, other->taken.count},
     };
-    for (size_t i = 0; i < 3; i++)
+    for (size_t i = 0; i < sizeof costs / sizeof *costs; i++)
         if (costs[i][0] != costs[i][1]) return costs[i][0] < costs[i][1];
     return one->steps < other->steps;
 }

@@ -13,6 +13,7 @@ struct wander {
 struct trial {
     struct departures taken;
     uint64_t steps;
+    uint32_t delays; // the places at which a wait ran out early
 };
 
 struct judge {
@@ -27,8 +28,8 @@ struct judge {
 #define EFFORT_SPENT (UINT64_MAX / 2)
 
 // Replaces `failing` with the simplest run that is found to fail likewise: the one with the fewest
-// preemptions, then the fewest surprises such as spurious wakeups, then the fewest departures.
-// `thoroughness` multiplies the effort.
+// delays, then the fewest preemptions, then the fewest surprises such as spurious wakeups, then the fewest
+// departures. `thoroughness` multiplies the effort.
 void shrink(struct judge *judge, struct trial *failing, uint64_t seed, unsigned thoroughness);
 
 // Looks for a failure among schedules like `old`, which now passes in `steps` steps.

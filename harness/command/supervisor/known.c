@@ -9,6 +9,13 @@ bool known_has(const struct known *known, uint64_t signature) {
     return false;
 }
 
+static bool is_listed(const void *known, uint64_t signature) { return known_has(known, signature); }
+
+bool known_has_failure(const struct known *known, const struct channel *channel) {
+    return is_known_after(&channel->delays, channel->outcome.signature, is_listed, known) ||
+           (channel->outcome.ending == END_DATA_RACE && known_has(known, channel->narrow_signature));
+}
+
 bool known_add(struct known *known, uint64_t signature) {
     if (known->count == MAX_KNOWN || known_has(known, signature)) return false;
     known->signatures[known->count++] = signature;

@@ -12,6 +12,8 @@ struct known {
 };
 
 bool known_has(const struct known *known, uint64_t signature);
+// Whether the failure that the channel holds is known, under any of its signatures.
+bool known_has_failure(const struct known *known, const struct channel *channel);
 // Returns false if there is no room, or the signature is there already.
 bool known_add(struct known *known, uint64_t signature);
 void known_add_race_id(struct known *known, const char *id);

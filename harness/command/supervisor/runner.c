@@ -32,6 +32,7 @@ void place_order(struct channel *channel, const struct order *order) {
                offsetof(struct recording, choices) + count * sizeof(struct recorded_choice));
         channel->recording.count = (uint32_t)count;
     }
+    channel->experiment = order->experiment;
     struct request *request = &channel->request;
     request->source = (uint8_t)order->source;
     request->trace = order->trace;
@@ -111,6 +112,7 @@ void runner_retire(struct runner *runner) {
 void runner_read_trial(const struct runner *runner, struct trial *trial) {
     const struct channel *channel = runner->worker->channel;
     trial->steps = channel->outcome.steps;
+    trial->delays = channel->delays.count;
     departures_free(&trial->taken);
     for (uint32_t i = 0; i < at_most(channel->taken.count, MAX_DEPARTURES); i++) {
         struct departure departure = channel->taken.departures[i];
@@ -127,8 +129,9 @@ static uint64_t effort_of_run(const struct runner *runner) {
     const struct program *program = runner->program;
     const struct outcome *outcome = &worker->channel->outcome;
     uint64_t steps = outcome->steps < runner->rules.max_steps ? outcome->steps : runner->rules.max_steps;
-    uint64_t effort =
-        per_run[program->carrier] + (program->carrier == CARRIER_THREADS ? 3 * steps : steps / 16);
+    uint64_t effort = per_run[program->carrier] +
+                      (program->carrier == CARRIER_THREADS ? 3 * steps : steps / 16) +
+                      worker->channel->spun_steps / 64;
     if (worker->channel->request.unusable || !worker->child.keeper) effort += 3000;
     if (runner->probes && (outcome->ending == END_DEADLOCK || outcome->ending == END_LOST_WAKEUP))
         effort += 1000;

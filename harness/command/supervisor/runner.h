@@ -12,6 +12,7 @@ struct order {
     const struct input_bytes *input;   // for the others
     const struct recording *recording; // for SOURCE_RECORDING
     struct wander wander;
+    struct experiment experiment;
     bool trace, probe;
     double patience; // for the watchdog, or 0 for the stated limit
     double seconds;  // after which the run is given up, or 0

@@ -122,10 +122,12 @@ void instrument(Module &module) {
         Instructions original;
         for (Instruction &instruction : instructions(*function)) original.push_back(&instruction);
         Sharing sharing(*function);
+        hook_ends_of_loops(*function);
         hook_accesses(original, sharing, settings);
         if (settings.watches_frames) hook_ends_of_locals(original, sharing);
         synchronises_in_assembly |= hook_assembly(original, sharing);
         hook_calls(original);
+        hook_library_calls(original);
         if (function->hasFnAttribute(Attribute::SanitizeThread)) turn_copies_into_calls(original);
     }
     if (synchronises_in_assembly) call_at_start(module, "__heddle_program_has_assembly");

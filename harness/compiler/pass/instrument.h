@@ -52,12 +52,16 @@ struct Settings {
 
 using Instructions = std::vector<llvm::Instruction *>;
 
+// It takes any call for the program's, so it comes first.
+void hook_ends_of_loops(llvm::Function &function);
 // Each of these is given the function's instructions as they were before any hook was added.
 void hook_accesses(const Instructions &instructions, const Sharing &sharing, Settings settings);
 void hook_ends_of_locals(const Instructions &instructions, const Sharing &sharing);
 // Returns whether any statement has an atomic instruction or a fence.
 bool hook_assembly(const Instructions &instructions, const Sharing &sharing);
 void hook_calls(const Instructions &instructions);
+// It hides which function a call is of, so it comes after hook_calls.
+void hook_library_calls(const Instructions &instructions);
 // It deletes instructions, so it comes last.
 void turn_copies_into_calls(const Instructions &instructions);
 

@@ -29,12 +29,14 @@ HOT bool is_switched(const void *address) {
     return range_holds(program_image->switched_locals, (uintptr_t)address);
 }
 
+HOT bool is_stopped_at(void) { return standing->strategy->stops_at && standing->strategy->stops_at(); }
+
 // Returns whether it was one.
 HOT bool offer_as_step(const void *address, size_t size, bool writes, uintptr_t code) {
     enum { LONGEST = 1024 }; // to a strategy, the start of a long range stands for it all
     enum operation operation = writes ? OP_WRITE : OP_READ;
     if (names_accesses) name_access(operation);
-    if (!is_racy(code) && !(standing->strategy->stops_at && standing->strategy->stops_at())) return false;
+    if (!is_racy(code) && !is_stopped_at()) return false;
     access_step(operation, address, code);
     if (standing->strategy->accessed)
         standing->strategy->accessed((uintptr_t)address, LESSER(size, (size_t)LONGEST), writes);
@@ -53,6 +55,12 @@ __attribute__((noinline)) static void examine(const void *address, size_t size, 
 void examine_range(const void *address, size_t size, bool writes, uintptr_t code, bool is_in_format_1) {
     if (size && accesses_are_examined)
         examine(address, size, writes, code, is_in_format_1 || !run->is_in_format_1);
+}
+
+void offer_call_as_step(const void *reason, uintptr_t code) {
+    if (!accesses_are_examined || run->is_in_format_1) return;
+    if (names_accesses) name_access(OP_CALL);
+    if (is_racy((uintptr_t)reason) || is_stopped_at()) access_step(OP_CALL, reason, code);
 }
 
 // Code that computes comes here hundreds of millions of times, so it only picks out the accesses that matter.

@@ -18,6 +18,10 @@ void note_write(const void *address, size_t size, uintptr_t code);
 void note_hooked_access(const void *address, size_t size, bool writes, uintptr_t code, bool is_in_format_1);
 // The same, where it counts and may be a step, but is then performed as an atomic.
 void count_access(const void *address, size_t size, bool writes, uintptr_t code);
+// A call that is seldom worth a step. It is counted as plain accesses are, and is a step in the runs that
+// follow make_steps_for(reason).
+void offer_call_as_step(const void *reason, uintptr_t code);
+
 // The running thread has freed this block.
 void note_free(uintptr_t address, size_t size);
 

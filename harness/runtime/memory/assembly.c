@@ -59,11 +59,6 @@ static void put(const struct pending_effect *effect, word128 value) {
     memcpy((void *)effect->object, &value, effect->size);
 }
 
-static void full_fence(void) {
-    if (rules->weak_memory) touch(order_of_fences, true);
-    perform_fence(__ATOMIC_SEQ_CST);
-}
-
 // Returns whether one of C's own accesses counts as an atomic.
 static bool is_taken_as_atomic(void *object, size_t size, unsigned effect, uintptr_t code) {
     bool writes = (effect & EFFECT_KIND_BITS) == EFFECT_STORE,
@@ -128,7 +123,7 @@ static void finish(const struct pending_effect *effect) {
         perform(effect, ATOMIC_UPDATE, (int)(effect->effect >> EFFECT_ORDER_SHIFT), value);
     } else if (kind == EFFECT_LOCKED_UPDATE) {
         perform(effect, ATOMIC_UPDATE, __ATOMIC_SEQ_CST, value);
-        if (rules->weak_memory) full_fence();
+        if (rules->weak_memory) perform_fence(__ATOMIC_SEQ_CST);
     }
 }
 
@@ -142,7 +137,7 @@ EXPORT void __heddle_finish_effects(void) {
 EXPORT void __heddle_full_fence(void) {
     if (!self) return;
     if (rules->weak_memory) step_unless_format_1(OP_FENCE, order_of_fences, HERE);
-    full_fence();
+    perform_fence(__ATOMIC_SEQ_CST);
 }
 
 EXPORT void __heddle_half_fence(void) {

@@ -69,7 +69,7 @@ HOT void end(const volatile void *object, bool has_changed) {
 // After what the operation acquires, and before what it releases.
 static void search_for_races(const struct atomic *atomic, bool writes) {
     const void *object = (const void *)atomic->object;
-    int order = atomic->kind == ATOMIC_COMPARE_EXCHANGE && !writes ? atomic->failure_order : atomic->order;
+    int order = order_of(atomic, writes);
     if (!is_sequential(atomic->order) && !atomic->is_instruction) note_weak_atomic(place_of(atomic->code));
     if (atomic->kind != ATOMIC_STORE) load_in_clocks(object, acquires(order));
     if (atomic->kind != ATOMIC_STORE && acquires(order)) acquire_from_libraries();

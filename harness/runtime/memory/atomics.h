@@ -28,6 +28,10 @@ HOT bool acquires(int order) {
 HOT bool releases(int order) { return (order & 0xff) >= __ATOMIC_RELEASE; }
 HOT bool is_sequential(int order) { return (order & 0xff) == __ATOMIC_SEQ_CST; }
 
+HOT int order_of(const struct atomic *atomic, bool writes) {
+    return atomic->kind == ATOMIC_COMPARE_EXCHANGE && !writes ? atomic->failure_order : atomic->order;
+}
+
 // After its step: a load, a store or an exchange. Returns what it read.
 word128 perform_atomic(struct atomic *atomic);
 // After its step, if it has one.

@@ -6,6 +6,7 @@
 // each place is kept.
 #include "memory/race_search.h"
 
+#include "memory/handlers.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/order.h"
 #include "scheduler/tracing.h"
@@ -63,6 +64,10 @@ void look_for_races(void (*learn)(uintptr_t code), enum thoroughness thoroughnes
 }
 
 void look_for_no_races(void) { is_looking_for_races = false; }
+
+void make_steps_for(uintptr_t code) {
+    if (state.learn) state.learn(code);
+}
 
 struct race_search_cost race_search_cost(void) {
     return state.cost;
@@ -124,6 +129,15 @@ HOT struct access **step_past(struct access **link) {
     return link;
 }
 
+// A handler may run between any two accesses of its thread, which matters where it uses the same bytes.
+HOT bool meets_handler(const struct access *old, const struct access *now) {
+    if (!UNLIKELY((old->flags ^ now->flags) & ACCESS_IS_IN_HANDLER) || old->slot != now->slot) return false;
+    const struct access *interrupted = old->flags & ACCESS_IS_IN_HANDLER ? now : old;
+    bool meets = conflict(old, now) && !(interrupted->flags & ACCESS_IS_ATOMIC);
+    if (meets) make_steps_for(interrupted->code);
+    return meets;
+}
+
 // Returns whether the access races.
 static bool add_access(struct granule *granule, uintptr_t address, struct access now, bool keeps_places) {
     const struct vector_clock *clock = thread_clock(self);
@@ -132,6 +146,7 @@ static bool add_access(struct granule *granule, uintptr_t address, struct access
     struct access **link = &granule->accesses;
     for (size_t length = 0; *link; length++) {
         struct access *old = *link;
+        races |= meets_handler(old, &now);
         if (is_unordered(old, clock)) {
             races |= conflict(old, &now);
             if (conflict(old, &now)) found(old, now, address);
@@ -186,7 +201,7 @@ __attribute__((noinline)) static void look_in_granule(struct line *line, uintptr
                          bytes, (uint8_t)(flags & ~(unsigned)ACCESS_IS_STEP)};
     if (add_access(granule, round_down(address, GRANULE), now, line->care || line->racy >> index & 1))
         line->racy |= 1U << index;
-    if (line->care || line->racy >> index & 1 || flags & ACCESS_IS_ATOMIC) {
+    if (line->care || line->racy >> index & 1 || flags & (ACCESS_IS_ATOMIC | ACCESS_IS_IN_HANDLER)) {
         granule->read = granule->written = 0;
     } else {
         granule->read |= bytes;
@@ -207,7 +222,7 @@ INLINED bool may_race(uintptr_t address, size_t size, bool writes, uintptr_t cod
     state.cost.accesses++;
     const struct line *line = map_find(&state.lines, address / LINE + 1);
     if (!line || size > GRANULE) return run->thread_count > 1 && (line || may_add_line(code));
-    return self && !adds_nothing(line, address, size, writes);
+    return self && (!adds_nothing(line, address, size, writes) || UNLIKELY(is_in_handler()));
 }
 
 static void look_in_line(uintptr_t address, size_t size, unsigned flags, uintptr_t code) {
@@ -215,13 +230,15 @@ static void look_in_line(uintptr_t address, size_t size, unsigned flags, uintptr
     if (!line) line = add_line(address / LINE + 1, code);
     for (size_t length; line && size; address += length, size -= length) {
         length = LESSER(size, GRANULE - address % GRANULE);
-        if (flags & ACCESS_IS_STEP || !adds_nothing(line, address, length, flags & ACCESS_WRITES))
+        if (flags & (ACCESS_IS_STEP | ACCESS_IS_IN_HANDLER) ||
+            !adds_nothing(line, address, length, flags & ACCESS_WRITES))
             look_in_granule(line, address, (uint8_t)(((1U << length) - 1) << address % GRANULE), flags, code);
     }
 }
 
 void look_for_race(uintptr_t address, size_t size, unsigned flags, uintptr_t code) {
     if (run->thread_count == 1 || is_ignored()) return;
+    if (UNLIKELY(is_in_handler())) flags |= ACCESS_IS_IN_HANDLER;
     state.cost.accesses += size / GRANULE;
     for (size_t length; size; address += length, size -= length) {
         length = LESSER(size, LINE - address % LINE);

@@ -14,8 +14,10 @@ enum thoroughness { QUICKLY, THOROUGHLY }; // a quick search keeps track of less
 // access in a race, and with NULL nothing is looked for.
 void look_for_races(void (*learn)(uintptr_t code), enum thoroughness thoroughness);
 void look_for_no_races(void);
+// Tells `learn` of this place, whatever the sanitizer. It is told so of each access that meets a handler's.
+void make_steps_for(uintptr_t code);
 
-enum access_flag { ACCESS_WRITES = 1, ACCESS_IS_ATOMIC = 2, ACCESS_IS_STEP = 4 };
+enum access_flag { ACCESS_WRITES = 1, ACCESS_IS_ATOMIC = 2, ACCESS_IS_STEP = 4, ACCESS_IS_IN_HANDLER = 8 };
 void look_for_race(uintptr_t address, size_t size, unsigned flags, uintptr_t code);
 // A quick test that most plain accesses fail.
 bool may_race(uintptr_t address, size_t size, bool writes, uintptr_t code);

@@ -2,6 +2,7 @@
 // it reads, and that its own store follows. A load never reads from the future, so nothing comes out of thin
 // air.
 #include "memory/weak_history.h"
+#include "memory/weak_order.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
 
@@ -51,17 +52,19 @@ static bool would_write(const struct atomic *atomic, const struct store *store) 
                                                    : atomic->kind != ATOMIC_LOAD;
 }
 
-static int order_of(const struct atomic *atomic, bool writes) {
-    return atomic->kind == ATOMIC_COMPARE_EXCHANGE && !writes ? atomic->failure_order : atomic->order;
+static uint32_t oldest_for(const struct history *history, int order) {
+    uint32_t oldest = oldest_allowed(history);
+    if (oldest + 1 == history->count) return oldest;
+    uint32_t ordered = oldest_in_order(history, precedence_of_access(is_sequential(order)));
+    return GREATER(oldest, ordered);
 }
 
 // Lists indices of stores, newest first. The newest is always among them.
 static uint32_t list_options(const struct atomic *atomic, const struct history *history, uint32_t *options) {
     uint32_t oldest[2], count = 0;
-    oldest[true] = oldest_allowed(history, is_sequential(atomic->order));
-    oldest[false] = order_of(atomic, false) == atomic->order
-                        ? oldest[true]
-                        : oldest_allowed(history, is_sequential(atomic->failure_order));
+    oldest[true] = oldest_for(history, atomic->order);
+    oldest[false] =
+        order_of(atomic, false) == atomic->order ? oldest[true] : oldest_for(history, atomic->failure_order);
     for (uint32_t index = history->count; index--;) {
         bool writes = would_write(atomic, history->stores[index]);
         bool is_taken =
@@ -80,9 +83,7 @@ static uint32_t choose_store(const struct atomic *atomic, struct history *histor
         count = 1;
     }
     if (atomic->is_instruction && run->is_in_format_1) count = 1;
-    // A seq_cst load takes older stores away from later ones.
-    bool changes = history->is_mixed ||
-                   (is_sequential(atomic->order) && history->count > 1 && !newest->sequential_before);
+    bool changes = history->is_mixed;
     for (uint32_t option = 0; option < count; option++)
         changes |= would_write(atomic, history->stores[options[option]]);
     show_to_strategy(atomic, changes);
@@ -123,7 +124,7 @@ static void inherit(const struct legacy *legacy, int order) {
 }
 
 static void read_store(const struct history *history, struct store *store, int order) {
-    witness(store, is_sequential(order));
+    witness(store);
     inherit(&store->legacy, order);
     if (acquires(order)) acquire_from_libraries();
     // Prebuilt code may have written it, and models state that ordering under the object's address.
@@ -153,16 +154,21 @@ static void bequeath(const struct history *history, struct legacy *legacy, struc
     release_to_libraries((const void *)history->range.begin);
 }
 
-static void write_store(const struct atomic *atomic, struct history *history, uint32_t index, word128 value) {
+static void write_store(const struct atomic *atomic, struct history *history, uint32_t index, word128 value,
+                        struct precedence precedence) {
     const struct store *previous = history->stores[index];
     struct store *store = insert_store(history, index);
     store->value = value;
     store->time = run->now;
     store->thread = self->id;
     store->stack = self->stack;
+    store->slot = self->slot;
+    store->tick = thread_clock(self)->ticks[self->slot];
     store->is_update = atomic->kind != ATOMIC_STORE;
     store->is_own = !store->is_update || previous->is_own;
-    witness(store, is_sequential(atomic->order));
+    witness(store);
+    for (index = 0; index < history->count && history->stores[index] != store;) index++;
+    order_access(history, index, true, precedence);
     access_memory(atomic, true, newest_store(history)->value);
     // An update continues the release sequences of the store that it read.
     if (store->is_update) {
@@ -172,6 +178,12 @@ static void write_store(const struct atomic *atomic, struct history *history, ui
     struct visitor *visitor = visitor_of(history);
     visitor->has_failed_spuriously = false;
     bequeath(history, &store->legacy, visitor, atomic->order);
+}
+
+static void read_only(const struct atomic *atomic, struct history *history, uint32_t index,
+                      struct precedence precedence) {
+    order_access(history, index, false, precedence);
+    access_memory(atomic, false, 0);
 }
 
 bool perform_weakly(struct atomic *atomic) {
@@ -190,11 +202,12 @@ bool perform_weakly(struct atomic *atomic) {
         tell_departure(atomic, OP_STORE, value, history->stores[index + 1]);
     else if (index + 1 < history->count)
         tell_departure(atomic, OP_LOAD, old, missed_store(history, index));
+    struct precedence precedence = precedence_of_access(is_sequential(order_of(atomic, writes)));
     if (atomic->kind != ATOMIC_STORE) read_store(history, store, order_of(atomic, writes));
     if (writes)
-        write_store(atomic, history, index, value);
+        write_store(atomic, history, index, value, precedence);
     else
-        access_memory(atomic, false, 0);
+        read_only(atomic, history, index, precedence);
     return writes && value != old;
 }
 

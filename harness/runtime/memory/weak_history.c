@@ -1,6 +1,8 @@
 // Keeps the histories of atomic objects.
 #include "memory/weak_history.h"
 
+#include "memory/weak_order.h"
+
 enum { BLOCK = 16 };
 
 static struct map blocks; // lists of histories
@@ -52,6 +54,7 @@ struct history *history_of(const volatile void *object, size_t size) {
     // A plain write has come since. Unless it races, it follows every store and precedes every later load.
     word128 value = value_in_memory(object, size);
     if (value != newest_store(history)->value) {
+        for (uint32_t index = 0; index + 1 < history->count; index++) settle_store(history->stores[index]);
         history->stores[0] = newest_store(history);
         history->stores[0]->value = value;
         history->stores[0]->is_own = false;
@@ -70,7 +73,7 @@ struct visitor *visitor_of(struct history *history) {
     return history->visitors = visitor;
 }
 
-static struct vector_clock cleared(struct vector_clock clock) {
+struct vector_clock cleared(struct vector_clock clock) {
     for (size_t slot = 0; slot < clock.size; slot++) clock.ticks[slot] = 0;
     return clock;
 }
@@ -84,7 +87,7 @@ struct store *insert_store(struct history *history, uint32_t index) {
         history->stores[place] = history->stores[place - 1];
     history->stores[index + 1] = store;
     if (history->count <= KEPT_STORES) return store;
-    history->spare = history->stores[0];
+    settle_store(history->spare = history->stores[0]);
     history->has_lost_stores = true;
     history->count--;
     for (uint32_t place = 0; place < history->count; place++)
@@ -92,8 +95,7 @@ struct store *insert_store(struct history *history, uint32_t index) {
     return store;
 }
 
-void witness(struct store *store, bool is_sequential) {
-    if (is_sequential && !store->sequential_before) store->sequential_before = next_fence_number();
+void witness(struct store *store) {
     if (clock_tick(&store->witnesses, self->slot)) return;
     const struct vector_clock *mine = thread_clock(self);
     if (store->witnesses.size < mine->size) {
@@ -104,7 +106,7 @@ void witness(struct store *store, bool is_sequential) {
     store->witnesses.ticks[self->slot] = mine->ticks[self->slot];
 }
 
-static bool is_known(const struct store *store, const struct vector_clock *clock) {
+bool is_known(const struct store *store, const struct vector_clock *clock) {
     for (uint32_t slot = 0; slot < LESSER(store->witnesses.size, clock->size); slot++)
         if (store->witnesses.ticks[slot] && store->witnesses.ticks[slot] <= clock->ticks[slot]) return true;
     return false;
@@ -116,16 +118,13 @@ static bool is_long_past(const struct store *store) {
     return (uint64_t)(run->now - store->time) / 2 >= GREATER(rules->horizon, (uint64_t)1000000);
 }
 
-uint32_t oldest_allowed(const struct history *history, bool is_sequential) {
-    const struct fence *fence = fence_in_force(is_sequential);
+uint32_t oldest_allowed(const struct history *history) {
     const struct vector_clock *mine = thread_clock(self);
     if (history->is_mixed) return history->count - 1;
     for (uint32_t index = history->count; index--;) {
         const struct store *store = history->stores[index];
         if (!index && !history->has_lost_stores) return 0;
-        if (is_known(store, mine) || is_known(store, &fence->before)) return index;
-        if (store->sequential_before && (is_sequential || store->sequential_before <= fence->number))
-            return index;
+        if (is_known(store, mine)) return index;
         if (!index || is_long_past(store)) {
             staleness_was_bounded = true;
             return index;

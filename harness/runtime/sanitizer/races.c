@@ -41,8 +41,10 @@ void report_race(struct racing_access later, struct racing_access earlier, bool 
     uint64_t narrow = failure_signature(END_DATA_RACE, mix(detail, place_of(0)));
     // A race that was set aside may be in every run, and must not hide what comes after it.
     if (!is_after_free &&
-        (is_known_failure(narrow) || is_known_failure(failure_signature(END_DATA_RACE, detail))))
+        (is_known_failure(narrow) || is_known_failure(failure_signature(END_DATA_RACE, detail)))) {
+        channel->has_passed_race = true;
         return;
+    }
     set_outcome(is_after_free ? END_USE_AFTER_FREE : END_DATA_RACE, detail,
                 is_after_free ? "heap-use-after-free" : "data-race");
     channel->narrow_signature = narrow;

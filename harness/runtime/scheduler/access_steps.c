@@ -13,12 +13,12 @@ INLINED bool count_down_access(void) { return --pace.access_countdown < 0; }
 
 INLINED void name_access(enum operation operation) {
     struct thread *me = self;
-    if (me->accesses.after_step != me->steps) me->accesses = (struct access_counts){me->steps, 0, 0};
-    me->key =
-        (struct departure){.thread = me->id,
-                           .operation = (uint8_t)operation,
-                           .ordinal = me->steps,
-                           .offset = operation == OP_WRITE ? ++me->accesses.writes : ++me->accesses.reads};
+    if (me->accesses.after_step != me->steps) me->accesses = (struct access_counts){.after_step = me->steps};
+    uint32_t *count = operation == OP_READ    ? &me->accesses.reads
+                      : operation == OP_WRITE ? &me->accesses.writes
+                                              : &me->accesses.calls;
+    me->key = (struct departure){
+        .thread = me->id, .operation = (uint8_t)operation, .ordinal = me->steps, .offset = ++*count};
 }
 
 uint32_t count_access_steps(void) { return pace.access_steps; }

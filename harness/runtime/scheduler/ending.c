@@ -1,5 +1,6 @@
 // Records the outcome of a run, and leaves it.
 #include "base/system.h"
+#include "scheduler/blind_spots.h"
 #include "scheduler/carrier_contract.h"
 #include "scheduler/observer_contract.h"
 #include "scheduler/scheduler_internal.h"
@@ -12,10 +13,32 @@ static bool is_spoilt;
 void spoil_process(void) { is_spoilt = true; }
 bool is_process_spoilt(void) { return is_spoilt; }
 
-bool is_known_failure(uint64_t signature) {
-    for (uint32_t index = 0; index < LESSER(channel->settings.known_count, (uint32_t)MAX_KNOWN); index++)
-        if (channel->settings.known[index] == signature) return true;
+static bool is_listed(const void *list, uint64_t signature) {
+    const struct settings *settings = list;
+    for (uint32_t index = 0; index < LESSER(settings->known_count, (uint32_t)MAX_KNOWN); index++)
+        if (settings->known[index] == signature) return true;
     return false;
+}
+
+bool is_known_failure(uint64_t signature) {
+    return is_known_after(&channel->delays, signature, is_listed, &channel->settings);
+}
+
+bool is_known_to_settle(const struct thread *thread) {
+    return thread->is_patient && is_listed(&channel->settings, delayed_signature(ANY_FAILURE, thread->place));
+}
+
+void note_giving_up(void) { pace.is_giving_up = true; }
+
+void note_absent_feature(const char *name) {
+    enum { STEPS_OF_A_REFUSAL = 4 };
+    note_blind_spot(BLIND_FEATURE, name);
+    pace.refusal = (struct refusal){self, self->steps + STEPS_OF_A_REFUSAL, name};
+}
+
+// The program would have done well enough on a kernel that has the feature.
+static bool lacks_fallback(void) {
+    return UNLIKELY(pace.refusal.thread) && pace.refusal.thread == self && self->steps <= pace.refusal.until;
 }
 
 uint64_t failure_signature(enum ending ending, uint64_t detail) { return scramble(mix(ending, detail)); }
@@ -28,6 +51,15 @@ void set_outcome(enum ending ending, uint64_t detail, const char *message) {
         message = "the program failed after a long timeout, which heddle had ended because other threads "
                   "stayed busy (--max-steps, --horizon)";
     }
+    char lack[MESSAGE_SIZE];
+    if (UNLIKELY(gives_up) && lacks_fallback()) {
+        ending = END_UNSUPPORTED;
+        format_into(lack, sizeof lack, "the program cannot do without %s, which is not modelled",
+                    pace.refusal.feature);
+        message = lack;
+    }
+    channel->delays.run_time = run->now;
+    channel->delays.has_given_up = pace.is_giving_up || ending == END_ASSERTION || ending == END_EXIT_STATUS;
     struct outcome *outcome = &channel->outcome;
     outcome->ending = ending;
     outcome->signature = failure_signature(ending, detail);

@@ -19,6 +19,11 @@ uint64_t failure_signature(enum ending ending, uint64_t detail);
 // Whether heddle has asked to pass over it.
 bool is_known_failure(uint64_t signature);
 
+// The program has decided to fail, and however the run ends is a part of that.
+void note_giving_up(void);
+// The running thread is told that the kernel lacks this feature.
+void note_absent_feature(const char *name);
+
 // For endings that describe themselves: fill in the outcome, then leave.
 void set_outcome(enum ending ending, uint64_t detail, const char *message);
 _Noreturn void leave_run(void);

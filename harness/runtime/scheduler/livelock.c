@@ -3,7 +3,8 @@
 // Now and then the program's memory is hashed. When a hash comes round again the run goes on trial: threads
 // take fair, random turns, and each must come back to the very stack and registers that it had when the trial
 // began. If they all do, nothing can ever change. A thread that counts its spins never comes back, so a
-// second rule calls it livelock when memory has stood quite still for a far longer time.
+// second rule calls it livelock when memory has stood quite still for a far longer time, and no count is
+// coming nearer to a bound.
 #include "base/system.h"
 #include "scheduler/carrier_contract.h"
 #include "scheduler/sanitizer_contract.h"
@@ -15,7 +16,6 @@ enum {
     TRIAL_STEPS = 8192,
     MAX_MISSES = 64, // visits to its place at which a thread on trial may differ
     REMEMBERED = 32,
-    STEPS_TO_GIVE_UP_ON_A_CYCLE = 1 << 15,
     STEPS_PER_WAIT = 64,
     STILL_STEPS_FOR_FAIRNESS = 1 << 16,
     STILL_STEPS_FOR_LIVELOCK = 1 << 24,
@@ -101,6 +101,12 @@ static bool wake_bystander(void) {
     return deadline != NO_DEADLINE;
 }
 
+// Those that run may only be waiting for a sleeper whose wakeup was lost.
+static void end_in_livelock(const char *message) {
+    end_if_wakeup_was_lost(run->steps - LESSER(run->steps / 2, (uint64_t)TRIAL_STEPS));
+    end_stuck(END_LIVELOCK, message);
+}
+
 static void reach_verdict(void) {
     for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         const struct defendant *defendant = &state.defendants[slot];
@@ -116,8 +122,7 @@ static void reach_verdict(void) {
         acquit();
         state.next_trial = 0;
     } else {
-        end_stuck(END_LIVELOCK,
-                  "threads keep running under a fair schedule, and keep coming back to the same state");
+        end_in_livelock("threads keep running under a fair schedule, and keep coming back to the same state");
     }
 }
 
@@ -157,7 +162,7 @@ const struct thread *fair_choice(struct turn turn) {
 }
 
 uint32_t fair_option(enum action action, uint32_t count) {
-    return action == ACTION_STALE ? 0 : random_below(&state.random, count);
+    return action == ACTION_WAKE || action == ACTION_PICK ? random_below(&state.random, count) : 0;
 }
 
 // Looking should cost a small part of what the steps since the last look did.
@@ -173,9 +178,8 @@ static bool is_time_to_look(void) {
 
 void check_progress(void) {
     beat();
+    look_for_hang();
     if (is_time_to_look()) {
-        if (run->steps >= STEPS_TO_GIVE_UP_ON_A_CYCLE && has_lock_cycle())
-            end_stuck(END_DEADLOCK, "threads wait for one another's locks, while others keep running");
         if (look_at_memory() && run->steps >= state.next_trial) begin_trial();
         review_fairness();
     }
@@ -184,12 +188,11 @@ void check_progress(void) {
     // A long loop that works on its own stack changes nothing either, but it does not keep waiting.
     bool is_waiting =
         pace.idle_steps - state.idle_before >= (run->steps - state.still_since) / STEPS_PER_WAIT;
-    if (!has_stood_still_for(rules->max_steps / 2) || !is_waiting)
+    if (!has_stood_still_for(rules->max_steps / 2) || !is_waiting || may_end_by_counting(state.still_since))
         end_run(END_LIMIT, "a run took more than %llu steps (--max-steps)",
                 (unsigned long long)rules->max_steps);
     if (has_stood_still_for(STILL_STEPS_FOR_LIVELOCK) && !(pace.look_outside && pace.look_outside(true)))
-        end_stuck(
-            END_LIVELOCK,
+        end_in_livelock(
             "threads kept running under a fair schedule for 16 million steps, and nothing shared changed");
 }
 

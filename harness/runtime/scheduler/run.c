@@ -27,19 +27,25 @@ void run_begin(void) {
         own_runnable[word] = own_spuriously_wakeable[word] = own_timed[word] = 0;
     scratch_reset();
     own_run = (struct run){0};
-    own_standing = (struct standing){.set_words = 1, .spurious_left = rules->spurious};
+    own_standing =
+        (struct standing){.set_words = 1, .spurious_left = rules->spurious, .faults_left = FAULTS_PER_RUN};
     pace = (struct pace){0};
     free_count = 0;
     time_begin();
     libraries_begin();
     livelock_begin();
+    hangs_begin();
+    delays_begin();
+    bounded_spins_begin();
     channel->recording.count = 0;
+    channel->has_passed_race = false;
     channel->outcome.ending = END_NONE;
 }
 
 void run_review_watch(void) {
     pace.is_watched = run->is_tracing || run->is_counting || pace.is_observed || run->is_probing ||
-                      run->is_doomed || fairness_is_forced || rules->starvation || carrier_is_slow();
+                      run->is_doomed || fairness_is_forced || pace.is_spinning_on || rules->starvation ||
+                      carrier_is_slow();
     pace.fast_until = 0;
 }
 
@@ -115,6 +121,7 @@ const struct thread *thread_add(uintptr_t routine) {
     thread->parent = self ? self->id : NO_THREAD;
     thread->in_the_way = NO_THREAD;
     thread->libraries = self ? self->libraries : 0;
+    thread->unnoticed_time = self ? self->unnoticed_time : 0;
     thread->contexts[0] = 0;
     if (UNLIKELY(run->is_counting)) {
         memset(thread->ordinals, 0, sizeof thread->ordinals);
@@ -153,6 +160,8 @@ bool another_thread_can_run(void) {
     return false;
 }
 
+bool is_blocked(const struct thread *thread) { return !can_run(thread); }
+
 void ask_attention(const struct thread *thread, void (*attend)(void)) {
     pace.attend = attend;
     own(thread)->needs_attention = true;
@@ -183,11 +192,13 @@ void run_go_on_alone(void) {
     make_runnable(self);
     own_standing.queues = (struct map){0};
     own_run.live_count = 1;
-    own_standing.spurious_left = free_count = 0;
+    own_standing.spurious_left = own_standing.faults_left = free_count = 0;
     own_standing.strategy = &default_strategy;
     own_run.is_tracing = own_run.is_counting = pace.is_observed = own_run.is_probing = own_run.is_doomed =
         false;
+    pace.is_spinning_on = false;
     livelock_begin();
+    hangs_begin();
     run_review_watch();
     observe_nothing();
 }

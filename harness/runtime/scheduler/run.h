@@ -14,7 +14,7 @@ struct wait {
     uintptr_t place;
     int64_t deadline;
     bool may_wake_spuriously; // and so may be probed for a lost wakeup
-    uint32_t ignored;         // a notify whose bits all lie in here passes it over
+    uint64_t ignored;         // a notify whose bits all lie in here passes it over
     const int *lock;  // if set, it must pass this gate once woken: 0 if open, else the holder's id + 1
     const char *name; // for reports, where `object` is no variable: "descriptor 5"
 };
@@ -32,7 +32,7 @@ struct thread {
     bool is_finished;
     bool is_spinning;     // it has re-read unchanged memory, so it yields at its next step
     bool needs_attention; // it calls the function of ask_attention when it next runs
-    bool is_patient;      // its deadline lies beyond the horizon
+    bool is_patient;      // its wait is a long one
     bool is_joined_by_main;
     bool may_be_loading;                 // a module, or unloading one
     bool is_in_section;                  // it has taken a lock, and has not given one up since
@@ -42,9 +42,13 @@ struct thread {
     const struct wait *wait;             // set while it sleeps
     const struct thread *next_sleeper, *previous_sleeper;
     int64_t deadline;
-    uint64_t libraries; // a bit for each prebuilt library whose code it may be running
+    int64_t long_deadline; // that of its last long wait
+    int64_t met_deadline; // that of its last wait, if a notify ended it and the clock has not been read since
+    int64_t unnoticed_time; // in an experiment: what its clocks leave out
+    uint64_t libraries;     // a bit for each prebuilt library whose code it may be running
     uintptr_t routine;
-    uintptr_t slept_at;   // the place of its last sleep
+    uintptr_t slept_at; // the place of its last sleep
+    uint32_t slept_stack;
     uint32_t slept_after; // its `steps` then
     uint32_t parent;      // id
     uint32_t in_the_way;  // id of the thread that it waits for, if known
@@ -62,7 +66,7 @@ struct thread {
     struct departure key; // where it is, as a schedule names it
     uint32_t ordinals[OPERATION_COUNT];
     struct access_counts {
-        uint32_t after_step, reads, writes;
+        uint32_t after_step, reads, writes, calls;
     } accesses;
 };
 
@@ -70,6 +74,7 @@ struct run {
     uint64_t steps; // plain accesses aside
     int64_t now;    // virtual nanoseconds
     uint32_t slot_count, thread_count, live_count;
+    uint32_t comparisons_to_watch; // for note_comparison
     bool is_in_format_1;
     bool has_skipped_steps; // in a long row of calls, or of accesses at one place
     bool is_tracing;        // events go to the trace

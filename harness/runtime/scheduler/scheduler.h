@@ -21,6 +21,7 @@ void thread_joined(const struct thread *thread);
 // Nobody will ask about this finished thread again, so its slot may be used for another.
 void thread_forget(const struct thread *thread);
 bool another_thread_can_run(void);
+bool is_blocked(const struct thread *thread);
 // Has the thread call `attend` when it next runs. All calls of a run name the same function.
 void ask_attention(const struct thread *thread, void (*attend)(void));
 // Each of them calls `errand`, which must make no step.
@@ -67,6 +68,17 @@ void touch(const void *object, bool changes);
 // and `count` is at most MAX_OPTIONS.
 uint32_t choose(enum action action, uint32_t count);
 
+// Linux has `count` legal ways to behave here. Returns one of them; the default is 0, as is all of format 1.
+uint32_t vary(enum operation operation, uint32_t count);
+HOT bool may_meet_fault(enum fault fault) { return UNLIKELY(rules->faults >> fault & 1); }
+// Returns 0, or in which of its `ways` (from 1) the call is to fail.
+uint32_t meet_fault(enum fault fault, uint32_t ways);
+
+// The program compares two values that lie so far apart. Call it only while `comparisons_to_watch` is not 0.
+void note_comparison(uintptr_t code, uint64_t distance);
+// In a probe, every plain access is told here.
+void note_access_in_probe(uintptr_t code);
+
 // Gates: an operation that cannot be performed now, such as locking a held mutex, is not offered as a choice.
 
 struct gate {
@@ -98,11 +110,13 @@ bool gate_has_contenders(const void *key);
 // Sleeps until notified, timed out, interrupted or woken spuriously. With `wait->lock`, the lock is free on
 // return unless the thread was interrupted.
 enum wake_cause sleep_on(const struct wait *wait);
+// The object of a sleep that no notify can end.
+#define NO_OBJECT (&self->deadline)
 // Wakes the sleeper that the strategy picks among those that do not ignore all of `bits`, and returns it.
-const struct thread *wake_one(const void *object, uint32_t bits);
-uint32_t wake_all(const void *object, uint32_t bits);
+const struct thread *wake_one(const void *object, uint64_t bits);
+uint32_t wake_all(const void *object, uint64_t bits);
 // Has the sleeper that the strategy picks sleep on `to` instead. Returns whether there was one.
-bool move_sleeper(const void *from, const void *to);
+bool move_sleeper(const void *from, const void *to, uint64_t bits);
 const struct thread *first_sleeper(const void *object);
 // Records that the notify which is the current step found `woken` waiters.
 void note_notify(uint32_t woken);
@@ -117,6 +131,11 @@ int64_t read_clock(uintptr_t place);
 // Moves the clock forwards, and wakes those whose deadline it reaches.
 void advance_clock(int64_t time);
 int64_t next_deadline(void);
+// After a step at a gate: whether the deadline that it was given, or one that it was moved to, has come.
+HOT bool has_timed_out(int64_t deadline) {
+    return run->now >= deadline || (deadline != NO_DEADLINE && self->wake_cause == WAKE_TIMEOUT);
+}
+void move_deadline(const struct thread *thread, int64_t deadline);
 
 // The outside
 

@@ -18,6 +18,13 @@ struct pace {
     struct place_budget *place_budgets;
     uint32_t unstepped; // operations that would be steps in a later format
     bool skips_sections;
+    bool is_spinning_on; // the running thread's steps are not counted: see bounded_spins.c
+    bool is_giving_up;
+    struct refusal {
+        const struct thread *thread;
+        uint32_t until; // in its steps
+        const char *feature;
+    } refusal;        // the last of a feature of the kernel
     bool is_watched;  // every step takes the slow way: see run_review_watch
     bool is_observed; // observe_step is called
     void (*attend)(void);
@@ -73,7 +80,19 @@ void run_review_watch(void);
 // Takes the slow way through a step whose operation is set. It returns when the thread is chosen to run.
 void reschedule(struct thread *me);
 const struct thread *pick_next(struct thread *me);
+
+// choices.c
+
+// `subject` is the thread that the decision names, if any.
+void record_if(bool departs, uint32_t decided, const struct thread *subject, bool preempts);
+void count_operation(struct thread *me, enum operation operation);
 uint32_t choose_among(enum action action, uint32_t count, const struct thread *const *waiters);
+// A choice that is counted as an operation of its own. With `candidates`, option 0 is none of them.
+uint32_t choose_as(enum operation operation, enum action action, uint32_t count,
+                   const struct thread *const *candidates);
+// The same, once the running thread has arrived at a step.
+uint32_t choose_before_turn(enum operation operation, enum action action, uint32_t count,
+                            const struct thread *const *candidates);
 
 // waits.c
 void end_wait(struct thread *thread, enum wake_cause cause);
@@ -83,7 +102,6 @@ void widen_queues(uint32_t old_words);
 void time_begin(void);
 void start_timer(struct thread *thread, int64_t deadline);
 void stop_timer(struct thread *thread);
-void time_out_early(const struct thread *thread);
 // Called at each yield: time passes for those that others spin for.
 void let_time_pass(void);
 
@@ -92,11 +110,65 @@ void hurry_long_waits(void);
 // Whether a failure now may only be a watchdog's answer to that.
 bool may_be_watchdog(void);
 
+HOT bool has_horizon(void) { return rules->has_horizon || run->is_in_format_1; }
+// Whether the clock may move so far although threads could run, with no long wait running out.
+bool may_skip_to(int64_t deadline);
+void skip_to(int64_t deadline);
+
+// ending.c
+
+// Whether heddle has asked to pass over all that follows an early end of the thread's sleep.
+bool is_known_to_settle(const struct thread *thread);
+
+// early_timeouts.c
+
+void delays_begin(void);
+void time_out_early(const struct thread *thread);
+// The thread's wait, or its spin, runs out while others could go on.
+void note_delay(const struct thread *thread, enum operation operation, uintptr_t place, uint32_t stack,
+                int64_t lost);
+// The running thread reads the clock, for the first time since a notify ended its timed wait.
+void come_back_late_perhaps(struct thread *me);
+// The clock is about to move so far, while threads could run.
+void note_time_lost(int64_t until);
+
+// bounded_spins.c
+
+void bounded_spins_begin(void);
+// The running thread may be in a loop that waits. Its next comparisons tell whether it counts its rounds.
+HOT void watch_comparisons(void) {
+    enum { WATCHED_COMPARISONS = 256 };
+    own_run.comparisons_to_watch = WATCHED_COMPARISONS;
+}
+// Whether some count has only come nearer to its bound since this step of the run.
+bool is_counting_down_since(uint64_t step);
+// The same, or a loop may lie in code whose comparisons cannot be seen.
+bool may_end_by_counting(uint64_t since);
+// At a step at which the thread spins, and at each of its steps from then on.
+bool begins_to_spin_on(struct thread *me);
+bool spins_on(struct thread *me);
+
 // stuck.c
 // Returns only in a probe of the calling thread, which can then run.
 void end_stuck(enum ending ending, const char *message);
-// Whether some threads wait for one another's locks, so that nothing the others do can free them.
-bool has_lock_cycle(void);
+// A deadlock of the threads that have been blocked since this step, while others go on.
+_Noreturn void end_stuck_beside_others(uint64_t since, const char *message);
+bool is_blocked_since(const struct thread *thread, uint64_t step);
+// Ends the run if one of those threads would go on if it were woken.
+void end_if_wakeup_was_lost(uint64_t since);
+
+// hangs.c
+
+void hangs_begin(void);
+// Called once per quantum.
+void look_for_hang(void);
+
+// probes.c
+
+// Wakes the sleeper, alone, in a forked copy of the process. The running thread gets PROBE_IS_HERE in the
+// copy.
+enum probe_result { PROBE_CAME_BACK, PROBE_GOT_FURTHER, PROBE_IS_HERE };
+enum probe_result probe_sleeper(const struct thread *sleeper);
 // Called by a thread that blocks or steps in a probe.
 void continue_probe(struct thread *me);
 _Noreturn void end_probe(bool got_further);

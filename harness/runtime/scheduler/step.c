@@ -1,45 +1,7 @@
-// The one place where choices are put to the strategy and recorded.
+// Steps: at each, the strategy says which thread runs next.
 #include "scheduler/carrier_contract.h"
 #include "scheduler/observer_contract.h"
 #include "scheduler/scheduler_internal.h"
-
-COLD static void record_in_schedule(enum action action, uint32_t value, bool preempts) {
-    struct departure departure = self->key;
-    departure.action = (uint8_t)action;
-    departure.value = value;
-    departure.preempts = preempts;
-    departure.step = (uint32_t)run->steps;
-    uint32_t index = channel->taken.count++;
-    channel->taken.departures[index] = departure;
-    trace_event((struct event){.kind = EVENT_DEPARTURE,
-                               .operation = departure.operation,
-                               .other = NO_THREAD,
-                               .stack = action == ACTION_PICK ? 0 : self->stack,
-                               .object = (uintptr_t)self->object,
-                               .value = index},
-                action == ACTION_PICK);
-}
-
-// `subject` is the thread that the decision names, if any. Whether a random choice departs from the default
-// cannot be predicted, so this does not branch on it.
-HOT void record_if(bool departs, uint32_t decided, const struct thread *subject, bool preempts) {
-    struct recording *recording = &channel->recording;
-    uint32_t count = recording->count;
-    if (UNLIKELY(count >= MAX_DEPARTURES))
-        end_run(END_LIMIT, "the run departed from the default schedule more than %d times", MAX_DEPARTURES);
-    recording->choices[count] = (struct recorded_choice){standing->choices, decided};
-    recording->count = count + departs;
-    if (UNLIKELY(run->is_counting) && departs)
-        record_in_schedule(decision_action(decided), subject ? subject->id : decision_value(decided),
-                           preempts);
-}
-
-static void count_operation(struct thread *me, enum operation operation) {
-    me->key = (struct departure){
-        .thread = me->id, .operation = (uint8_t)operation, .ordinal = ++me->ordinals[operation]};
-}
-
-HOT bool is_access(uint8_t operation) { return operation == OP_READ || operation == OP_WRITE; }
 
 static void watch_arrival(struct thread *me) {
     beat();
@@ -51,13 +13,31 @@ static void watch_arrival(struct thread *me) {
     if (!can_run(me)) trace_wait(EVENT_BLOCK, me, 0);
 }
 
+static void wake_spuriously(struct thread *thread) {
+    own_standing.spurious_left--;
+    end_wait(thread, WAKE_SPURIOUS);
+}
+
+// Returns whether it woke one. Until the next deadline, nothing else could happen.
+static bool wake_idle_sleeper(void) {
+    static const struct thread *sleepers[THREAD_CEILING];
+    if (!standing->spurious_left || run->is_in_format_1) return false;
+    uint32_t count = 1;
+    FOR_EACH_THREAD (sleeper, spuriously_wakeable) sleepers[count++] = sleeper;
+    uint32_t option = choose_before_turn(OP_IDLE, ACTION_SPURIOUS, count, sleepers);
+    if (!option) return false;
+    touch(NULL, true);
+    wake_spuriously(own(sleepers[option]));
+    return true;
+}
+
 COLD static void wait_until_somebody_can_run(void) {
     while (!set_from(runnable, 0)) {
         if (pace.look_outside && pace.look_outside(true)) continue;
         int64_t deadline = next_deadline();
         if (deadline == NO_DEADLINE)
             end_stuck(END_DEADLOCK, "no thread can run");
-        else
+        else if (!wake_idle_sleeper())
             advance_clock(deadline);
     }
 }
@@ -68,8 +48,7 @@ static bool surprise(uint32_t decided) {
     struct thread *thread = &own_threads[decision_value(decided)];
     if (decision_action(decided) == ACTION_SPURIOUS && may_wake_spuriously(thread)) {
         record_if(true, decided, thread, false);
-        own_standing.spurious_left--;
-        end_wait(thread, WAKE_SPURIOUS);
+        wake_spuriously(thread);
     } else if (decision_action(decided) == ACTION_TIMEOUT && may_time_out(thread)) {
         record_if(true, decided, thread, false);
         time_out_early(thread);
@@ -83,6 +62,8 @@ static bool surprise(uint32_t decided) {
 static bool should_yield(struct thread *me) {
     bool ends_quantum = me->steps == me->quantum_end;
     if (is_access(me->operation) || !(ends_quantum || me->is_spinning)) return false;
+    watch_comparisons();
+    if (me->is_spinning && begins_to_spin_on(me)) return false;
     pace.idle_steps += me->is_spinning;
     me->is_spinning = false;
     if (ends_quantum) {
@@ -106,7 +87,10 @@ HOT const struct thread *next_in_line(const struct thread *me) {
 }
 
 HOT const struct thread *pick(struct thread *me) {
-    if (UNLIKELY(pace.is_watched)) watch_arrival(me);
+    if (UNLIKELY(pace.is_watched)) {
+        if (pace.is_spinning_on && spins_on(me)) return me;
+        watch_arrival(me);
+    }
     if (UNLIKELY(run->is_probing)) return me;
     bool is_yielding = UNLIKELY(me->is_spinning || me->steps == me->quantum_end) && should_yield(me);
     own_standing.is_yielding = is_yielding;
@@ -141,6 +125,7 @@ const struct thread *pick_next(struct thread *me) {
 
 static void watch_resumption(struct thread *me) {
     run_errands();
+    if (pace.is_spinning_on) return;
     if (pace.is_observed) observe_step(me);
     if (run->is_tracing && !fairness_is_forced)
         trace_event((struct event){.kind = EVENT_STEP,
@@ -203,30 +188,11 @@ void note_poll(const void *object) {
     struct thread *me = self;
     for (size_t index = 0; index < POLL_MEMORY; index++) {
         if (me->polled[index] != object) continue;
+        watch_comparisons();
         if (++me->repeated_polls < REPEATS_OF_A_SPIN) return;
         me->repeated_polls = 1;
         me->is_spinning = true;
         return;
     }
     me->polled[me->next_poll++ % POLL_MEMORY] = object;
-}
-
-uint32_t choose_among(enum action action, uint32_t count, const struct thread *const *waiters) {
-    if (count < 2 || UNLIKELY(run->is_probing)) return 0;
-    if (UNLIKELY(fairness_is_forced)) return fair_option(action, count);
-    own_standing.choices++;
-    uint32_t option = standing->strategy->choose(action, count, waiters);
-    if (option == 0 || option >= count) return 0;
-    record_if(true, decision(action, option), waiters ? waiters[option] : NULL, false);
-    return option;
-}
-
-uint32_t choose(enum action action, uint32_t count) {
-    struct thread *me = self;
-    if (action != ACTION_PICK || !run->is_counting) return choose_among(action, count, NULL);
-    struct departure key = me->key;
-    count_operation(me, OP_PICK);
-    uint32_t option = choose_among(action, count, NULL);
-    me->key = key;
-    return option;
 }

@@ -20,7 +20,9 @@ struct queue {
 struct standing {
     uint32_t choices; // asked so far
     uint32_t set_words;
-    uint32_t spurious_left;
+    uint32_t spurious_left, faults_left;
+    uint8_t asked_about;  // the operation of the choice among options that is being made
+    uint64_t spin_rounds; // for OP_SPIN_ON: about how many are left
     bool
         is_yielding; // the running thread spins, yields or has had a long turn: it is fair to let another run
     const struct strategy *strategy;
@@ -70,7 +72,7 @@ struct strategy {
     // again. What cannot be done counts as running `usual`.
     uint32_t (*next)(struct turn turn);
     // Returns an option below `count`, which is at least 2. For ACTION_WAKE the options are `waiters`, the
-    // longest waiting first.
+    // longest waiting first. For ACTION_SPURIOUS and ACTION_TIMEOUT they are too, but for option 0.
     uint32_t (*choose)(enum action action, uint32_t count, const struct thread *const *waiters);
     // May be NULL. In a run that is counting: whether the plain access that `self->key` names is a step.
     bool (*stops_at)(void);
@@ -110,6 +112,10 @@ HOT bool may_wake_spuriously(const struct thread *thread) {
 
 // Whether the thread's deadline may be reached now, although others could run.
 bool may_time_out(const struct thread *thread);
+// Whether the clock would pass the end of a sleep that is known to let threads settle.
+bool would_cut_settling(int64_t deadline);
+// Whether a timeout would keep the others waiting for less than a second, or than the horizon.
+bool would_time_out_soon(const struct thread *thread);
 
 HOT bool operation_changes(uint8_t operation) {
 #define OPERATION_CHANGES(constant, name, changes) | (uint64_t)(changes) << (constant)

@@ -7,14 +7,18 @@
 enum { MAX_FRAMES = 48, EXACT_STACKS = 20000 };
 
 static struct map stacks_by_frames, stacks_by_place;
-static uint32_t stacks_walked;
+static uint32_t stacks_walked, kept_events;
 
 void trace_begin(void) {
     struct trace *trace = &channel->trace;
     trace->event_count = trace->dropped = 0;
     trace->frame_count = trace->text_size = 1;
     stacks_by_frames = stacks_by_place = (struct map){0};
-    stacks_walked = 0;
+    stacks_walked = kept_events = 0;
+}
+
+void trace_keep_so_far(bool keeps) {
+    kept_events = keeps && channel->trace.event_count < TRACE_EVENTS / 4 ? channel->trace.event_count : 0;
 }
 
 // The end of a run explains more than its start, so the older half goes, bar what names threads and choices.
@@ -23,7 +27,7 @@ static void make_room(struct trace *trace) {
     for (uint32_t index = 0; index < trace->event_count; index++) {
         uint16_t kind = trace->events[index].kind;
         bool is_named = kind == EVENT_SPAWN || kind == EVENT_NAME || kind == EVENT_DEPARTURE;
-        if (index >= TRACE_EVENTS / 2 || (is_named && kept < TRACE_EVENTS / 4))
+        if (index >= TRACE_EVENTS / 2 || index < kept_events || (is_named && kept < TRACE_EVENTS / 4))
             trace->events[kept++] = trace->events[index];
     }
     trace->dropped += trace->event_count - kept;

@@ -5,6 +5,8 @@
 #include "scheduler/run.h"
 
 void trace_begin(void);
+// If the trace gets too long, this much of it stays. Or else, as at first, the oldest part goes.
+void trace_keep_so_far(bool keeps);
 void trace_append(struct event event);
 // These return an index for an event.
 uint32_t trace_stack(void);

@@ -1,12 +1,12 @@
 // Virtual time. It jumps to the next deadline when nothing can run, and otherwise moves only in the ways
-// below, of which only hurry_long_waits reaches a long timeout before its time.
+// below. A long timeout comes before its time only by a choice, or by hurry_long_waits.
 #include "scheduler/scheduler_internal.h"
 
-enum { CLOCK_TICK = 1000, YIELDS_PER_JUMP = 64, MAX_EARLY_TIMEOUTS = 16, READINGS_PER_STEP = 16 };
+enum { CLOCK_TICK = 1000, YIELDS_PER_JUMP = 64, READINGS_PER_STEP = 16 };
 
 static struct {
     int64_t skipped; // while others could have run
-    uint32_t early_timeouts, yields;
+    uint32_t yields;
     uint64_t readings;      // since the last step that was not one
     uint64_t reading_step;  // `run->steps` at the last reading
     int64_t earliest;       // no deadline comes before this
@@ -16,11 +16,24 @@ static struct {
 
 void time_begin(void) { state = (__typeof__(state)){.earliest = NO_DEADLINE}; }
 
+// A wait that goes on towards the deadline of a long one is still that wait.
+static bool is_long_wait(const struct thread *thread, int64_t deadline) {
+    if (deadline <= run->now) return false;
+    if (has_horizon()) return (uint64_t)(deadline - run->now) > rules->horizon;
+    return deadline - run->now >= LONG_DELAY || deadline == thread->long_deadline;
+}
+
 void start_timer(struct thread *thread, int64_t deadline) {
     thread->deadline = deadline;
-    thread->is_patient = deadline > run->now && (uint64_t)(deadline - run->now) > rules->horizon;
+    thread->is_patient = is_long_wait(thread, deadline);
+    if (thread->is_patient) thread->long_deadline = deadline;
     set_add(own_timed, thread->slot);
     state.earliest = LESSER(state.earliest, deadline);
+}
+
+void move_deadline(const struct thread *thread, int64_t deadline) {
+    start_timer(own(thread), deadline);
+    advance_clock(run->now);
 }
 
 void stop_timer(struct thread *thread) {
@@ -51,24 +64,14 @@ void advance_clock(int64_t time) {
 }
 
 // A program may measure a watchdog's time in short sleeps, so the time skipped in one run is bounded too.
-static bool may_skip_to(int64_t deadline) {
+bool may_skip_to(int64_t deadline) {
     return (uint64_t)(state.skipped + (deadline - run->now)) / 2 < rules->horizon &&
            deadline < earliest_deadline(true);
 }
 
-bool may_time_out(const struct thread *thread) {
-    return set_has(timed, thread->slot) && !can_run(thread) && !thread->is_patient &&
-           state.early_timeouts < MAX_EARLY_TIMEOUTS && may_skip_to(thread->deadline);
-}
-
-static void skip_to(int64_t deadline) {
-    state.skipped += deadline - run->now;
+void skip_to(int64_t deadline) {
+    if (deadline - run->now < LONG_DELAY || has_horizon()) state.skipped += deadline - run->now;
     advance_clock(deadline);
-}
-
-void time_out_early(const struct thread *thread) {
-    state.early_timeouts++;
-    skip_to(thread->deadline);
 }
 
 void let_time_pass(void) {
@@ -119,6 +122,8 @@ int64_t read_clock(uintptr_t place) {
         ticks += (int64_t)state.readings / READINGS_PER_SPEEDUP;
     if (state.readings % READINGS_PER_STEP == 0) yielding_step(OP_SPIN, &run->now, place);
     state.reading_step = run->steps;
+    if (UNLIKELY(self->met_deadline)) come_back_late_perhaps(self);
+    if (UNLIKELY(pace.is_spinning_on)) note_time_lost(run->now + ticks * CLOCK_TICK);
     advance_clock(run->now + ticks * CLOCK_TICK);
     return run->now;
 }

@@ -153,8 +153,13 @@ enum wake_cause sleep_on(const struct wait *wait) {
     me->slept_after = me->steps;
     bool is_timed = wait->deadline != NO_DEADLINE, is_notifiable = wait->operation != OP_SLEEP;
     if (is_notifiable) observe_site(wait->operation, wait->place, SITE_BLOCKED | (is_timed ? SITE_TIMED : 0));
-    if (is_timed) start_timer(me, wait->deadline);
+    if (is_timed) {
+        start_timer(me, wait->deadline);
+        watch_comparisons();
+    }
     reschedule(me);
+    me->met_deadline = is_timed && is_notifiable && me->wake_cause == WAKE_NOTIFY ? wait->deadline : 0;
+    me->slept_stack = me->stack;
     if (me->wake_cause == WAKE_TIMEOUT && is_notifiable)
         observe_site(wait->operation, wait->place, SITE_TIMED_OUT);
     return me->wake_cause;
@@ -207,7 +212,7 @@ void interrupt(const struct thread *thread) {
     if (thread->queue) end_wait(own(thread), WAKE_INTERRUPT);
 }
 
-static struct thread *choose_in(const struct queue *queue, uint32_t bits) {
+static struct thread *choose_in(const struct queue *queue, uint64_t bits) {
     static const struct thread *waiters[THREAD_CEILING];
     uint32_t count = 0;
     for (const struct thread *thread = queue->first_sleeper; thread; thread = thread->next_sleeper)
@@ -219,19 +224,19 @@ static struct thread *choose_in(const struct queue *queue, uint32_t bits) {
     return own(waiters[chosen]);
 }
 
-HOT struct thread *choose_sleeper(const void *object, uint32_t bits) {
+HOT struct thread *choose_sleeper(const void *object, uint64_t bits) {
     touch(object, true);
     const struct queue *queue = find_queue(object);
     return queue && queue->first_sleeper ? choose_in(queue, bits) : NULL;
 }
 
-const struct thread *wake_one(const void *object, uint32_t bits) {
+const struct thread *wake_one(const void *object, uint64_t bits) {
     struct thread *thread = choose_sleeper(object, bits);
     if (thread) end_wait(thread, WAKE_NOTIFY);
     return thread;
 }
 
-uint32_t wake_all(const void *object, uint32_t bits) {
+uint32_t wake_all(const void *object, uint64_t bits) {
     touch(object, true);
     const struct queue *queue = find_queue(object);
     uint32_t woken = 0;
@@ -244,8 +249,8 @@ uint32_t wake_all(const void *object, uint32_t bits) {
     return woken;
 }
 
-bool move_sleeper(const void *from, const void *to) {
-    struct thread *thread = choose_sleeper(from, UINT32_MAX);
+bool move_sleeper(const void *from, const void *to, uint64_t bits) {
+    struct thread *thread = choose_sleeper(from, bits);
     if (!thread) return false;
     touch(to, true);
     dequeue(thread);

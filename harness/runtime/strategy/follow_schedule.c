@@ -48,7 +48,7 @@ static uint32_t next(struct turn turn) {
 static uint32_t choose_option(enum action action, uint32_t count, const struct thread *const *waiters) {
     struct departure *departure = take_departure(action);
     if (!departure) return 0;
-    uint32_t option = waiters ? 0 : departure->value;
+    uint32_t option = !waiters ? departure->value : concerns_turn(action);
     while (waiters && option < count && waiters[option]->id != departure->value) option++;
     departure->followed = option < count;
     return departure->followed ? option : 0;
@@ -72,6 +72,6 @@ void follow_schedule(uint64_t wander_from, uint64_t wander_seed) {
         successors[count] = *first;
         *first = departure;
         departure->followed = false;
-        if (departure->operation == OP_READ || departure->operation == OP_WRITE) strategy.stops_at = stops_at;
+        if (is_access(departure->operation)) strategy.stops_at = stops_at;
     }
 }

@@ -23,7 +23,7 @@ static struct {
     const struct heuristic *heuristic;
     uint32_t surprise_at, surprise_spacing;
     uint32_t patience, hints;
-    uint32_t stale_odds;
+    uint32_t stale_odds, fault_odds;
     bool lets_compute;
 } tail;
 
@@ -51,11 +51,14 @@ bool runs_out_of_patience(void) {
     return true;
 }
 
+static bool takes_long_delays(void) { return prefix.header.flags & INPUT_LONG_DELAYS; }
+
 static uint32_t draw_surprise(void) {
     bool prefers_timeout = draw(2);
     const struct thread *sleeper = standing->spurious_left ? draw_from(spuriously_wakeable) : NULL;
     const struct thread *late = prefers_timeout || !sleeper ? draw_from(timed) : NULL;
-    if (late && may_time_out(late)) return decision(ACTION_TIMEOUT, late->slot);
+    if (late && may_time_out(late) && (takes_long_delays() || would_time_out_soon(late)))
+        return decision(ACTION_TIMEOUT, late->slot);
     return sleeper ? decision(ACTION_SPURIOUS, sleeper->slot) : NO_DECISION;
 }
 
@@ -82,7 +85,25 @@ static uint32_t tail_next(struct turn turn) {
     return decide_to_run(next);
 }
 
+// One in so many times, the strategy takes an option other than the usual one. With 0 it never does.
+static uint32_t odds_of_surprise(enum action action) {
+    enum { ROUNDS_PER_RUN = 4096 }; // that long spins may cost on average
+    if (is_fault(standing->asked_about)) return tail.fault_odds;
+    if (!(prefix.header.flags & INPUT_SURPRISES)) return 0;
+    if (standing->asked_about == OP_SPIN_ON) return 2 + (uint32_t)(standing->spin_rounds / ROUNDS_PER_RUN);
+    return action == ACTION_TIMEOUT && self->is_patient && !takes_long_delays() ? 0 : 3;
+}
+
+static bool is_surprise(enum action action) {
+    if (action == ACTION_VARY) return is_fault(standing->asked_about) || standing->asked_about == OP_SPIN_ON;
+    return action == ACTION_SPURIOUS || action == ACTION_TIMEOUT;
+}
+
 static uint32_t tail_choose(enum action action, uint32_t count, const struct thread *const *waiters) {
+    if (UNLIKELY(is_surprise(action))) {
+        uint32_t odds = odds_of_surprise(action);
+        return odds && !draw(odds) ? 1 + draw(count - 1) : 0;
+    }
     if (action == ACTION_STALE && draw(tail.stale_odds)) return 0;
     return waiters && tail.heuristic->pick_waiter ? tail.heuristic->pick_waiter(count, waiters) : draw(count);
 }
@@ -104,6 +125,7 @@ static void begin_tail(void) {
         .surprise_spacing = spacing,
         .patience = draw(8) ? 0 : 2U << draw(draw(4) ? 6 : 11),
         .stale_odds = 1U << draw(4),
+        .fault_odds = 2U << scramble(header->seed) % 12,
         .lets_compute = !run->is_in_format_1 && header->seed % 8,
     };
     tail.heuristic->begin();

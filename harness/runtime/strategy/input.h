@@ -13,6 +13,7 @@ enum input_flag {
     INPUT_SURPRISES = 1,      // the strategy also brings about spurious wakeups and timeouts
     INPUT_CLOSE_LOOK = 2,     // gather the costly kinds of feedback too
     INPUT_WHOLE_SECTIONS = 4, // the strategy does not switch within a critical section
+    INPUT_LONG_DELAYS = 8,    // its timeouts may keep the other threads waiting for a second or more
 };
 
 struct __attribute__((packed)) input_header {

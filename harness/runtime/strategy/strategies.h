@@ -17,6 +17,9 @@ void wander_off(uint64_t seed);
 // follow_schedule.c: follows `channel->given`.
 void follow_schedule(uint64_t wander_from, uint64_t wander_seed);
 
+// stall.c: after follow_schedule, varies it as `channel->experiment` says.
+void follow_experiment(void);
+
 // A heuristic picks threads. Surprises, and options other than waiters, are drawn for it.
 struct heuristic {
     // It may begin in the middle of a run.

@@ -13,10 +13,12 @@ static void steer(void) {
     const struct request *request = &channel->request;
     run_record(request->trace);
     input = input_parse(channel->input.bytes, LESSER(channel->input.size, (uint32_t)INPUT_SIZE));
-    if (request->source == SOURCE_SCHEDULE)
+    if (request->source == SOURCE_SCHEDULE) {
         follow_schedule(request->wander_from, request->wander_seed);
-    else
+        follow_experiment();
+    } else {
         follow_input(&input);
+    }
     feedback_begin(NULL);
     look_for_races(NULL, THOROUGHLY);
 }

@@ -36,6 +36,8 @@ static void start_again(char **arguments) { system_call(SYS_execve, "/proc/self/
 
 void set_up_standalone(char **arguments) {
     struct rules chosen = DEFAULT_RULES;
+    // Only the heddle command can tell a guard from a fault.
+    chosen.has_horizon = true;
     if (!heddle_fuzzer_target) {
         chosen.max_steps = chosen.max_memory = UINT64_MAX;
         chosen.max_threads = THREAD_CEILING;

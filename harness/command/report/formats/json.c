@@ -34,6 +34,11 @@ json_t *report_value(const struct report *report) {
         json_array_append(findings, report->findings[i]->finding);
     json_object_set_new(value, "findings", findings);
     if (report->inconclusive) json_object_set(value, "inconclusive", report->inconclusive->finding);
+    json_t *assumptions = json_array();
+    for (size_t i = 0; i < report->assumption_count; i++)
+        json_array_append(assumptions, report->assumptions[i]->finding);
+    json_object_set_new(value, "timing_assumptions", assumptions);
+    json_object_set(value, "guards", report->guards);
     json_object_set(value, "suppressed", report->suppressed);
     json_object_set(value, "blind_spots", report->blind_spots);
     if (report->weak_atomic) json_object_set(value, "weak_atomic", report->weak_atomic);

@@ -110,6 +110,28 @@ static void print_blind_spots(struct console *console, const struct report *repo
     }
 }
 
+static void print_timing(struct console *console, const struct report *report) {
+    struct pool *pool = &console->pool;
+    for (size_t i = 0; i < report->assumption_count; i++) {
+        const json_t *finding = report->assumptions[i]->finding;
+        const char *place = text_field(json_object_get(finding, "timing_assumption"), "place");
+        print_line(console, pool_format(pool, "Listed%s%s, %s", *place ? " at " : "", place,
+                                        text_field(finding, "headline")));
+        print_line(console, pool_format(pool, "  %s", text_field(finding, "command")));
+    }
+    const char *places = "";
+    for (size_t i = 0; i < json_array_size(report->guards) && i < MAX_GAPS; i++) {
+        const char *place = text_field(json_array_get(report->guards, i), "place");
+        places = joined(pool, places, ", ", *place ? place : "a timer");
+    }
+    if (*places)
+        print_line(console,
+                   pool_format(pool,
+                               "Taken for guards, as the program fails only if its threads stand still for a "
+                               "second or more: %s%s.",
+                               places, json_array_size(report->guards) > MAX_GAPS ? " and more" : ""));
+}
+
 static void print_summary(struct console *console, const struct report *report) {
     static const char *const gaps[][2] = {{"never_blocked", "Waits that never blocked:"},
                                           {"never_timed_out", "Timed waits that never timed out:"},
@@ -126,6 +148,7 @@ static void print_summary(struct console *console, const struct report *report) 
                                         text_field(entry, "places")));
     if (report->summary.result == RESULT_FINDING && report->summary.reason)
         print_line(console, pool_format(pool, "The result may be incomplete: %s.", report->summary.reason));
+    print_timing(console, report);
     print_blind_spots(console, report);
     if (!report->coverage || report->summary.result >= RESULT_FINDING) return;
     print_progress(console, report);

@@ -42,7 +42,8 @@ TEST(version_1_keeps_its_meaning) {
 static struct saved_schedule random_schedule(uint64_t seed) {
     struct saved_schedule schedule = {.rules = default_rules};
     for (const struct rule *rule = all_rules; rule < all_rules + RULE_TOTAL; rule++) {
-        uint64_t value = rule->least + splitmix_below(&seed, rule->type == RULE_MODEL ? 2 : 200);
+        uint64_t value =
+            rule->least + splitmix_below(&seed, rule->most < 200 ? rule->most - rule->least + 1 : 200);
         rule_set(rule, &schedule.rules, rule->type == RULE_SIZE ? value << 10 : value);
     }
     for (uint64_t count = splitmix_below(&seed, 40); count; count--) {
@@ -51,7 +52,7 @@ static struct saved_schedule random_schedule(uint64_t seed) {
                        (struct departure){.thread = (uint32_t)splitmix_below(&seed, 5000),
                                           .operation = operation,
                                           .ordinal = 1 + (uint32_t)splitmix_below(&seed, UINT32_MAX),
-                                          .offset = is_plain_access(operation) ? (uint32_t)count : 0,
+                                          .offset = is_access(operation) ? (uint32_t)count : 0,
                                           .action = (uint8_t)splitmix_below(&seed, ACTION_COUNT),
                                           .value = (uint32_t)splitmix_below(&seed, 5000)});
     }

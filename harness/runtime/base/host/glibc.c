@@ -3,7 +3,9 @@
 
 #include "base/system.h"
 
+#include <gnu/libc-version.h>
 #include <semaphore.h>
+#include <string.h>
 #include <sys/single_threaded.h>
 #include <threads.h>
 
@@ -131,3 +133,5 @@ bool has_streams_beside_the_standard_ones(void) {
 }
 
 void claim_to_have_threads(void) { __libc_single_threaded = 0; }
+
+bool cancels_completed_calls(void) { return LIBC(strverscmp)(gnu_get_libc_version(), "2.41") < 0; }

@@ -95,6 +95,10 @@ HOT uint64_t *spare_word_of_jump(struct __jmp_buf_tag *buffer) {
 
 HOT int descriptor_of_stream(const FILE *stream) { return stream->_fileno; }
 HOT void give_stream_descriptor(FILE *stream, int descriptor) { stream->_fileno = descriptor; }
+HOT bool is_unbuffered(const FILE *stream) { return stream->_flags & 2; }
+HOT bool has_bytes_to_read(const FILE *stream) { return stream->_IO_read_ptr < stream->_IO_read_end; }
+// Before 2.41, a cancel that comes while a thread is in the kernel may act after the call has had its effect.
+bool cancels_completed_calls(void);
 bool has_streams_beside_the_standard_ones(void);
 
 HOT const char *name_in_locale(locale_t locale, int category) { return locale->__names[category]; }

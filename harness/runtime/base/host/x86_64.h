@@ -39,6 +39,9 @@ HOT uintptr_t interrupted_code(const ucontext_t *context) {
 HOT uintptr_t interrupted_stack(const ucontext_t *context) {
     return (uintptr_t)context->uc_mcontext.gregs[REG_RSP];
 }
+HOT void set_result_of_system_call(ucontext_t *context, long result) {
+    context->uc_mcontext.gregs[REG_RAX] = result;
+}
 // The return address, if the thread had only just made a call.
 HOT uintptr_t interrupted_caller(const ucontext_t *context) {
     return *(const uintptr_t *)interrupted_stack(context);

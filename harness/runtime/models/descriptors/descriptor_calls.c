@@ -76,6 +76,7 @@ INTERCEPT_AS(creat, creat64);
 INTERCEPT(int, openat2, int directory, const char *path, const void *how, size_t size) {
     char buffer[PATH_SIZE];
     if (self) before_file_call(FILE_LOOKS_AND_CHANGES, CALLER);
+    if (self) new_cancellation_point(HERE);
     if (self) path = real_path(path, buffer);
     return note_opened((int)as_library_result(system_call(SYS_openat2, directory, path, how, size)), path);
 }
@@ -86,17 +87,19 @@ void before_replacing(int descriptor) {
                         "the program closes or redirects a descriptor that it was started with");
 }
 
-static void before_closing(int descriptor, uintptr_t place) {
+static void before_closing(int descriptor, bool may_cancel, uintptr_t place) {
     before_replacing(descriptor);
     const struct description *description = known_description(descriptor);
-    if (description && description->kind >= DESCRIPTOR_FOREIGN) {
+    bool may_block = description && description->kind >= DESCRIPTOR_FOREIGN;
+    if (may_block)
         step(OP_CONTROL, description->object, place);
-        release(description->object);
-        hand_copy_to_watchers(descriptor);
-        if (description->kind == DESCRIPTOR_SOCKET && description->references == 1) retire_socket(descriptor);
-    } else {
+    else
         step_before_call(OP_FILE, &all_files, place);
-    }
+    if (may_cancel) new_cancellation_point(place);
+    if (!may_block) return;
+    release(description->object);
+    hand_copy_to_watchers(descriptor);
+    if (description->kind == DESCRIPTOR_SOCKET && description->references == 1) retire_socket(descriptor);
 }
 
 static int after_closing(int result) {
@@ -107,7 +110,7 @@ static int after_closing(int result) {
 
 INTERCEPT(int, close, int descriptor) {
     PASS_THROUGH(close, descriptor);
-    before_closing(descriptor, HERE);
+    before_closing(descriptor, true, HERE);
     drop_descriptor(descriptor);
     return after_closing(AS_CALLED_FROM(CALLER, REAL(close)(descriptor)));
 }
@@ -115,6 +118,7 @@ INTERCEPT(int, close, int descriptor) {
 INTERCEPT(int, close_range, unsigned first, unsigned last, int flags) {
     if (self && !((unsigned)flags & CLOSE_RANGE_CLOEXEC)) {
         require_carrier(CARRIER_FORKED_FIBERS, "the program closes a range of descriptors");
+        WITHOUT_CANCEL;
         for (unsigned descriptor = first; descriptor <= last && descriptor < (unsigned)descriptor_limit();
              descriptor++)
             if (known_description((int)descriptor)) intercepted_close((int)descriptor);
@@ -131,7 +135,7 @@ INTERCEPT(int, dup, int original) {
 
 INTERCEPT(int, dup3, int original, int copy, int flags) {
     PASS_THROUGH(dup3, original, copy, flags);
-    before_closing(copy, HERE);
+    before_closing(copy, false, HERE);
     int result = after_closing(add_copy(original, REAL(dup3)(original, copy, flags)));
     if (result == STDIN_FILENO && description_of(result)->kind != DESCRIPTOR_FILE && !runs_by_itself())
         stdin = open_modelled_stream(result, "r", 0);

@@ -7,6 +7,7 @@
 #include "models/descriptors/outside.h"
 #include "models/time/timers.h"
 
+#include <sys/socket.h>
 #include <sys/types.h>
 
 enum descriptor_kind {
@@ -67,10 +68,22 @@ struct descriptor_call {
     uintptr_t code;
     // Makes the real call. With a `limit`, more bytes than that might block.
     ssize_t (*attempt)(const struct descriptor_call *call, int descriptor, size_t limit);
+    bool has_begun; // some of its bytes have been moved, so any handler ends it
 };
 
 // One step, and as many attempts as it takes. Returns as the real call does.
 ssize_t call_when_ready(const struct descriptor_call *call);
+
+// short_transfers.c
+
+enum framing {
+    FRAMING_RECORDS, // datagrams, counters and the like, which move whole or not at all
+    FRAMING_PIPE,    // bytes, of which a short run is written whole
+    FRAMING_BYTES,
+};
+enum framing framing_of(int descriptor);
+// --faults short-io: may replace the parts of `message` with fewer bytes of them.
+void cut_short_perhaps(const struct descriptor_call *call, int flags, struct msghdr *message);
 
 // sockets.c
 enum reach reach_of_socket(int descriptor);

@@ -3,6 +3,7 @@
 
 #include "models/model.h"
 #include "models/processes/memory_maps.h"
+#include "models/threads/cancel.h"
 
 const char all_files;
 
@@ -26,6 +27,15 @@ void before_file_call(enum file_use use, uintptr_t code) {
 #define READS_FOLDER(name)                                                                                   \
     AROUND_CALL(name, (before_file_call(FILE_LOOKS, code), note_write((void *)first, 1, code)), )
 
+// These two are cancellation points.
+#define READS(name)                                                                                          \
+    AROUND_CALL(name, (before_file_call(FILE_LOOKS, code), new_cancellation_point(place_of(code))), )
+#define WRITES(name)                                                                                         \
+    AROUND_CALL(name,                                                                                        \
+                (before_file_call(FILE_LOOKS_AND_CHANGES, code), new_cancellation_point(place_of(code))),    \
+                if (result >= 0) note_unseen_progress())
+#define WAITS(name) AROUND_CALL(name, (await_cancel(code), new_cancellation_point(place_of(code))), )
+
 // clang-format off
 READS_FOLDER(readdir) READS_FOLDER(readdir64)
 
@@ -33,15 +43,18 @@ LOOKS(access) LOOKS(faccessat) LOOKS(euidaccess) LOOKS(eaccess) LOOKS(stat) LOOK
 LOOKS(lstat64) LOOKS(fstat) LOOKS(fstat64) LOOKS(fstatat) LOOKS(fstatat64) LOOKS(statx) LOOKS(readlink)
 LOOKS(readlinkat) LOOKS(opendir) LOOKS(realpath) LOOKS(getdents64) LOOKS(scandir)
 LOOKS(scandir64) LOOKS(getcwd) LOOKS(getxattr) LOOKS(lgetxattr) LOOKS(fgetxattr) LOOKS(lseek) LOOKS(lseek64)
-LOOKS(preadv) LOOKS(preadv64) LOOKS(preadv2) LOOKS(preadv64v2)
 
 CHANGES(rename) CHANGES(renameat) CHANGES(renameat2) CHANGES(unlink) CHANGES(unlinkat) CHANGES(remove)
 CHANGES(link) CHANGES(linkat) CHANGES(symlink) CHANGES(symlinkat) CHANGES(mkdir) CHANGES(mkdirat)
 CHANGES(mkdtemp) CHANGES(rmdir) CHANGES(mkfifo) CHANGES(mkfifoat) CHANGES(truncate) CHANGES(truncate64)
-CHANGES(ftruncate) CHANGES(ftruncate64) CHANGES(fallocate) CHANGES(fallocate64) CHANGES(posix_fallocate)
+CHANGES(ftruncate) CHANGES(ftruncate64) CHANGES(posix_fallocate)
 CHANGES(posix_fallocate64) CHANGES(chmod) CHANGES(fchmod) CHANGES(fchmodat) CHANGES(chown) CHANGES(fchown)
 CHANGES(lchown) CHANGES(fchownat) CHANGES(utime) CHANGES(utimes) CHANGES(utimensat) CHANGES(futimens)
-CHANGES(setxattr) CHANGES(lsetxattr) CHANGES(fsetxattr) CHANGES(removexattr) CHANGES(pwritev)
-CHANGES(pwritev64) CHANGES(pwritev2) CHANGES(pwritev64v2) CHANGES(copy_file_range) CHANGES(shm_open)
-CHANGES(shm_unlink)
+CHANGES(setxattr) CHANGES(lsetxattr) CHANGES(fsetxattr) CHANGES(removexattr)
+CHANGES(shm_open) CHANGES(shm_unlink)
+
+READS(preadv) READS(preadv64) READS(preadv2) READS(preadv64v2)
+WRITES(pwritev) WRITES(pwritev64) WRITES(pwritev2) WRITES(pwritev64v2) WRITES(copy_file_range) WRITES(fallocate)
+WRITES(fallocate64)
+WAITS(msync) WAITS(sync_file_range) WAITS(tcdrain)
     // clang-format on

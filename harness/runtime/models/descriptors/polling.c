@@ -58,7 +58,7 @@ static int keep_looking(const struct polling *polling, struct watcher *watcher) 
 
 static int poll_until(struct polling polling) {
     // A sleep has one object, so it is that of the first descriptor.
-    const void *object = polling.count ? description_of(polling.entries->fd)->object : &self->deadline;
+    const void *object = polling.count ? description_of(polling.entries->fd)->object : NO_OBJECT;
     struct watcher watcher = {.wait = {OP_POLL, object, place_of(polling.code), .deadline = polling.deadline},
                               .entries = NEW_ENTRIES(polling.count),
                               .count = polling.count};

@@ -176,7 +176,7 @@ static ssize_t attempt_accept(const struct descriptor_call *call, int descriptor
 INTERCEPT(int, accept4, int descriptor, struct sockaddr *address, socklen_t *size, int flags) {
     PASS_THROUGH(accept4, descriptor, (__SOCKADDR_ARG){address}, size, flags);
     struct meeting meeting = {
-        {descriptor, false, false, CALLER, attempt_accept}, address, .found_size = size, .flags = flags};
+        {descriptor, .code = CALLER, .attempt = attempt_accept}, address, .found_size = size, .flags = flags};
     return (int)call_when_ready(&meeting.call);
 }
 
@@ -198,7 +198,7 @@ static ssize_t attempt_connect(const struct descriptor_call *call, int descripto
 
 INTERCEPT(int, connect, int descriptor, const struct sockaddr *address, socklen_t size) {
     PASS_THROUGH(connect, descriptor, (__CONST_SOCKADDR_ARG){address}, size);
-    struct meeting meeting = {{descriptor, true, false, CALLER, attempt_connect},
+    struct meeting meeting = {{descriptor, true, .code = CALLER, .attempt = attempt_connect},
                               .address = (struct sockaddr *)address,
                               .size = size};
     meeting.blocks = !(system_call(SYS_fcntl, descriptor, F_GETFL) & O_NONBLOCK);

@@ -29,14 +29,13 @@ static void wait_for_turn(FILE *stream, uintptr_t code) {
     while (!admits(lock));
 }
 
-void await_stream(FILE *stream, uintptr_t code) {
-    if (!self) return;
-    // These calls act on a cancel only when they reach the kernel, which one does sooner or later.
-    if (must_cancel() && ++posix_self()->stream_calls == 0) cancellation_point(place_of(code));
+static void wait_for_stream(FILE *stream, uintptr_t code) {
     // What goes to the standard streams is for nobody inside the process.
     bool is_file = stream != stdin && stream != stdout && stream != stderr;
     if (is_file && !map_find(&locks, (uintptr_t)stream))
         step_before_call(OP_FILE, &all_files, place_of(code));
+    else
+        await_cancel(code);
     if (map_find(&locks, (uintptr_t)stream)) {
         wait_for_turn(stream, code);
         acquire(stream);
@@ -46,6 +45,16 @@ void await_stream(FILE *stream, uintptr_t code) {
     touch(&all_files, true);
     order_by_files((LIBC(__freadable)(stream) ? FILE_LOOKS : 0) |
                    (LIBC(__fwritable)(stream) ? FILE_CHANGES : 0));
+}
+
+struct stream_call begin_stream_call(FILE *stream, enum stream_use use, uintptr_t code) {
+    if (!self) return (struct stream_call){0};
+    // Format 1 has only this way for a cancel to act, and it stands for the buffer of stdout running full.
+    bool is_counted = run->is_in_format_1 || stream == stdout;
+    if (must_cancel() && is_counted && ++posix_self()->stream_calls == 0) cancellation_point(place_of(code));
+    wait_for_stream(stream, code);
+    return must_cancel() && !run->is_in_format_1 ? cancel_in_stream(stream, use, place_of(code))
+                                                 : (struct stream_call){0};
 }
 
 void hold_stream(FILE *stream) {
@@ -100,62 +109,70 @@ int __vfprintf_chk(FILE *stream, int level, const char *format, va_list argument
 int __isoc99_vfscanf(FILE *stream, const char *format, va_list arguments);
 int __isoc23_vfscanf(FILE *stream, const char *format, va_list arguments);
 
-#define LOCKS(stream, type, name, arguments, ...)                                                            \
+#define LOCKS(stream, use, type, name, arguments, ...)                                                       \
     INTERCEPT(type, name, __VA_ARGS__) {                                                                     \
-        await_stream(stream, CALLER);                                                                        \
+        USE_STREAM(stream, STREAM_##use);                                                                    \
         return AS_CALLED_FROM(CALLER, REAL(name) arguments);                                                 \
     }
 
-LOCKS(stdout, int, puts, (text), const char *text)
-LOCKS(stdout, int, putchar, (letter), int letter)
-LOCKS(stdin, int, getchar, (), void)
-LOCKS(stream, int, fputs, (text, stream), const char *text, FILE *stream)
-LOCKS(stream, int, fputc, (letter, stream), int letter, FILE *stream)
-LOCKS(stream, int, putc, (letter, stream), int letter, FILE *stream)
-LOCKS(stream, int, _IO_putc, (letter, stream), int letter, FILE *stream)
-LOCKS(stream, int, ungetc, (letter, stream), int letter, FILE *stream)
-LOCKS(stream, int, fgetc, (stream), FILE *stream)
-LOCKS(stream, int, getc, (stream), FILE *stream)
-LOCKS(stream, int, _IO_getc, (stream), FILE *stream)
-LOCKS(stream, int, fseeko, (stream, offset, from), FILE *stream, off_t offset, int from)
+LOCKS(stdout, WRITES, int, puts, (text), const char *text)
+LOCKS(stdout, WRITES, int, putchar, (letter), int letter)
+LOCKS(stdin, READS, int, getchar, (), void)
+LOCKS(stream, WRITES, int, fputs, (text, stream), const char *text, FILE *stream)
+LOCKS(stream, WRITES, int, fputc, (letter, stream), int letter, FILE *stream)
+LOCKS(stream, WRITES, int, putc, (letter, stream), int letter, FILE *stream)
+LOCKS(stream, WRITES, int, _IO_putc, (letter, stream), int letter, FILE *stream)
+LOCKS(stream, LOOKS, int, ungetc, (letter, stream), int letter, FILE *stream)
+LOCKS(stream, READS, int, fgetc, (stream), FILE *stream)
+LOCKS(stream, READS, int, getc, (stream), FILE *stream)
+LOCKS(stream, READS, int, _IO_getc, (stream), FILE *stream)
+LOCKS(stream, FLUSHES, int, fseeko, (stream, offset, from), FILE *stream, off_t offset, int from)
 INTERCEPT_AS(fseeko, fseeko64);
-LOCKS(stream, long, ftell, (stream), FILE *stream)
-LOCKS(stream, int, fseek, (stream, offset, from), FILE *stream, long offset, int from)
-LOCKS(stream, char *, fgets, (text, size, stream), char *text, int size, FILE *stream)
-LOCKS(stream, char *, __fgets_chk, (text, room, size, stream), char *text, size_t room, int size,
+LOCKS(stream, LOOKS, long, ftell, (stream), FILE *stream)
+LOCKS(stream, FLUSHES, int, fseek, (stream, offset, from), FILE *stream, long offset, int from)
+LOCKS(stream, READS, char *, fgets, (text, size, stream), char *text, int size, FILE *stream)
+LOCKS(stream, READS, char *, __fgets_chk, (text, room, size, stream), char *text, size_t room, int size,
       FILE *stream)
-LOCKS(stream, size_t, fwrite, (items, size, count, stream), const void *items, size_t size, size_t count,
-      FILE *stream)
-LOCKS(stream, size_t, fread, (items, size, count, stream), void *items, size_t size, size_t count,
-      FILE *stream)
-LOCKS(stream, size_t, __fread_chk, (items, room, size, count, stream), void *items, size_t room, size_t size,
+LOCKS(stream, WRITES, size_t, fwrite, (items, size, count, stream), const void *items, size_t size,
       size_t count, FILE *stream)
-LOCKS(stream, ssize_t, getline, (line, room, stream), char **line, size_t *room, FILE *stream)
-LOCKS(stream, ssize_t, getdelim, (line, room, end, stream), char **line, size_t *room, int end, FILE *stream)
+LOCKS(stream, READS, size_t, fread, (items, size, count, stream), void *items, size_t size, size_t count,
+      FILE *stream)
+LOCKS(stream, READS, size_t, __fread_chk, (items, room, size, count, stream), void *items, size_t room,
+      size_t size, size_t count, FILE *stream)
+LOCKS(stream, READS, ssize_t, getline, (line, room, stream), char **line, size_t *room, FILE *stream)
+LOCKS(stream, READS, ssize_t, getdelim, (line, room, end, stream), char **line, size_t *room, int end,
+      FILE *stream)
 INTERCEPT_AS(getdelim, __getdelim);
-LOCKS(stream, int, vfprintf, (stream, format, arguments), FILE *stream, const char *format, va_list arguments)
-LOCKS(stdout, int, vprintf, (format, arguments), const char *format, va_list arguments)
-LOCKS(stream, int, __vfprintf_chk, (stream, level, format, arguments), FILE *stream, int level,
+LOCKS(stream, WRITES, int, vfprintf, (stream, format, arguments), FILE *stream, const char *format,
+      va_list arguments)
+LOCKS(stdout, WRITES, int, vprintf, (format, arguments), const char *format, va_list arguments)
+LOCKS(stream, WRITES, int, __vfprintf_chk, (stream, level, format, arguments), FILE *stream, int level,
       const char *format, va_list arguments)
 
-#define LOCKS_AND_FORMATS(stream, name, call, ...)                                                           \
+#define LOCKS_AND_FORMATS(stream, use, name, call, ...)                                                      \
     INTERCEPT(int, name, __VA_ARGS__, ...) {                                                                 \
-        await_stream(stream, CALLER);                                                                        \
+        USE_STREAM(stream, STREAM_##use);                                                                    \
         RETURN_WITH_ARGUMENTS(format, AS_CALLED_FROM(CALLER, call));                                         \
     }
 
-LOCKS_AND_FORMATS(stdout, printf, REAL(vfprintf)(stdout, format, arguments), const char *format)
-LOCKS_AND_FORMATS(stream, fprintf, REAL(vfprintf)(stream, format, arguments), FILE *stream,
+LOCKS_AND_FORMATS(stdout, WRITES, printf, REAL(vfprintf)(stdout, format, arguments), const char *format)
+LOCKS_AND_FORMATS(stream, WRITES, fprintf, REAL(vfprintf)(stream, format, arguments), FILE *stream,
                   const char *format)
-LOCKS_AND_FORMATS(stdout, __printf_chk, REAL(__vfprintf_chk)(stdout, level, format, arguments), int level,
-                  const char *format)
-LOCKS_AND_FORMATS(stream, __fprintf_chk, REAL(__vfprintf_chk)(stream, level, format, arguments), FILE *stream,
+LOCKS_AND_FORMATS(stdout, WRITES, __printf_chk, REAL(__vfprintf_chk)(stdout, level, format, arguments),
                   int level, const char *format)
-LOCKS_AND_FORMATS(stream, __isoc99_fscanf, REAL(__isoc99_vfscanf)(stream, format, arguments), FILE *stream,
+LOCKS_AND_FORMATS(stream, WRITES, __fprintf_chk, REAL(__vfprintf_chk)(stream, level, format, arguments),
+                  FILE *stream, int level, const char *format)
+LOCKS_AND_FORMATS(stream, READS, __isoc99_fscanf, REAL(__isoc99_vfscanf)(stream, format, arguments),
+                  FILE *stream, const char *format)
+LOCKS_AND_FORMATS(stdin, READS, __isoc99_scanf, REAL(__isoc99_vfscanf)(stdin, format, arguments),
                   const char *format)
-LOCKS_AND_FORMATS(stdin, __isoc99_scanf, REAL(__isoc99_vfscanf)(stdin, format, arguments), const char *format)
-LOCKS(stream, int, __isoc99_vfscanf, (stream, format, arguments), FILE *stream, const char *format,
+LOCKS(stream, READS, int, __isoc99_vfscanf, (stream, format, arguments), FILE *stream, const char *format,
       va_list arguments)
+
+INTERCEPT(void, perror, const char *text) {
+    if (self && !run->is_in_format_1) begin_stream_call(stderr, STREAM_WRITES, CALLER);
+    LIBC(perror)(text);
+}
 
 // From glibc 2.38 on, the headers name these. They differ only in knowing %b.
 static int scan_as_c23(FILE *stream, const char *format, va_list arguments) {
@@ -164,12 +181,12 @@ static int scan_as_c23(FILE *stream, const char *format, va_list arguments) {
     return real(stream, format, arguments);
 }
 
-LOCKS_AND_FORMATS(stream, __isoc23_fscanf, scan_as_c23(stream, format, arguments), FILE *stream,
+LOCKS_AND_FORMATS(stream, READS, __isoc23_fscanf, scan_as_c23(stream, format, arguments), FILE *stream,
                   const char *format)
-LOCKS_AND_FORMATS(stdin, __isoc23_scanf, scan_as_c23(stdin, format, arguments), const char *format)
+LOCKS_AND_FORMATS(stdin, READS, __isoc23_scanf, scan_as_c23(stdin, format, arguments), const char *format)
 
 INTERCEPT(int, __isoc23_vfscanf, FILE *stream, const char *format, va_list arguments) {
-    await_stream(stream, CALLER);
+    USE_STREAM(stream, STREAM_READS);
     return AS_CALLED_FROM(CALLER, scan_as_c23(stream, format, arguments));
 }
 

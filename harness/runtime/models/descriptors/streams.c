@@ -6,6 +6,7 @@
 #include "models/model.h"
 #include "models/processes/children.h"
 #include "models/processes/identity.h"
+#include "models/threads/cancel.h"
 
 #include <fcntl.h>
 #include <pthread.h>
@@ -91,6 +92,7 @@ INTERCEPT(FILE *, fopen, const char *path, const char *mode) {
     }
     char buffer[PATH_SIZE];
     before_file_call(*mode == 'r' ? FILE_LOOKS : FILE_LOOKS_AND_CHANGES, CALLER);
+    if (!LIBC(strchr)(mode, 'c')) new_cancellation_point(HERE);
     FILE *stream = REAL(fopen)(real_path(path, buffer), mode);
     if (stream) add_descriptor(descriptor_of_stream(stream), DESCRIPTOR_FILE);
     return stream;
@@ -99,6 +101,7 @@ INTERCEPT_AS(fopen, fopen64);
 
 INTERCEPT(FILE *, freopen, const char *path, const char *mode, FILE *stream) {
     if (self) before_file_call(FILE_LOOKS_AND_CHANGES, CALLER);
+    if (self && !LIBC(strchr)(mode, 'c')) new_cancellation_point(HERE);
     if (self) before_replacing(descriptor_of_stream(stream));
     if (self) drop_descriptor(descriptor_of_stream(stream));
     return REAL(freopen)(path, mode, stream);
@@ -107,7 +110,7 @@ INTERCEPT_AS(freopen, freopen64);
 
 INTERCEPT(int, fclose, FILE *stream) {
     PASS_THROUGH(fclose, stream);
-    await_stream(stream, CALLER);
+    begin_stream_call(stream, STREAM_FLUSHES, CALLER);
     const struct cookie *cookie = map_find(&cookies, (uintptr_t)stream);
     if (!cookie) {
         before_replacing(descriptor_of_stream(stream));
@@ -120,6 +123,7 @@ INTERCEPT(int, fclose, FILE *stream) {
     *map_place(&cookies, (uintptr_t)stream) = NULL;
     LIBC(fclose)(stream);
     errno = error;
+    WITHOUT_CANCEL;
     failure |= intercepted_close(cookie->descriptor);
     return cookie->child ? wait_for_child(cookie->child) : failure;
 }
@@ -132,7 +136,7 @@ INTERCEPT(int, pclose, FILE *stream) {
 INTERCEPT(int, fflush, FILE *stream) {
     PASS_THROUGH(fflush, stream);
     int failure = 0;
-    if (stream) await_stream(stream, CALLER);
+    if (stream) begin_stream_call(stream, STREAM_FLUSHES, CALLER);
     if (!stream && has_streams_beside_the_standard_ones()) before_file_call(FILE_CHANGES, CALLER);
     for (size_t index = 0; !stream && cookies.entries && index <= cookies.mask; index++) {
         const struct cookie *cookie = cookies.entries[index].value;

@@ -11,10 +11,24 @@
 FILE *open_modelled_stream(int descriptor, const char *mode, pid_t child);
 
 // stream_locks.c
+enum stream_use { STREAM_LOOKS, STREAM_READS, STREAM_WRITES, STREAM_FLUSHES };
+// All zero, unless a cancel is to act if the call turns out to have emptied the buffer.
+struct stream_call {
+    FILE *stream;
+    size_t pending;
+    uintptr_t place;
+};
 // Returns when no other thread holds the stream. The C library's own lock is held only where no switch is.
-void await_stream(FILE *stream, uintptr_t code);
+struct stream_call begin_stream_call(FILE *stream, enum stream_use use, uintptr_t code);
+#define USE_STREAM(stream, use)                                                                              \
+    __attribute__((cleanup(end_stream_call))) struct stream_call stream_call =                               \
+        begin_stream_call(stream, use, CALLER)
 // These two are no steps.
 void hold_stream(FILE *stream);
 void let_go_of_stream(FILE *stream);
+
+// stream_cancels.c: acts on the running thread's cancel if the call will reach the kernel, or has.
+struct stream_call cancel_in_stream(FILE *stream, enum stream_use use, uintptr_t place);
+void end_stream_call(const struct stream_call *call);
 
 #endif

@@ -60,14 +60,20 @@ INTERCEPT(int, sendmmsg, int descriptor, struct mmsghdr *messages, unsigned coun
 }
 
 INTERCEPT(int, vdprintf, int descriptor, const char *format, va_list arguments) {
-    if (!self || description_of(descriptor)->kind < DESCRIPTOR_FOREIGN)
+    PASS_THROUGH(vdprintf, descriptor, format, arguments);
+    if (description_of(descriptor)->kind < DESCRIPTOR_FOREIGN) {
+        await_cancel(CALLER);
+        new_cancellation_point(HERE);
         return REAL(vdprintf)(descriptor, format, arguments);
+    }
     char *text = NULL;
     int size = REAL(vasprintf)(&text, format, arguments);
     if (size < 0) return size;
-    size = (int)intercepted_write(descriptor, text, (size_t)size);
+    int done = 0;
+    for (ssize_t more = 0; done < size && more >= 0; done += (int)GREATER(more, 0))
+        more = intercepted_write(descriptor, text + done, (size_t)(size - done));
     free(text);
-    return size;
+    return done == size ? size : -1;
 }
 
 INTERCEPT(int, dprintf, int descriptor, const char *format, ...) {
@@ -117,8 +123,9 @@ static ssize_t attempt_sendfile(const struct descriptor_call *call, int descript
 
 INTERCEPT(ssize_t, sendfile, int descriptor, int source, off_t *offset, size_t size) {
     PASS_THROUGH(sendfile, descriptor, source, offset, size);
+    WITHOUT_CANCEL;
     struct file_transfer transfer = {
-        {descriptor, true, false, CALLER, attempt_sendfile}, source, offset, size};
+        {descriptor, true, .code = CALLER, .attempt = attempt_sendfile}, source, offset, size};
     return call_when_ready(&transfer.call);
 }
 INTERCEPT_AS(sendfile, sendfile64);

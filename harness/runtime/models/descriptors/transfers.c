@@ -45,10 +45,12 @@ static ssize_t keep_attempting(const struct descriptor_call *call, struct watche
         long flags = system_call(SYS_fcntl, descriptor, F_GETFL);
         ssize_t result = AS_CALLED_FROM(call->code, attempt_once(call, watcher, flags));
         if (result >= 0 || errno != EAGAIN || call->never_waits || flags & O_NONBLOCK) return result;
+        if (call->has_begun && posix_self()->interruption) return fail_with(EINTR);
         if (!watcher->wait.deadline) watcher->wait.deadline = deadline_of_socket(descriptor, call->sends);
         int error = watch(watcher);
         if (error == ETIMEDOUT) return fail_with(EAGAIN);
-        if (is_cut_short(error, watcher->wait.deadline)) return fail_with(EINTR);
+        if (is_cut_short(error, watcher->wait.deadline) || (error && call->has_begun))
+            return fail_with(EINTR);
     }
 }
 
@@ -75,9 +77,15 @@ static ssize_t call_on_blocking_file(const struct descriptor_call *call, const v
     return result;
 }
 
+static bool is_cancelled_in_kernel(void) {
+    return must_cancel() && cancels_completed_calls() && is_overtaken_by_cancel();
+}
+
 ssize_t call_when_ready(const struct descriptor_call *call) {
+    bool was_cancelled = must_cancel();
     step(call->sends ? OP_SEND : OP_RECEIVE, description_of(call->descriptor)->object, place_of(call->code));
-    cancellation_point(place_of(call->code));
+    // The cancel may have come once the thread was in the kernel.
+    if (was_cancelled || !is_cancelled_in_kernel()) cancellation_point(place_of(call->code));
     const struct description *description = known_description(call->descriptor);
     const void *object = self->object;
     if (call->descriptor > STDERR_FILENO && (!description || description->kind == DESCRIPTOR_FILE))
@@ -87,6 +95,7 @@ ssize_t call_when_ready(const struct descriptor_call *call) {
                          : AS_CALLED_FROM(call->code, call->attempt(call, call->descriptor, 0));
     if (result > 0) note_unseen_progress();
     (result > 0 ? note_change() : note_poll(object));
+    if (is_cancelled_in_kernel()) cancellation_point(place_of(call->code));
     if (result >= 0) return result;
     int error = errno;
     if (error == EPIPE && collect_real_signals()) deliver_signals();
@@ -135,21 +144,19 @@ static ssize_t attempt_transfer(const struct descriptor_call *call, int descript
 
 // Whether the kernel would go on until all is transferred.
 static bool wants_all(const struct transfer *transfer) {
-    int descriptor = transfer->call.descriptor, type = 0;
-    socklen_t size = sizeof type;
+    int descriptor = transfer->call.descriptor;
     if (!transfer->call.sends && (transfer->flags & (MSG_WAITALL | MSG_PEEK)) != MSG_WAITALL) return false;
     if (transfer->call.never_waits || description_of(descriptor)->kind < DESCRIPTOR_FOREIGN ||
         system_call(SYS_fcntl, descriptor, F_GETFL) & O_NONBLOCK)
         return false;
-    if (system_call(SYS_getsockopt, descriptor, SOL_SOCKET, SO_TYPE, &type, &size) == 0)
-        return type == SOCK_STREAM;
-    // An eventfd takes its 8 bytes and no more, and cannot be told from a pipe otherwise.
-    return system_call(SYS_lseek, descriptor, 0, SEEK_CUR) < 0;
+    return framing_of(descriptor) >= FRAMING_PIPE;
 }
 
 static size_t transfer_rest(struct transfer transfer, size_t done) {
     const struct msghdr whole = transfer.message;
     size_t end = 0;
+    transfer.call.has_begun = true;
+    posix_self()->interruption = 0;
     for (const struct iovec *part = whole.msg_iov; part < whole.msg_iov + whole.msg_iovlen; part++)
         for (end += part->iov_len; done < end;) {
             struct iovec rest = {(char *)part->iov_base + part->iov_len - (end - done), end - done};
@@ -159,6 +166,7 @@ static size_t transfer_rest(struct transfer transfer, size_t done) {
             errno = error;
             if (more <= 0) return done;
             done += (size_t)more;
+            if (posix_self()->interruption) return done;
         }
     return done;
 }
@@ -180,9 +188,13 @@ static ssize_t transfer(struct descriptor_call call, struct msghdr *message, con
     if (message->msg_iovlen > IOV_MAX) return fail_with(socket_flags ? EMSGSIZE : EINVAL);
     if (call.sends && message->msg_name) note_destination(message->msg_name);
     struct transfer transfer = {call, *message, flags, socket_flags};
+    const struct msghdr whole = *message;
+    if (may_meet_fault(FAULT_SHORT_IO)) cut_short_perhaps(&call, flags, &transfer.message);
     if (call.sends) examine_parts(&transfer, SIZE_MAX);
     ssize_t done = call_when_ready(&transfer.call);
     *message = transfer.message;
+    message->msg_iov = whole.msg_iov;
+    message->msg_iovlen = whole.msg_iovlen;
     if (done > 0) done = (ssize_t)transfer_rest(transfer, (size_t)done);
     if (done > 0 && !call.sends) examine_parts(&transfer, (size_t)done);
     return done;

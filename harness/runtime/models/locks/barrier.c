@@ -1,6 +1,7 @@
 // Barriers. Those who are released never look at the barrier again, so any of them may destroy and free it at
 // once.
 #include "models/processes/memory_maps.h"
+#include "models/threads/cancel.h"
 
 #include <limits.h>
 #include <pthread.h>
@@ -8,12 +9,18 @@
 // Each waiter has an ordering token of its own, so a fast thread's next round leaks nothing into this one.
 static const void *token_of(const struct thread *thread) { return &thread->wait; }
 
+// One that has left its sleep to run a handler is waiting all the same.
+static void for_each_waiter(const void *barrier, void (*visit)(const void *token)) {
+    for (const struct thread *waiter = first_sleeper(barrier); waiter; waiter = waiter->next_sleeper)
+        visit(token_of(waiter));
+    for (uint32_t slot = 0; UNLIKELY(may_be_interrupted()) && slot < run->slot_count; slot++)
+        if (posix_threads[slot].left_wait == barrier) visit(token_of(&threads[slot]));
+}
+
 static void release_round(const struct barrier *barrier) {
-    const struct thread *first = first_sleeper(barrier);
-    for (const struct thread *waiter = first; waiter; waiter = waiter->next_sleeper)
-        acquire(token_of(waiter));
-    for (const struct thread *waiter = first; waiter; waiter = waiter->next_sleeper)
-        release(token_of(waiter));
+    for_each_waiter(barrier, acquire);
+    for_each_waiter(barrier, release);
+    notify_those_in_handlers(barrier);
     wake_all(barrier, UINT32_MAX);
 }
 
@@ -57,7 +64,7 @@ INTERCEPT(int, pthread_barrier_wait, pthread_barrier_t *object) {
     }
     release(token_of(self));
     struct wait wait = {.operation = OP_BARRIER, .object = barrier, .place = HERE, .deadline = NO_DEADLINE};
-    while (sleep_on(&wait) != WAKE_NOTIFY) {
+    while (sleep_on(&wait) != WAKE_NOTIFY && returns_to_wait()) {
     }
     acquire(token_of(self));
     return 0;

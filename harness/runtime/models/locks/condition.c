@@ -14,19 +14,9 @@ HOT void use(enum operation operation, const pthread_cond_t *condition, uintptr_
 
 // As in glibc, a wait goes on after a signal's handler, unless it has missed a notify meanwhile.
 COLD static enum wake_cause resume_after_handler(const struct wait *wait) {
-    struct posix_thread *me = posix_self();
     enum wake_cause cause = WAKE_INTERRUPT;
-    while (cause == WAKE_INTERRUPT && me->left_condition && !must_cancel()) {
-        me->left_condition = NULL;
-        cause = sleep_on(wait);
-    }
-    me->left_condition = NULL;
+    while (cause == WAKE_INTERRUPT && returns_to_wait() && !must_cancel()) cause = sleep_on(wait);
     return cause;
-}
-
-COLD static void notify_those_in_handlers(const pthread_cond_t *condition) {
-    for (uint32_t slot = 0; slot < run->slot_count; slot++)
-        if (posix_threads[slot].left_condition == condition) posix_threads[slot].left_condition = NULL;
 }
 
 int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct timeout timeout,
@@ -49,21 +39,24 @@ int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct tim
                         .lock = inside_mutex(mutex)->holder ? NULL : &inside_mutex(mutex)->holder};
     enum wake_cause cause = sleep_on(&wait);
     if (UNLIKELY(cause == WAKE_INTERRUPT)) cause = resume_after_handler(&wait);
+    bool is_overtaken = cause != WAKE_INTERRUPT && is_overtaken_by_cancel();
+    // As in glibc, a waiter that is cancelled passes on the notify that it has used up.
+    if (UNLIKELY(is_overtaken) && cause == WAKE_NOTIFY) wake_one(condition, UINT32_MAX);
     error = mutex_return_from_wait(mutex, code);
-    if (UNLIKELY(cause == WAKE_INTERRUPT)) cancellation_point(wait.place);
+    if (UNLIKELY(cause == WAKE_INTERRUPT || is_overtaken)) cancellation_point(wait.place);
     return error ? error : cause == WAKE_TIMEOUT ? ETIMEDOUT : 0;
 }
 
 int condition_signal(pthread_cond_t *condition, uintptr_t code) {
     use(OP_SIGNAL, condition, code);
-    if (UNLIKELY(may_be_interrupted())) notify_those_in_handlers(condition);
+    notify_those_in_handlers(condition);
     note_notify(wake_one(condition, UINT32_MAX) != NULL);
     return 0;
 }
 
 int condition_broadcast(pthread_cond_t *condition, uintptr_t code) {
     use(OP_BROADCAST, condition, code);
-    if (UNLIKELY(may_be_interrupted())) notify_those_in_handlers(condition);
+    notify_those_in_handlers(condition);
     note_notify(wake_all(condition, UINT32_MAX));
     return 0;
 }

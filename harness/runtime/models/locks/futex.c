@@ -9,7 +9,13 @@
 
 #include <linux/futex.h>
 
-static long wait_on(const uint32_t *word, uint32_t expected, int64_t deadline, uint32_t bits,
+// The kernel knows a private futex and a shared one by different keys, even at one address. So each kind has
+// bits of its own for the scheduler to match.
+static uint64_t bits_of(const long arguments[6], uint32_t bitset) {
+    return arguments[1] & FUTEX_PRIVATE_FLAG ? bitset : (uint64_t)bitset << 32;
+}
+
+static long wait_on(const uint32_t *word, uint32_t expected, int64_t deadline, uint64_t bits,
                     uintptr_t place) {
     if (!word) return -EFAULT;
     step(OP_FUTEX_WAIT, word, place);
@@ -21,6 +27,7 @@ static long wait_on(const uint32_t *word, uint32_t expected, int64_t deadline, u
                         .may_wake_spuriously = true,
                         .ignored = ~bits};
     for (struct posix_thread *me = posix_self(); *word == expected;) {
+        if (meet_fault(FAULT_INTERRUPTS, 1)) return -EINTR;
         me->interruption = 0;
         enum wake_cause cause = sleep_on(&wait);
         pass_kernel_barrier(word);
@@ -37,7 +44,7 @@ static uint32_t count_sleepers(const void *word) {
     return count;
 }
 
-static uint32_t wake(const void *word, int most, uint32_t bits) {
+static uint32_t wake(const void *word, int most, uint64_t bits) {
     if (most > 1 && (uint32_t)most >= count_sleepers(word)) return wake_all(word, bits);
     uint32_t woken = 0;
     // The kernel wakes one even when asked for none.
@@ -50,17 +57,17 @@ static long notified(uint32_t count) {
     return count;
 }
 
-static long requeue(const uint32_t *word, int to_wake, int to_move, const uint32_t *other) {
-    uint32_t count = to_wake ? wake(word, to_wake, UINT32_MAX) : 0;
+static long requeue(const uint32_t *word, int to_wake, int to_move, const uint32_t *other, uint64_t bits) {
+    uint32_t count = to_wake ? wake(word, to_wake, bits) : 0;
     for (uint32_t left = LESSER((uint32_t)to_move, count_sleepers(word)); left; left--)
-        count += move_sleeper(word, other);
+        count += move_sleeper(word, other, bits);
     return notified(count);
 }
 
 static int twelve_bits(uint32_t encoded) { return (int)(encoded << 20) >> 20; }
 
 static long change_and_wake(const uint32_t *word, int most, int most_of_other, uint32_t *other,
-                            uint32_t encoded) {
+                            uint32_t encoded, uint64_t bits) {
     uint32_t old = *other, operand = (uint32_t)twelve_bits(encoded >> 12);
     if (encoded >> 28 & FUTEX_OP_OPARG_SHIFT) operand = UINT32_C(1) << operand % 32;
     int left = (int)old, right = twelve_bits(encoded);
@@ -82,13 +89,13 @@ static long change_and_wake(const uint32_t *word, int most, int most_of_other, u
     *other = results[change];
     release(other);
     note_change();
-    uint32_t count = wake(word, most, UINT32_MAX);
-    return notified(count + (verdicts[test] ? wake(other, most_of_other, UINT32_MAX) : 0));
+    uint32_t count = wake(word, most, bits);
+    return notified(count + (verdicts[test] ? wake(other, most_of_other, bits) : 0));
 }
 
 static long start_wait(const long arguments[6], bool has_bits, uintptr_t place) {
     const struct timespec *time = (const struct timespec *)arguments[3];
-    uint32_t bits = has_bits ? (uint32_t)arguments[5] : UINT32_MAX;
+    uint64_t bits = bits_of(arguments, has_bits ? (uint32_t)arguments[5] : UINT32_MAX);
     if (!bits || (time && !is_valid_duration(time))) return -EINVAL;
     clockid_t clock = arguments[1] & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
     return wait_on((const uint32_t *)arguments[0], (uint32_t)arguments[2],
@@ -110,14 +117,16 @@ long futex_call(const long arguments[6], uintptr_t place) {
     if (!word) return 0;
     step(OP_FUTEX_WAKE, word, place);
     pass_kernel_barrier(word);
+    uint64_t all = bits_of(arguments, UINT32_MAX);
     switch (command) {
-    case FUTEX_WAKE: return notified(wake(word, count, UINT32_MAX));
-    case FUTEX_WAKE_BITSET: return third ? notified(wake(word, count, third)) : -EINVAL;
-    case FUTEX_WAKE_OP: return change_and_wake(word, count, second, other, third);
+    case FUTEX_WAKE: return notified(wake(word, count, all));
+    case FUTEX_WAKE_BITSET: return third ? notified(wake(word, count, bits_of(arguments, third))) : -EINVAL;
+    case FUTEX_WAKE_OP: return change_and_wake(word, count, second, other, third, all);
     case FUTEX_REQUEUE:
     case FUTEX_CMP_REQUEUE:
         if (count < 0 || second < 0 || (uintptr_t)other % sizeof *other) return -EINVAL;
-        return command == FUTEX_CMP_REQUEUE && *word != third ? -EAGAIN : requeue(word, count, second, other);
+        return command == FUTEX_CMP_REQUEUE && *word != third ? -EAGAIN
+                                                              : requeue(word, count, second, other, all);
     default: return -ENOSYS;
     }
 }

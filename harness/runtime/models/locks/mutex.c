@@ -40,7 +40,7 @@ HOT int wait_and_take(pthread_mutex_t *mutex, int64_t deadline, uintptr_t code) 
         step_at_gate((struct gate){OP_LOCK, mutex, mutex, place_of(code), deadline,
                                    !inside_mutex(mutex)->holder, holder_of(mutex)});
         use(mutex, code);
-    } while (UNLIKELY(inside_mutex(mutex)->holder) && run->now < deadline);
+    } while (UNLIKELY(inside_mutex(mutex)->holder) && !has_timed_out(deadline));
     return inside_mutex(mutex)->holder ? ETIMEDOUT : take(mutex);
 }
 

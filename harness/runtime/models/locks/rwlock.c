@@ -67,7 +67,7 @@ static bool wait_for_turn(const struct rwlock *lock, bool writes, int64_t deadli
                                    writes ? lock : reader_gate(lock), place_of(code), deadline,
                                    admits(lock, writes), writes ? holder_of(lock) : lock->writer - 1});
         use(lock, code);
-    } while (!admits(lock, writes) && run->now < deadline);
+    } while (!admits(lock, writes) && !has_timed_out(deadline));
     return admits(lock, writes);
 }
 

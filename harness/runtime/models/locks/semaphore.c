@@ -28,15 +28,20 @@ static int wait_until(sem_t *object, struct timeout timeout, uintptr_t code) {
     struct semaphore *semaphore = (struct semaphore *)object;
     note_wait(OP_SEM_WAIT, place_of(code), !semaphore->count);
     check_before_waiting(object, code);
-    posix_self()->interruption = 0;
+    step_before_blocking(object, place_of(code));
+    struct posix_thread *me = posix_self();
+    me->interruption = 0;
+    me->was_interrupted_asleep = false;
     cancellation_point(place_of(code));
     do {
+        if (!semaphore->count && meet_fault(FAULT_INTERRUPTS, 1)) return fail_with(EINTR);
         step_at_gate((struct gate){OP_SEM_WAIT, object, object, place_of(code), deadline, semaphore->count,
                                    NO_THREAD});
         cancellation_point(place_of(code));
-        if (!use(object, code)->count && is_cut_short(posix_self()->interruption, deadline))
-            return fail_with(EINTR);
-    } while (!semaphore->count && run->now < deadline);
+        // A wait that a handler has cut short does not look for a permit again.
+        bool has_waited = !use(object, code)->count || (me->was_interrupted_asleep && !run->is_in_format_1);
+        if (has_waited && is_cut_short(me->interruption, deadline)) return fail_with(EINTR);
+    } while (!semaphore->count && !has_timed_out(deadline));
     return semaphore->count ? take(semaphore) : fail_with(ETIMEDOUT);
 }
 

@@ -3,6 +3,7 @@
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/processes/memory_maps.h"
+#include "models/threads/cancel.h"
 #include "models/threads/posix_thread.h"
 
 #include <sys/random.h>
@@ -15,22 +16,28 @@ void fill_with_pinned_bytes(void *buffer, size_t size) {
     note_unseen_progress();
 }
 
-INTERCEPT(ssize_t, getrandom, void *buffer, size_t size, unsigned flags) {
+static ssize_t draw_bytes(void *buffer, size_t size, unsigned flags, uintptr_t code) {
     if (!self || runs_by_itself()) return LIBC(getrandom)(buffer, size, flags);
     if (flags & ~(unsigned)(GRND_NONBLOCK | GRND_RANDOM | GRND_INSECURE)) return fail_with(EINVAL);
     if (!buffer && size) return fail_with(EFAULT);
-    note_write(buffer, size, CALLER);
+    note_write(buffer, size, code);
     fill_with_pinned_bytes(buffer, size);
     return (ssize_t)size;
 }
 
+INTERCEPT(ssize_t, getrandom, void *buffer, size_t size, unsigned flags) {
+    if (self) await_cancel(CALLER);
+    if (self) new_cancellation_point(HERE);
+    return draw_bytes(buffer, size, flags, CALLER);
+}
+
 INTERCEPT(int, getentropy, void *buffer, size_t size) {
     enum { MOST_BYTES = 256 };
-    return size > MOST_BYTES ? fail_with(EIO) : intercepted_getrandom(buffer, size, 0) < 0 ? -1 : 0;
+    return size > MOST_BYTES ? fail_with(EIO) : draw_bytes(buffer, size, 0, CALLER) < 0 ? -1 : 0;
 }
 
 INTERCEPT(void, arc4random_buf, void *buffer, size_t size) {
-    for (ssize_t more; size && (more = intercepted_getrandom(buffer, size, 0)) > 0; size -= (size_t)more)
+    for (ssize_t more; size && (more = draw_bytes(buffer, size, 0, CALLER)) > 0; size -= (size_t)more)
         buffer = (char *)buffer + more;
 }
 

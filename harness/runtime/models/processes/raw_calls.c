@@ -3,19 +3,24 @@
 
 #include "carrier/carrier.h"
 #include "models/model.h"
+#include "models/processes/absent_features.h"
 
 #include <link.h>
 #include <linux/filter.h>
 #include <linux/seccomp.h>
 #include <sys/prctl.h>
 
-enum { MARK = 0x4865, FUTEX_WAITV = 449 };
+enum { MARK = 0x4865 };
 
 static const struct {
     uint32_t number;
     const char *name;
-} trapped[] = {{SYS_futex, "futex"},   {FUTEX_WAITV, "futex_waitv"}, {SYS_clone, "clone"},
-               {SYS_clone3, "clone3"}, {SYS_fork, "fork"},           {SYS_vfork, "vfork"}};
+} trapped[] = {{SYS_futex, "futex"}, {SYS_clone, "clone"}, {SYS_clone3, "clone3"},
+               {SYS_fork, "fork"},   {SYS_vfork, "vfork"},
+#define TRAPPED(number, feature) {number, feature},
+               ABSENT_CALLS(TRAPPED)
+#undef TRAPPED
+};
 
 struct filter {
     struct sock_filter code[BPF_MAXINSNS];
@@ -84,7 +89,11 @@ void trap_raw_calls(void) {
                 (&(struct sock_fprog){filter.size, filter.code}));
 }
 
-void refuse_raw_call(const siginfo_t *information) {
+bool answer_raw_call(const siginfo_t *information, void *context) {
+    if (information->si_errno == MARK && is_absent(information->si_syscall)) {
+        set_result_of_system_call(context, -ENOSYS);
+        return true;
+    }
     for (size_t index = 0; information->si_errno == MARK && index < COUNT_OF(trapped); index++) {
         if ((uint32_t)information->si_syscall != trapped[index].number) continue;
         spoil_process();
@@ -92,4 +101,5 @@ void refuse_raw_call(const siginfo_t *information) {
                 "a raw %s system call bypasses the C library, where heddle cannot control it",
                 trapped[index].name);
     }
+    return false;
 }

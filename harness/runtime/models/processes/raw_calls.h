@@ -3,11 +3,12 @@
 #define HEDDLE_MODELS_PROCESSES_RAW_CALLS_H
 
 #include <signal.h>
+#include <stdbool.h>
 
 // Has the kernel send SIGSYS for those that wait, wake or start a thread. Where it will not, a run that
 // blocks in one still ends as stalled.
 void trap_raw_calls(void);
-// Returns if the SIGSYS has another cause.
-void refuse_raw_call(const siginfo_t *information);
+// Returns whether it has answered the trapped call that a SIGSYS tells of. It ends the run if it cannot.
+bool answer_raw_call(const siginfo_t *information, void *context);
 
 #endif

@@ -2,6 +2,7 @@
 #include "models/processes/refusals.h"
 
 #include "models/model.h"
+#include "models/threads/cancel.h"
 
 #include <aio.h>
 #include <fcntl.h>
@@ -9,6 +10,7 @@
 #include <netdb.h>
 #include <pty.h>
 #include <sched.h>
+#include <string.h>
 #include <sys/file.h>
 #include <sys/msg.h>
 #include <sys/sem.h>
@@ -44,10 +46,16 @@ REFUSE(getaddrinfo_a, (mode, requests, count, event), int mode, struct gaicb **r
        struct sigevent *event)
 REFUSE(mq_notify, (queue, event), mqd_t queue, const struct sigevent *event)
 
-static bool must_not_block(uintptr_t place) {
+static bool must_not_block(bool may_cancel, uintptr_t place) {
     if (!self || runs_by_itself()) return false;
     step(OP_CONTROL, NULL, place);
+    if (may_cancel) new_cancellation_point(place);
     return true;
+}
+
+static bool is_cancellation_point(const char *name, bool may_block) {
+    return strcmp(name, "flock") != 0 && strncmp(name, "sem", strlen("sem")) != 0 &&
+           (may_block || strcmp(name, "lockf") != 0);
 }
 
 static long refuse_if_blocked(const char *name, long result) {
@@ -59,7 +67,8 @@ static long refuse_if_blocked(const char *name, long result) {
 // The call is made in its form that never blocks, and refused only if the real one would have.
 #define REFUSE_TO_BLOCK(type, name, may_block, arguments, attempt, ...)                                      \
     INTERCEPT(type, name, __VA_ARGS__) {                                                                     \
-        if (!must_not_block(HERE) || !(may_block)) return REAL(name) arguments;                              \
+        if (!must_not_block(is_cancellation_point(#name, may_block), HERE) || !(may_block))                  \
+            return REAL(name) arguments;                                                                     \
         return (type)refuse_if_blocked(#name, attempt);                                                      \
     }
 
@@ -114,7 +123,7 @@ REFUSE_TO_BLOCK(ssize_t, vmsplice, !(flags & SPLICE_F_NONBLOCK), (descriptor, pa
                 const struct iovec *parts, size_t count, unsigned flags)
 
 int lock_record(int descriptor, int command, long argument, uintptr_t place) {
-    if (!must_not_block(place)) return REAL(fcntl)(descriptor, command, argument);
+    if (!must_not_block(true, place)) return REAL(fcntl)(descriptor, command, argument);
     return (int)refuse_if_blocked(
         "fcntl", REAL(fcntl)(descriptor, command == F_SETLKW ? F_SETLK : F_OFD_SETLK, argument));
 }

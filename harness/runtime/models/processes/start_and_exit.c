@@ -160,6 +160,7 @@ static void flush_streams(void) {
 }
 
 void process_exit(int status, uintptr_t code) {
+    if (UNLIKELY((status & 0xff) != rules->expect_exit)) note_giving_up();
     // The last destructor is the compiler's own.
     if (posix_self()->local_destructors || (!exit_handlers && destructors_end - destructors > 1))
         step_before_call(OP_DESTRUCTORS, NULL, code);

@@ -2,9 +2,11 @@
 #include "memory/membarrier.h"
 #include "models/descriptors/file_calls.h"
 #include "models/locks/futex.h"
+#include "models/processes/absent_features.h"
 #include "models/processes/identity.h"
 #include "models/processes/memory_maps.h"
 #include "models/processes/refusals.h"
+#include "models/threads/cancel.h"
 #include "models/threads/posix_thread.h"
 
 #include <linux/futex.h>
@@ -51,7 +53,7 @@
 
 #define REFUSED_CALLS(X) \
     X(clone) X(clone3) X(vfork) X(execveat) X(pselect6) X(rt_sigaction) X(signalfd) X(signalfd4) \
-    X(timer_create) X(io_getevents) X(io_pgetevents) X(io_uring_enter) X(futex_waitv)
+    X(timer_create) X(io_getevents) X(io_pgetevents)
 // clang-format on
 
 #define DECLARE(name, type) DECLARE_MODEL(name);
@@ -119,9 +121,12 @@ static long call_in_run(long number, long arguments[6], uintptr_t place) {
     case SYS_getdents64: before_file_call(FILE_LOOKS, CALLER); break;
     default: break;
     }
+    if (is_absent(number)) return fail_with(ENOSYS);
     struct route route = (size_t)number < COUNT_OF(routes) ? routes[number] : (struct route){0};
     if (route.refused) refuse_call(route.refused);
     if (!route.model) return as_library_result(system_call_with(number, arguments));
+    // Only the C library's wrappers are cancellation points.
+    WITHOUT_CANCEL;
     long result = ((long (*)(long, long, long, long, long, long))route.model)(
         arguments[0], arguments[1], arguments[2], arguments[3], arguments[4], arguments[5]);
     return route.returns_int ? (int)result : result;

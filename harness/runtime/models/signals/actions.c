@@ -1,4 +1,5 @@
 // What the program has asked to be done with each signal, and its masks.
+#include "carrier/fatal_signals.h"
 #include "models/model.h"
 #include "models/signals/signals.h"
 
@@ -7,8 +8,10 @@
 // The early ones were set by the constructors of libraries.
 static struct sigaction actions[NSIG], early_actions[NSIG];
 static uint64_t changed, inherited;
+static bool has_had_handler, has_early_handler;
 
 static void restore_actions(void) {
+    has_had_handler = false;
     for (; changed; changed &= changed - 1)
         actions[__builtin_ctzll(changed) + 1] = early_actions[__builtin_ctzll(changed) + 1];
 }
@@ -38,7 +41,14 @@ bool any_signal_has_handler(void) {
     return false;
 }
 
+INLINED bool may_have_handlers(void) { return has_had_handler | has_early_handler; }
+
+static bool may_interrupt(int signal, const struct sigaction *action) {
+    return has_handler(action) && !is_fault_signal(signal);
+}
+
 void set_action(int signal, const struct sigaction *action) {
+    has_had_handler |= may_interrupt(signal, action);
     UNDO_AFTER_RUN(restore_actions);
     changed |= signal_bit(signal);
     actions[signal] = *action;
@@ -52,7 +62,10 @@ void set_action(int signal, const struct sigaction *action) {
 static bool is_reserved(int signal) { return signal >= __SIGRTMIN && signal < SIGRTMIN; }
 
 INTERCEPT(int, sigaction, int signal, const struct sigaction *action, struct sigaction *old) {
-    if (!channel && action && is_signal(signal)) actions[signal] = early_actions[signal] = *action;
+    if (!channel && action && is_signal(signal)) {
+        actions[signal] = early_actions[signal] = *action;
+        has_early_handler |= may_interrupt(signal, action);
+    }
     PASS_THROUGH(sigaction, signal, action, old);
     if (!is_signal(signal) || is_reserved(signal) || (action && signal_bit(signal) & UNBLOCKABLE))
         return fail_with(EINVAL);
@@ -94,6 +107,8 @@ uint64_t swap_signal_mask(uint64_t mask) {
     uint64_t old = me->blocked_signals;
     me->blocked_signals = mask & ~UNBLOCKABLE;
     mirror_signals(me->blocked_signals & ~old);
+    pass_on_signals(me->blocked_signals & ~old);
+    me->is_signalled = true;
     deliver_signals();
     return old;
 }

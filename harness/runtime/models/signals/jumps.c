@@ -1,6 +1,7 @@
 // The program's handlers for real faults, and the jumps that leave a handler. sigsetjmp saves the kernel's
 // mask, so the virtual one is kept in the buffer beside it.
 #include "carrier/fatal_signals.h"
+#include "memory/handlers.h"
 #include "models/model.h"
 #include "models/processes/raw_calls.h"
 #include "models/signals/signals.h"
@@ -31,7 +32,7 @@ static bool keeps_repeating(const siginfo_t *information, const ucontext_t *cont
 }
 
 static bool offer(int signal, siginfo_t *information, void *context) {
-    if (signal == SIGSYS) refuse_raw_call(information);
+    if (signal == SIGSYS && answer_raw_call(information, context)) return true;
     if (!has_handler(action_of(signal)) || posix_self()->blocked_signals & signal_bit(signal)) return false;
     UNDO_AFTER_RUN(forget_fault);
     if (keeps_repeating(information, context)) return false;
@@ -61,6 +62,7 @@ void enter_sigsetjmp(void) { ENTER_RESULT_OF(before_sigsetjmp); }
 static void before_jump(struct __jmp_buf_tag *buffer) {
     if (!self) return;
     if (fault.handling == self) forget_fault();
+    abandon_handlers();
     if (jump_restores_mask(buffer)) swap_signal_mask(*spare_word_of_jump(buffer));
 }
 

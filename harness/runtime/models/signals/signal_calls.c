@@ -116,6 +116,9 @@ INTERCEPT(int, sigsuspend, const sigset_t *mask) {
     return suspend(mask, HERE);
 }
 
+// Also when the thread is cancelled.
+static void stop_awaiting(const uint64_t *awaited) { posix_self()->awaited_signals &= ~*awaited; }
+
 // Returns 0 or an error number.
 static int await_signal(const sigset_t *set, siginfo_t *information, int64_t deadline, uintptr_t place) {
     struct posix_thread *me = posix_self();
@@ -125,10 +128,10 @@ static int await_signal(const sigset_t *set, siginfo_t *information, int64_t dea
     mirror_signals(wanted);
     for (int error = 0; !take_signal(wanted, information);) {
         if (error) return error == ETIMEDOUT ? EAGAIN : EINTR;
-        me->awaited_signals = wanted;
+        __attribute__((cleanup(stop_awaiting))) uint64_t awaited = me->awaited_signals = wanted;
         error = sleep_for_signal(deadline, place);
-        me->awaited_signals = 0;
     }
+    pass_on_signals(wanted);
     // glibc hides that raise is made of tgkill.
     if (information->si_code == SI_TKILL) information->si_code = SI_USER;
     return 0;

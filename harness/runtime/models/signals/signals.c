@@ -1,6 +1,7 @@
 // Sending signals, keeping them pending and delivering them.
 #include "models/signals/signals.h"
 
+#include "memory/handlers.h"
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/threads/cancel.h"
@@ -12,10 +13,10 @@ struct pending_signal {
     siginfo_t information;
 };
 
-// For the process, while every thread blocks them.
-static struct pending_signal *unclaimed;
+// As in Linux, one thread is told of each, and whichever looks first takes it.
+static struct pending_signal *for_process;
 
-static void forget_unclaimed(void) { unclaimed = NULL; }
+static void forget_for_process(void) { for_process = NULL; }
 
 static uint64_t signals_on(const struct pending_signal *list) {
     uint64_t signals = 0;
@@ -24,7 +25,7 @@ static uint64_t signals_on(const struct pending_signal *list) {
 }
 
 uint64_t signals_pending_for(const struct thread *thread) {
-    return signals_on(posix_threads[thread->slot].pending_signals) | signals_on(unclaimed);
+    return signals_on(posix_threads[thread->slot].pending_signals) | signals_on(for_process);
 }
 
 static bool take_from(struct pending_signal **list, uint64_t wanted, siginfo_t *information) {
@@ -39,15 +40,17 @@ static bool take_from(struct pending_signal **list, uint64_t wanted, siginfo_t *
     return true;
 }
 
-bool take_signal(uint64_t wanted, siginfo_t *information) {
-    touch(&unclaimed, unclaimed);
+static bool take_either(uint64_t wanted, uint64_t wanted_of_process, siginfo_t *information) {
+    touch(&for_process, for_process);
     if (!take_from(&posix_self()->pending_signals, wanted, information) &&
-        !take_from(&unclaimed, wanted, information))
+        !take_from(&for_process, wanted_of_process, information))
         return false;
     note_change();
     review_signal_descriptors();
     return true;
 }
+
+bool take_signal(uint64_t wanted, siginfo_t *information) { return take_either(wanted, wanted, information); }
 
 static void discard_from(struct pending_signal **list, uint64_t signals) {
     while (take_from(list, signals, NULL)) {
@@ -55,7 +58,7 @@ static void discard_from(struct pending_signal **list, uint64_t signals) {
 }
 
 void discard_signals(uint64_t signals) {
-    discard_from(&unclaimed, signals);
+    discard_from(&for_process, signals);
     for (uint32_t slot = 0; slot < run->slot_count; slot++)
         discard_from(&posix_threads[slot].pending_signals, signals);
 }
@@ -93,24 +96,48 @@ static bool add_pending(struct pending_signal **list, const siginfo_t *informati
     return true;
 }
 
+static void tell_of_signal(const struct thread *thread, int signal) {
+    struct posix_thread *target = &posix_threads[thread->slot];
+    if (target->awaited_signals & signal_bit(signal)) {
+        wake_all(&target->awaited_signals, UINT32_MAX);
+    } else if (!(target->blocked_signals & signal_bit(signal))) {
+        target->is_signalled = true;
+        call_for_attention(thread);
+    }
+}
+
+static void pass_on(int signal) {
+    const struct thread *heir = NULL;
+    for (const struct thread *thread = threads + run->slot_count; thread-- > threads;) {
+        if (thread == self || !accepts(thread, signal)) continue;
+        if (posix_threads[thread->slot].is_signalled) return;
+        heir = thread;
+    }
+    if (heir) tell_of_signal(heir, signal);
+}
+
+void pass_on_signals(uint64_t refused) {
+    for (refused &= signals_on(for_process); refused; refused &= refused - 1)
+        pass_on(__builtin_ctzll(refused) + 1);
+}
+
 bool send_signal(const struct thread *thread, const siginfo_t *information) {
     int signal = information->si_signo;
     touch(NULL, true);
     note_change();
+    bool is_for_process = !thread;
     if (!thread) thread = choose_receiver(signal);
     if (thread && thread->is_finished) return true;
     struct posix_thread *target = thread ? &posix_threads[thread->slot] : NULL;
     bool is_awaited = target && target->awaited_signals & signal_bit(signal);
     bool is_blocked = !target || target->blocked_signals & signal_bit(signal);
     if (!is_blocked && !is_awaited && is_ignored(signal)) return true;
-    UNDO_AFTER_RUN(forget_unclaimed);
+    UNDO_AFTER_RUN(forget_for_process);
     expect_interruptions();
-    bool is_new = add_pending(target ? &target->pending_signals : &unclaimed, information);
+    bool is_kept_by_process = !target || (is_for_process && !run->is_in_format_1);
+    bool is_new = add_pending(is_kept_by_process ? &for_process : &target->pending_signals, information);
     review_signal_descriptors();
-    if (is_awaited)
-        wake_all(&target->awaited_signals, UINT32_MAX);
-    else if (!is_blocked)
-        call_for_attention(thread);
+    if (thread) tell_of_signal(thread, signal);
     return is_new;
 }
 
@@ -129,10 +156,14 @@ void run_handler(siginfo_t *information, void *context) {
     me->blocked_signals |=
         signals_in(&action.sa_mask) | (action.sa_flags & SA_NODEFER ? 0 : signal_bit(signal));
     me->awaited_signals = 0;
+    pass_on_signals(me->blocked_signals);
     acquire(action_of(signal));
     if ((unsigned)action.sa_flags & SA_RESETHAND)
         set_action(signal, &(struct sigaction){.sa_handler = SIG_DFL});
+    enter_handler();
     CALL_PROGRAM(action.sa_sigaction, action.sa_sigaction(signal, information, context));
+    leave_handler();
+    me->is_signalled = true;
     me->blocked_signals = mask;
     me->awaited_signals = awaited;
     me->interruption = action.sa_flags & SA_RESTART && earlier != EINTR ? ERESTART : EINTR;
@@ -146,20 +177,23 @@ static void take_default_action(int signal) {
     if (signal >= SIGSTOP && signal <= SIGTTOU)
         end_run(END_UNSUPPORTED, "the program stops itself with SIG%s", LIBC(sigabbrev_np)(signal));
     channel->outcome.code = signal;
+    note_giving_up();
     if (signal >= __SIGRTMIN) end_run(END_CRASH, "the process was ended by signal %d", signal);
     end_run(signal == SIGABRT ? END_ASSERTION : END_CRASH, "the process was ended by SIG%s (%s)",
             LIBC(sigabbrev_np)(signal), LIBC(sigdescr_np)(signal));
 }
 
 void deliver_signals(void) {
-    const struct posix_thread *me = posix_self();
-    if (!me->pending_signals && !unclaimed) return;
+    struct posix_thread *me = posix_self();
     siginfo_t information;
-    while (take_signal(~(me->blocked_signals | me->awaited_signals), &information)) {
+    while (me->pending_signals || for_process) {
+        uint64_t wanted = ~(me->blocked_signals | me->awaited_signals);
+        if (!take_either(wanted, me->is_signalled ? wanted : 0, &information)) break;
         ucontext_t context = {.uc_sigmask = {{me->blocked_signals}}};
         if (has_handler(action_of(information.si_signo)))
             run_handler(&information, &context);
         else if (!is_ignored(information.si_signo))
             take_default_action(information.si_signo);
     }
+    me->is_signalled = false;
 }

@@ -1,6 +1,6 @@
 // What the models of signals share. Signals are virtual: actions, masks and pending signals are heddle's, and
-// a handler runs when its thread is next chosen at a step. The kernel's own reach the program only through
-// real_signals.c.
+// a handler runs when its thread is next chosen at a step, as which the accesses that matter to it are made.
+// The kernel's own reach the program only through real_signals.c.
 #ifndef HEDDLE_MODELS_SIGNALS_SIGNALS_H
 #define HEDDLE_MODELS_SIGNALS_SIGNALS_H
 
@@ -20,11 +20,15 @@ const struct sigaction *action_of(int signal);
 void set_action(int signal, const struct sigaction *action);
 bool is_ignored(int signal);
 bool any_signal_has_handler(void);
+// Whether a signal other than a fault has had a handler in this run.
+bool may_have_handlers(void);
 // Replaces the running thread's mask, delivers what that lets through, and returns the old one.
 uint64_t swap_signal_mask(uint64_t mask);
 
 // signals.c. With no `thread`, the signal is for the process. Returns false if it was pending already.
 bool send_signal(const struct thread *thread, const siginfo_t *information);
+// The running thread will not take these, so another is told of those that are pending for the process.
+void pass_on_signals(uint64_t refused);
 void raise_now(int signal);
 // Runs the actions of the signals that are pending for the running thread and not blocked.
 void deliver_signals(void);

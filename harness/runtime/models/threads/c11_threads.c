@@ -23,6 +23,7 @@ INTERCEPT(int, thrd_create, thrd_t *handle, thrd_start_t routine, void *argument
     PASS_THROUGH(thrd_create, handle, routine, argument);
     struct posix_thread start = {
         .routine = (void *(*)(void *))(void (*)(void))routine, .argument = argument, .returns_int = true};
+    if (meet_fault(FAULT_THREADS, 1)) return result_of(EAGAIN);
     note_write(handle, sizeof *handle, CALLER);
     return result_of(thread_create(handle, NULL, start, CALLER));
 }

@@ -1,9 +1,11 @@
 // pthread_cancel, and the sleeps that it or a signal may end.
 #include "models/threads/cancel.h"
 
+#include "memory/race_search.h"
 #include "models/model.h"
 #include "models/signals/signals.h"
 
+static const char cancels;
 static bool has_interruptions;
 
 static void forget_interruptions(void) { has_interruptions = false; }
@@ -29,16 +31,49 @@ void attend(void) {
 void call_for_attention(const struct thread *thread) {
     expect_interruptions();
     ask_attention(thread, attend);
-    if (thread->wait && thread->wait->operation == OP_WAIT)
-        posix_threads[thread->slot].left_condition = thread->object;
+    struct posix_thread *posix = &posix_threads[thread->slot];
+    if (thread->wait && (thread->wait->operation == OP_WAIT || thread->wait->operation == OP_BARRIER))
+        posix->left_wait = thread->object;
+    posix->was_interrupted_asleep |= is_blocked(thread);
     interrupt(thread);
+}
+
+INLINED void notify_those_in_handlers(const void *object) {
+    for (uint32_t slot = 0; UNLIKELY(has_interruptions) && slot < run->slot_count; slot++)
+        if (posix_threads[slot].left_wait == object) posix_threads[slot].left_wait = NULL;
+}
+
+bool returns_to_wait(void) {
+    bool has_heard_nothing = posix_self()->left_wait;
+    posix_self()->left_wait = NULL;
+    return has_heard_nothing;
+}
+
+void await_cancel(uintptr_t code) { offer_call_as_step(&cancels, code); }
+
+bool hold_off_cancel(void) {
+    struct posix_thread *me = posix_self();
+    bool holds_off = !me->refuses_cancel && !me->cancels_anywhere;
+    me->refuses_cancel |= holds_off;
+    return holds_off;
+}
+
+void allow_cancel(const bool *was_held_off) {
+    if (*was_held_off && !posix_self()->is_ending) posix_self()->refuses_cancel = false;
+}
+
+void step_before_blocking(const void *object, uintptr_t place) {
+    if (UNLIKELY(may_have_handlers()) && run->live_count > 1)
+        step_unless_format_1(OP_BLOCKING, object, place);
 }
 
 int sleep_interruptibly(const struct wait *wait) {
     struct posix_thread *me = posix_self();
     cancellation_point(wait->place);
+    if (meet_fault(FAULT_INTERRUPTS, 1)) return EINTR;
     me->interruption = 0;
     enum wake_cause cause = sleep_on(wait);
+    if (cause != WAKE_INTERRUPT && is_overtaken_by_cancel()) cancellation_point(wait->place);
     if (cause != WAKE_INTERRUPT) return cause == WAKE_TIMEOUT ? ETIMEDOUT : 0;
     cancellation_point(wait->place);
     return me->interruption;
@@ -58,6 +93,7 @@ INTERCEPT(int, pthread_cancel, pthread_t handle) {
     struct posix_thread *target = &posix_threads[thread->slot];
     if (thread->is_finished || target->is_cancelled) return 0;
     target->is_cancelled = true;
+    if (thread != self) make_steps_for((uintptr_t)&cancels);
     note_change();
     if (thread == self) {
         cancel_if_asynchronous(HERE);

@@ -3,6 +3,7 @@
 #define HEDDLE_MODELS_THREADS_CANCEL_H
 
 #include "models/threads/posix_thread.h"
+#include "scheduler/scheduler.h"
 
 #include <errno.h>
 
@@ -12,14 +13,33 @@ HOT void cancellation_point(uintptr_t place) {
     if (must_cancel()) thread_exit(PTHREAD_CANCELED, place);
 }
 
+// One that schedules of format 1 pass by.
+HOT void new_cancellation_point(uintptr_t place) {
+    if (!run->is_in_format_1) cancellation_point(place);
+}
+// For a cancel that came while the thread was inside the call, at a moment when it may or may not act.
+HOT bool is_overtaken_by_cancel(void) { return must_cancel() && vary(OP_CANCEL_TIMING, 2); }
+// Before a cancellation point that is no step otherwise. It is one in a program that cancels threads.
+void await_cancel(uintptr_t code);
+// For a call that may be a cancellation point, where the real one is not.
+bool hold_off_cancel(void);
+void allow_cancel(const bool *was_held_off);
+#define WITHOUT_CANCEL __attribute__((cleanup(allow_cancel))) bool was_held_off = hold_off_cancel()
+
 // Until this is called in a run, no thread has a handler to run or an asynchronous cancel to act on.
 void expect_interruptions(void);
 bool may_be_interrupted(void);
 // Has the thread run its handlers, or act on an asynchronous cancel, as soon as it runs again.
 void call_for_attention(const struct thread *thread);
-// Does so now, on the running thread.
+// A thread leaves a condition or a barrier to run its handlers. These tell it of a notify meanwhile, and tell
+// it afterwards whether there was none.
+void notify_those_in_handlers(const void *object);
+bool returns_to_wait(void);
+// The running thread runs its handlers now, or acts on an asynchronous cancel.
 void attend(void);
 
+// Before a call that goes to sleep with no step: a handler that runs here does not cut it short.
+void step_before_blocking(const void *object, uintptr_t place);
 // Whether a call fails with EINTR after this `interruption`. Only one with no deadline is restarted.
 HOT bool is_cut_short(int interruption, int64_t deadline) {
     return interruption == EINTR || (interruption == ERESTART && deadline != NO_DEADLINE);

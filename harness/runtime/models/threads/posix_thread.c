@@ -19,6 +19,10 @@ struct posix_thread posix_threads[THREAD_CEILING];
 static bool has_early_thread;
 static pthread_t main_handle;
 static size_t default_stack_size;
+static struct {
+    uint32_t spare_count;
+    bool is_decided, are_reused;
+} handles;
 
 void threads_begin(void) {
     if (UNLIKELY(!main_handle)) {
@@ -27,23 +31,26 @@ void threads_begin(void) {
         LIBC(pthread_attr_init)(&defaults);
         LIBC(pthread_attr_getstacksize)(&defaults, &default_stack_size);
     }
-    posix_threads[0] = (struct posix_thread){.stack_size = default_stack_size};
+    posix_threads[0] = (struct posix_thread){.handle = main_handle, .stack_size = default_stack_size};
+    handles = (__typeof__(handles)){0};
     keys_begin();
 }
 
 bool thread_was_started_early(void) { return has_early_thread; }
 void note_thread_start(void) { has_early_thread |= !self; }
 
-pthread_t handle_of(const struct thread *thread) {
-    return thread->id ? HANDLE_BASE + ((pthread_t)thread->id << ID_SHIFT) + (thread->slot << SLOT_SHIFT)
-                      : main_handle;
+static const struct thread *thread_with_handle(pthread_t handle) {
+    for (uint32_t slot = 0; slot < run->slot_count; slot++)
+        if (posix_threads[slot].handle == handle && !posix_threads[slot].is_gone) return &threads[slot];
+    return NULL;
 }
 
 const struct thread *thread_of(pthread_t handle, const char *call) {
     uint32_t slot = handle == main_handle ? 0 : (uint32_t)(handle >> SLOT_SHIFT) % THREAD_CEILING;
-    pthread_t id = (handle - HANDLE_BASE) >> ID_SHIFT;
-    if (slot < run->slot_count && handle_of(&threads[slot]) == handle && !posix_threads[slot].is_gone)
+    if (slot < run->slot_count && posix_threads[slot].handle == handle && !posix_threads[slot].is_gone)
         return &threads[slot];
+    if (thread_with_handle(handle)) return thread_with_handle(handle);
+    pthread_t id = (handle - HANDLE_BASE) >> ID_SHIFT;
     if (handle != main_handle && id >= run->thread_count)
         end_run(END_MISUSE, "%s of a handle that names no thread", call);
     id = slot ? id : 0;
@@ -51,8 +58,27 @@ const struct thread *thread_of(pthread_t handle, const char *call) {
                call, id);
 }
 
+// A handle of glibc's lies in its thread's stack, and so comes back whenever glibc uses the stack again.
+static pthread_t spare_handle(void) {
+    touch(&handles, true);
+    if (!handles.spare_count) return 0;
+    if (!handles.is_decided) handles.are_reused = vary(OP_HANDLE_REUSE, 2);
+    handles.is_decided = true;
+    for (struct posix_thread *gone = posix_threads + run->slot_count;
+         handles.are_reused && --gone > posix_threads;) {
+        if (!gone->is_gone || !gone->handle) continue;
+        pthread_t handle = gone->handle;
+        gone->handle = 0;
+        handles.spare_count--;
+        return handle;
+    }
+    return 0;
+}
+
 static void forget(const struct thread *thread) {
     posix_threads[thread->slot].is_gone = true;
+    handles.spare_count += thread->id != 0;
+    touch(&handles, false);
     thread_forget(thread);
 }
 
@@ -65,6 +91,7 @@ void thread_end(void *result) {
     step(OP_FINISH, me, me->routine);
     if (run->live_count == 1U + timer_keeper_is_alive()) process_exit(0, me->routine);
     if (UNLIKELY(posix_self()->robust_mutexes)) abandon_robust_mutexes();
+    if (UNLIKELY(may_be_interrupted())) pass_on_signals(UINT64_MAX);
     release(me);
     if (posix_self()->is_detached) forget(me);
     thread_finish(me->routine);
@@ -73,7 +100,8 @@ void thread_end(void *result) {
 static void run_thread(void) {
     thread_started();
     acquire(self);
-    if (UNLIKELY(may_be_interrupted())) attend();
+    posix_self()->is_signalled = UNLIKELY(may_be_interrupted());
+    if (posix_self()->is_signalled) attend();
     const struct posix_thread *start = posix_self();
     int (*int_routine)(void *) = (int (*)(void *))(void (*)(void))start->routine;
     void *result = NULL;
@@ -98,7 +126,10 @@ int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct po
         if (start.stack_size > (size_t)1 << 40) return EAGAIN;
     }
     memcpy(start.name, posix_self()->name, sizeof start.name);
+    pthread_t spare = start.is_timer_keeper ? 0 : spare_handle();
     const struct thread *thread = thread_add((uintptr_t)start.routine);
+    start.handle =
+        spare ? spare : HANDLE_BASE + ((pthread_t)thread->id << ID_SHIFT) + (thread->slot << SLOT_SHIFT);
     touch(thread, true);
     posix_threads[thread->slot] = start;
     *handle = handle_of(thread);
@@ -136,13 +167,15 @@ int thread_join(pthread_t handle, void **result, struct timeout timeout, uintptr
     if (timeout.time && !is_valid_time(timeout.time) && !thread->is_finished) return EINVAL;
     int64_t deadline = deadline_at(timeout.clock, timeout.time);
     posix_threads[thread->slot].has_joiner = true;
+    bool has_to_wait = !thread->is_finished;
     // As in glibc, only a join that has to wait acts on a cancel.
     do
         step_at_gate((struct gate){OP_JOIN, thread, thread, place_of(code), deadline,
                                    thread->is_finished || must_cancel(), thread->id});
-    while (!thread->is_finished && run->now < deadline && !must_cancel());
+    while (!thread->is_finished && !has_timed_out(deadline) && !must_cancel());
     posix_threads[thread->slot].has_joiner = false;
-    if (thread->is_finished) return collect(thread, result, code);
+    if (thread->is_finished && !(has_to_wait && is_overtaken_by_cancel()))
+        return collect(thread, result, code);
     cancellation_point(place_of(code));
     return ETIMEDOUT;
 }
@@ -159,6 +192,7 @@ INTERCEPT(int, pthread_create, pthread_t *handle, const pthread_attr_t *attribut
           void *argument) {
     note_thread_start();
     PASS_THROUGH(pthread_create, handle, attributes, routine, argument);
+    if (meet_fault(FAULT_THREADS, 1)) return EAGAIN;
     note_write(handle, sizeof *handle, CALLER);
     return thread_create(handle, attributes, (struct posix_thread){.routine = routine, .argument = argument},
                          CALLER);

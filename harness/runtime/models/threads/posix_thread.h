@@ -13,11 +13,15 @@
 struct posix_thread {
     void *(*routine)(void *);
     void *argument, *result;
-    bool returns_int; // a C11 routine
+    pthread_t handle;
+    int64_t wall_deadline; // its latest, if that was on the wall clock
+    bool returns_int;      // a C11 routine
     bool is_detached, has_joiner, is_gone, is_ending, is_timer_keeper;
     bool is_cancelled, is_cancelled_asleep, refuses_cancel, cancels_anywhere;
-    uint8_t interruption; // ERESTART or EINTR once a handler has run; a call that may block clears it
-    uint8_t stream_calls; // since it was cancelled
+    uint8_t interruption;        // ERESTART or EINTR once a handler has run; a call that may block clears it
+    bool was_interrupted_asleep; // set with the signal; a call that asks clears it first
+    bool is_signalled;           // it looks at the signals for the process too, when it next looks
+    uint8_t stream_calls;        // since it was cancelled
     uint32_t random_draws;
     size_t stack_size;
     char name[16];
@@ -30,7 +34,7 @@ struct posix_thread {
     uint64_t blocked_signals, awaited_signals;
     struct pending_signal *pending_signals;
     const stack_t *signal_stack;
-    const void *left_condition; // to run a handler; cleared by a notify that the thread would have heard
+    const void *left_wait; // the condition or barrier that it has left to run a handler, until a notify comes
     pthread_mutex_t *robust_mutexes;
     struct once_handover once_handover;
 };
@@ -54,8 +58,8 @@ bool thread_was_started_early(void);
 // Called by each form of thread creation.
 void note_thread_start(void);
 
-// Handles are the same on every carrier and in every run. Only the main thread's is a real one.
-pthread_t handle_of(const struct thread *thread);
+// Handles are the same on every carrier. Only the main thread's is a real one.
+HOT pthread_t handle_of(const struct thread *thread) { return posix_threads[thread->slot].handle; }
 // Ends the run as misuse, naming `call`, if the thread has been joined, or has ended detached.
 const struct thread *thread_of(pthread_t handle, const char *call);
 

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #define BILLION INT64_C(1000000000)
+#define HOUR (3600 * BILLION)
 #define AGES (INT64_C(100) * 365 * 24 * 3600) // in seconds
 
 // 2026-01-01, on a machine that has been up for a day.
@@ -26,13 +27,52 @@ void start_clocks_from_real_time(void) {
     monotonic_start = kernel_time(CLOCK_MONOTONIC);
 }
 
+// What this run has made of the starts above.
+static struct {
+    bool is_chosen;
+    int64_t fraction, wall_steps;
+} shift;
+
+static void forget_shift(void) { shift = (__typeof__(shift)){0}; }
+
+// A deadline that lacks its carry shows only late in a second, and a difference that lacks its borrow only
+// across the end of one.
+COLD static void choose_start(void) {
+    static const int64_t fractions[] = {0,         999900000, 999000000, 990000000,
+                                        900000000, 750000000, 500000000, 250000000};
+    UNDO_AFTER_RUN(forget_shift);
+    shift.is_chosen = true;
+    touch(&run->now, true);
+    uint32_t option = vary(OP_CLOCK_START, COUNT_OF(fractions));
+    shift.fraction = option ? (fractions[option] + BILLION - run->now % BILLION) % BILLION : 0;
+}
+
+bool is_wall_clock(clockid_t clock) {
+    return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_REALTIME_ALARM ||
+           clock == CLOCK_TAI;
+}
+
+// Deadlines on the wall clock keep their dates, and so move against virtual time.
+COLD static void step_wall_clock_perhaps(void) {
+    static const int64_t steps[] = {0, 24 * HOUR, -24 * HOUR};
+    int64_t step = steps[meet_fault(FAULT_CLOCK, COUNT_OF(steps) - 1)];
+    if (!step) return;
+    touch(NULL, true);
+    shift.wall_steps += step;
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
+        int64_t *deadline = &posix_threads[slot].wall_deadline;
+        if (*deadline != NO_DEADLINE && *deadline == threads[slot].deadline)
+            move_deadline(&threads[slot], *deadline -= step);
+    }
+    move_wall_timers(-step);
+}
+
 static int64_t start_of(clockid_t clock) {
-    if (clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_REALTIME_ALARM ||
-        clock == CLOCK_TAI)
-        return real_start;
-    return clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID
-               ? 0
-               : monotonic_start;
+    if (UNLIKELY(!shift.is_chosen)) choose_start();
+    bool is_of_processor = clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID;
+    if (may_meet_fault(FAULT_CLOCK) && is_wall_clock(clock)) step_wall_clock_perhaps();
+    int64_t start = is_wall_clock(clock) ? real_start + shift.wall_steps : monotonic_start;
+    return (is_of_processor ? 0 : start + shift.fraction) - self->unnoticed_time;
 }
 
 struct timespec timespec_of(int64_t nanoseconds) {
@@ -40,8 +80,12 @@ struct timespec timespec_of(int64_t nanoseconds) {
 }
 
 int64_t deadline_at(clockid_t clock, const struct timespec *time) {
-    if (!time || time->tv_sec > start_of(clock) / BILLION + AGES) return NO_DEADLINE;
-    return time->tv_sec < 0 ? 0 : GREATER(time->tv_sec * BILLION + time->tv_nsec - start_of(clock), 0);
+    if (!time) return NO_DEADLINE;
+    int64_t start = start_of(clock);
+    if (time->tv_sec > start / BILLION + AGES) return NO_DEADLINE;
+    int64_t deadline = time->tv_sec < 0 ? 0 : GREATER(time->tv_sec * BILLION + time->tv_nsec - start, 0);
+    posix_self()->wall_deadline = is_wall_clock(clock) ? deadline : NO_DEADLINE;
+    return deadline;
 }
 
 int64_t deadline_after(const struct timespec *duration) {
@@ -55,8 +99,7 @@ static int sleep_until(int64_t deadline, struct timespec *remaining, uintptr_t p
         cancellation_point(place);
         return 0;
     }
-    struct wait wait = {
-        .operation = OP_SLEEP, .object = &self->deadline, .place = place, .deadline = deadline};
+    struct wait wait = {.operation = OP_SLEEP, .object = NO_OBJECT, .place = place, .deadline = deadline};
     int error = 0;
     while (!error) error = sleep_interruptibly(&wait);
     if (error == ETIMEDOUT) {
@@ -70,6 +113,7 @@ static int sleep_until(int64_t deadline, struct timespec *remaining, uintptr_t p
 int sleep_for(const struct timespec *duration, struct timespec *remaining, uintptr_t place) {
     if (!duration) return EFAULT;
     if (!is_valid_duration(duration)) return EINVAL;
+    step_before_blocking(NO_OBJECT, place);
     return sleep_until(deadline_after(duration), remaining, place);
 }
 
@@ -84,6 +128,7 @@ INTERCEPT(int, clock_nanosleep, clockid_t clock, int flags, const struct timespe
     if (!is_known_clock(clock) || clock == CLOCK_THREAD_CPUTIME_ID) return EINVAL;
     if (!(flags & TIMER_ABSTIME) || !time) return sleep_for(time, remaining, HERE);
     if (!is_valid_duration(time)) return EINVAL;
+    step_before_blocking(NO_OBJECT, HERE);
     return sleep_until(deadline_at(clock, time), NULL, HERE);
 }
 
@@ -106,7 +151,8 @@ INTERCEPT(int, sched_yield, void) {
 }
 
 static struct timespec time_on(clockid_t clock, uintptr_t place) {
-    return timespec_of(start_of(clock) + read_clock(place));
+    int64_t now = read_clock(place);
+    return timespec_of(start_of(clock) + now);
 }
 
 INTERCEPT(int, clock_gettime, clockid_t clock, struct timespec *time) {
@@ -144,5 +190,5 @@ INTERCEPT(int, timespec_get, struct timespec *time, int base) {
 
 INTERCEPT(clock_t, clock, void) {
     if (!self) return REAL(clock)();
-    return read_clock(HERE) / (BILLION / CLOCKS_PER_SEC);
+    return (read_clock(HERE) - self->unnoticed_time) / (BILLION / CLOCKS_PER_SEC);
 }

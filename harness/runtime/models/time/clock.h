@@ -25,6 +25,7 @@ HOT bool is_valid_duration(const struct timespec *duration) {
     return duration->tv_sec >= 0 && is_valid_time(duration);
 }
 HOT bool is_known_clock(clockid_t clock) { return clock <= CLOCK_BOOTTIME_ALARM || clock == CLOCK_TAI; }
+bool is_wall_clock(clockid_t clock);
 HOT bool is_wait_clock(clockid_t clock) { return clock == CLOCK_REALTIME || clock == CLOCK_MONOTONIC; }
 
 // These give NO_DEADLINE for no time, or one that is ages away.

@@ -38,6 +38,13 @@ void resume_timer(struct timer *timer) {
     wake_all(&timers, UINT32_MAX);
 }
 
+void move_wall_timers(int64_t change) {
+    for (struct timer *timer = timers; timer; timer = timer->next)
+        if (timer->is_on_wall_clock && timer->deadline != NO_DEADLINE)
+            timer->deadline = GREATER(timer->deadline + change, 1);
+    wake_all(&timers, UINT32_MAX);
+}
+
 void clear_timer(struct timer *timer) {
     unlist(timer);
     resume_timer(timer);
@@ -110,6 +117,7 @@ int set_timer(struct timer *timer, bool is_absolute, const struct itimerspec *se
     if (!wanted.it_value.tv_sec && !wanted.it_value.tv_nsec) return 0;
     timer->deadline =
         is_absolute ? deadline_at(timer->clock, &wanted.it_value) : deadline_after(&wanted.it_value);
+    timer->is_on_wall_clock = is_absolute && is_wall_clock(timer->clock);
     // 0 would mean that it is not set.
     if (!timer->deadline) advance_clock(timer->deadline = 1);
     timer->next = timers;

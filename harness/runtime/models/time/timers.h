@@ -11,8 +11,9 @@ struct timer {
     struct timer *next;         // among those that are set
     int64_t deadline, interval; // no deadline is 0
     clockid_t clock;
-    int signal;      // that it sends, or 0
-    bool is_resting; // as a timerfd does once it is readable: it expires no more until it is resumed
+    int signal;            // that it sends, or 0
+    bool is_resting;       // as a timerfd does once it is readable: it expires no more until it is resumed
+    bool is_on_wall_clock; // it was set for a date
     void (*expire)(struct timer *timer, uint64_t count);
 };
 
@@ -24,6 +25,7 @@ void clear_timer(struct timer *timer);
 void resume_timer(struct timer *timer);
 // A thread that has seen the time pass must also see the timers that were due by then.
 void expire_timers(void);
+void move_wall_timers(int64_t change);
 // In the child of a fork, which inherits none.
 void forget_timers(void);
 

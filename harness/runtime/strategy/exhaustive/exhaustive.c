@@ -46,6 +46,7 @@ static bool is_in_control(void) {
     if (is_looking_outside()) note_bound(BOUND_OUTSIDE);
     if (race_search_cost().is_incomplete) note_bound(GAP_MEMORY);
     if (run->has_skipped_steps) note_bound(GAP_LENGTH);
+    if (rules->faults && !standing->faults_left) note_bound(BOUND_FAULTS);
     if (staleness_was_bounded) note_bound(BOUND_STALENESS);
     if (run->slot_count > MAX_SLOTS)
         note_bound(GAP_THREADS);
@@ -84,6 +85,10 @@ static uint32_t choose_option(enum action action, uint32_t count, const struct t
     (void)waiters;
     if (!tree->is_cut && !is_in_control()) cut();
     if (tree->is_cut || (state.is_dashing && action == ACTION_STALE)) return 0;
+    if (action == ACTION_VARY && standing->asked_about == OP_CLOCK_START) {
+        note_bound(BOUND_CLOCK);
+        count = 2;
+    }
     return take_option(action, count);
 }
 
@@ -109,7 +114,9 @@ static struct moves possible_moves(void) {
     for (uint64_t slots = timed[0] & ~runnable[0]; slots; slots &= slots - 1) {
         const struct thread *thread = &threads[lowest_slot(slots)];
         if (!may_time_out(thread))
-            note_bound(BOUND_HORIZON);
+            note_bound(rules->has_horizon                     ? BOUND_HORIZON
+                       : would_cut_settling(thread->deadline) ? BOUND_SETTLING
+                                                              : BOUND_TIMEOUTS);
         else if (*early_timeouts_of(thread) == EARLY_TIMEOUTS_PER_PLACE)
             note_bound(BOUND_TIMEOUTS);
         else

@@ -1,5 +1,5 @@
 // expect: none
-// More threads than there are slots, each with fresh thread-locals and its own handle.
+// More threads than there are slots, each with fresh thread-locals.
 #include <assert.h>
 #include <pthread.h>
 #include <stdint.h>
@@ -14,14 +14,12 @@ static void *work(void *argument) {
 }
 
 int main(void) {
-    pthread_t last = pthread_self();
     for (intptr_t i = 0; i < 600; i++) {
         pthread_t thread;
         void *result;
         pthread_create(&thread, NULL, work, (void *)i);
         pthread_join(thread, &result);
-        assert(result == (void *)i && thread != last);
-        last = thread;
+        assert(result == (void *)i);
     }
     return finished != 600;
 }

@@ -1,4 +1,4 @@
-// Correct, with a wait, a timed wait, a notify and a goal that no schedule puts to the test.
+// Correct, with a wait, a timed wait, a notify and a goal that no schedule within a horizon puts to the test.
 #include <heddle/harness.h>
 #include <pthread.h>
 #include <semaphore.h>

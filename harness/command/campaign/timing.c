@@ -1,0 +1,115 @@
+// Runs the experiments that tell what a failure has to do with the waits that ran out early.
+//
+// If the program also gives up when all the other threads simply stand still through such a wait, it has only
+// noticed the delay. If it gets over that, it handles the timeout, and the failure is a fault in how it does.
+#include "campaign/timing.h"
+
+enum { ROUNDS_OF_A_POLL = 16 };
+
+static const struct timing_verdict incidental = {.kind = TIMING_IS_INCIDENTAL};
+
+struct inquiry {
+    struct runner runner;
+    const struct channel *failure;
+    struct departures schedule;
+    double seconds;
+};
+
+struct result {
+    struct experiment experiment;
+    int64_t lost;
+    bool is_same_failure, has_given_up;
+};
+
+static struct result try_out(struct inquiry *inquiry, enum experiment_kind kind, struct delay subject) {
+    struct order order = {.schedule = &inquiry->schedule,
+                          .experiment = {.kind = (uint8_t)kind,
+                                         .subject = subject,
+                                         .duration = inquiry->failure->delays.run_time},
+                          .seconds = inquiry->seconds};
+    const struct outcome *outcome = runner_run(&inquiry->runner, &order);
+    const struct channel *channel = inquiry->runner.worker->channel;
+    bool has_failed = ending_is_finding(outcome->ending);
+    struct result result = {channel->experiment, channel->delays.lost,
+                            has_failed && outcome->signature == inquiry->failure->outcome.signature,
+                            has_failed && channel->delays.has_given_up};
+    if (outcome->ending == END_NONE) runner_retire(&inquiry->runner);
+    return result;
+}
+
+// A test lets its threads settle once and goes on, while a poller or a background thread comes back.
+static bool is_settling(const struct delay *delay, const struct experiment *stall) {
+    if (delay->operation != OP_SLEEP || !stall->own_stalls) return false;
+    return delay->thread == 0 ? stall->most_in_a_row < ROUNDS_OF_A_POLL
+                              : stall->own_stalls == 1 && stall->has_moved_on;
+}
+
+// Which check is the first to notice depends on how far the other threads had got.
+static bool gives_up_likewise(const struct delay *delay, const struct result *stall) {
+    return stall->experiment.stalls && stall->has_given_up &&
+           (stall->is_same_failure || stall->experiment.own_stalls <= delay->times);
+}
+
+static struct timing_verdict judge_delay(struct inquiry *inquiry, uint32_t index) {
+    const struct channel *failure = inquiry->failure;
+    const struct delay *delay = &failure->delays.waits[index];
+    bool has_given_up = failure->delays.has_given_up;
+    if (!has_given_up && (delay->operation != OP_SLEEP || !delay->is_long)) return incidental;
+    struct result stall = try_out(inquiry, EXPERIMENT_STALL, *delay);
+    if (!stall.experiment.stalls) stall = try_out(inquiry, EXPERIMENT_LATE_STALL, *delay);
+    struct timing_verdict assumed = {TIMING_IS_ASSUMED, index, failure->outcome.signature};
+    if (is_settling(delay, &stall.experiment))
+        return delay->is_long ? (struct timing_verdict){TIMING_IS_GUARDED, index, ANY_FAILURE} : assumed;
+    if (!has_given_up || !gives_up_likewise(delay, &stall) ||
+        try_out(inquiry, EXPERIMENT_CONTROL, *delay).is_same_failure)
+        return incidental;
+    if (delay->is_long) return (struct timing_verdict){TIMING_IS_GUARDED, index, ANY_GIVING_UP};
+    // A guard may be made of many short waits, or of a spin.
+    bool is_long_loop =
+        stall.lost >= LONG_DELAY && (delay->lost >= LONG_DELAY / 2 || delay->operation == OP_SPIN);
+    assumed.kind = is_long_loop ? TIMING_IS_GUARDED : TIMING_IS_ASSUMED;
+    return assumed;
+}
+
+// The program may have timed something of its own, while another thread's wait moved the clock.
+static struct timing_verdict judge_clock(struct inquiry *inquiry, uint32_t count) {
+    const struct delays *delays = &inquiry->failure->delays;
+    if (!delays->has_given_up || try_out(inquiry, EXPERIMENT_UNNOTICED, (struct delay){0}).is_same_failure)
+        return incidental;
+    uint32_t longest = 0;
+    for (uint32_t index = 0; index < count; index++)
+        if (delays->waits[index].lost > delays->waits[longest].lost) longest = index;
+    return (struct timing_verdict){delays->lost >= LONG_DELAY ? TIMING_IS_GUARDED : TIMING_IS_ASSUMED,
+                                   longest, inquiry->failure->outcome.signature};
+}
+
+static struct timing_verdict inquire(struct inquiry *inquiry, bool is_shrunk) {
+    const struct delays *delays = &inquiry->failure->delays;
+    uint32_t count = delays->count < MAX_DELAYS ? delays->count : MAX_DELAYS;
+    struct timing_verdict verdict = incidental;
+    for (uint32_t index = 0; index < count && verdict.kind != TIMING_IS_GUARDED; index++) {
+        struct timing_verdict own = judge_delay(inquiry, index);
+        if (own.kind > verdict.kind) verdict = own;
+    }
+    return verdict.kind == TIMING_IS_INCIDENTAL && is_shrunk ? judge_clock(inquiry, count) : verdict;
+}
+
+struct timing_verdict judge_timing(const struct runner *runner, bool is_shrunk) {
+    const struct channel *failure = runner->worker->channel;
+    if (!failure->delays.count || !ending_is_finding(failure->outcome.ending)) return incidental;
+    struct trial trial = {0};
+    runner_read_trial(runner, &trial);
+    struct inquiry inquiry = {{.program = runner->program, .rules = runner->rules, .known = runner->known},
+                              failure,
+                              trial.taken,
+                              runner->program->stall_seconds + 3 * runner->last_seconds};
+    struct timing_verdict verdict = inquire(&inquiry, is_shrunk);
+    runner_retire(&inquiry.runner);
+    departures_free(&trial.taken);
+    // Whoever gives a horizon asks for all the waits within it to be tried.
+    if (runner->rules.has_horizon && verdict.kind == TIMING_IS_GUARDED)
+        verdict = failure->delays.has_given_up ? (struct timing_verdict){TIMING_IS_ASSUMED, verdict.culprit,
+                                                                         failure->outcome.signature}
+                                               : incidental;
+    return is_shrunk || verdict.kind == TIMING_IS_GUARDED ? verdict : incidental;
+}

@@ -1,0 +1,24 @@
+// Tells a fault from a program's own answer to a delay.
+#ifndef HEDDLE_CAMPAIGN_TIMING_H
+#define HEDDLE_CAMPAIGN_TIMING_H
+
+#include "supervisor/runner.h"
+
+enum timing_kind {
+    TIMING_IS_INCIDENTAL, // an ordinary finding, though it may lie on the path that handles a timeout
+    TIMING_IS_ASSUMED,    // the program's check depends on a wait of less than a second
+    TIMING_IS_GUARDED,    // no finding: the wait is a longer one, after which the program gives up or goes on
+                          // testing
+};
+
+struct timing_verdict {
+    enum timing_kind kind;
+    uint32_t culprit;   // among the run's delays
+    uint64_t signature; // of the failures after that delay to which the verdict applies, such as ANY_FAILURE
+};
+
+// `runner` holds the failing run. A run that has not been shrunk may have delays that it does not need, and
+// is only looked at for a guard.
+struct timing_verdict judge_timing(const struct runner *runner, bool is_shrunk);
+
+#endif

@@ -1,0 +1,29 @@
+// --faults memory. Rebuilt code asks here which function to call in the place of one that allocates.
+#include "protocol/instrumentation.h"
+#include "scheduler/scheduler.h"
+
+#include <errno.h>
+
+#define FROM_THE_CXX_LIBRARY extern __attribute__((weak, visibility("default")))
+FROM_THE_CXX_LIBRARY void throw_bad_alloc(void) __asm__("_ZSt17__throw_bad_allocv");
+FROM_THE_CXX_LIBRARY void *get_new_handler(void) __asm__("_ZSt15get_new_handlerv");
+
+static void *return_null(void) {
+    errno = ENOMEM;
+    return NULL;
+}
+
+static int return_error(void) { return ENOMEM; }
+
+// A program's new-handler may find memory, so that its `new` never fails.
+static void *failure_of(enum allocator allocator) {
+    if (allocator == ALLOCATOR_RETURNS_NULL) return (void *)return_null;
+    if (allocator == ALLOCATOR_RETURNS_ERROR) return (void *)return_error;
+    return get_new_handler && !get_new_handler() ? (void *)throw_bad_alloc : NULL;
+}
+
+EXPORT void *__heddle_allocator(void *function, unsigned allocator) {
+    if (!may_meet_fault(FAULT_MEMORY) || !self) return function;
+    void *failure = failure_of(allocator);
+    return failure && meet_fault(FAULT_MEMORY, 1) ? failure : function;
+}

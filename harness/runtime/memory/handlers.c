@@ -1,0 +1,55 @@
+// A handler that calls a function which is not async-signal-safe must not interrupt another such call. Once a
+// handler has been seen to make one, all those calls become steps, and a handler that runs at such a step is
+// taken to be inside the call.
+#include "memory/handlers.h"
+
+#include "base/scratch.h"
+#include "memory/accesses.h"
+#include "memory/race_search.h"
+#include "scheduler/ending.h"
+#include "scheduler/scheduler.h"
+
+#include <string.h>
+
+static const char unsafe_state;
+static uint32_t depths[THREAD_CEILING];
+static const char *calls[THREAD_CEILING]; // of a thread whose step is on `unsafe_state`, until it goes on
+static const char *interrupted[THREAD_CEILING];
+
+static void forget_depths(void) { memset(depths, 0, run->slot_count * sizeof *depths); }
+
+void enter_handler(void) {
+    UNDO_AFTER_RUN(forget_depths);
+    if (!depths[self->slot]++)
+        interrupted[self->slot] = self->object == &unsafe_state ? calls[self->slot] : NULL;
+}
+
+void leave_handler(void) { depths[self->slot] -= is_in_handler(); }
+
+void abandon_handlers(void) {
+    depths[self->slot] = 0;
+    calls[self->slot] = NULL;
+}
+
+INLINED bool is_in_handler(void) { return depths[self->slot]; }
+
+COLD static void call_in_handler(const char *name) {
+    make_steps_for((uintptr_t)&unsafe_state);
+    if (!interrupted[self->slot]) return;
+    // A watchdog's handler may be saying its last words.
+    note_giving_up();
+    end_run(END_MISUSE,
+            "a signal's handler calls %s, which is not async-signal-safe, while its thread is inside %s",
+            name, interrupted[self->slot]);
+}
+
+EXPORT void __heddle_unsafe_call(const char *name) {
+    if (!self) return;
+    if (UNLIKELY(is_in_handler())) {
+        call_in_handler(name);
+    } else if (UNLIKELY(accesses_are_examined)) {
+        calls[self->slot] = name;
+        offer_call_as_step(&unsafe_state, CALLER);
+        calls[self->slot] = NULL;
+    }
+}

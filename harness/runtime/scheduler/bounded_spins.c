@@ -1,0 +1,137 @@
+// Tells a spin that ends by itself from one that only another thread can end.
+//
+// While a thread waits in a loop, its comparisons are watched. Two values that keep coming nearer to each
+// other are a count and its bound. One choice then lets the thread spin on to that bound undisturbed, so the
+// code behind a long spin is reached, and the rounds count as no steps.
+#include "scheduler/scheduler_internal.h"
+
+enum {
+    SHORT_SPIN = 256,       // rounds, which the strategies get through by themselves
+    LONGEST_SPIN = 1 << 27, // rounds of one spin, and steps of all those of a run
+    PLACES_OF_A_LOOP = 32,
+    GRACE = 4096,                 // steps for which a loop around the first may show no count
+    NANOSECONDS_OF_A_YIELD = 250, // what a real machine would need, where any other step takes 1
+};
+
+// One comparison, as one thread makes it. Times are in steps, with those that were spun on.
+struct count {
+    uint64_t distance, shrunk_at, grown_at;
+    bool is_offered;
+};
+
+static struct {
+    struct map counts;
+    uint64_t spun;
+    const struct thread *counter; // the last that was seen to have many rounds to go
+    struct count *count;
+    uint64_t rounds;
+} state;
+
+static struct {
+    uint64_t began, ends;
+    bool is_delay;
+    uint32_t place_count;
+    uintptr_t places[PLACES_OF_A_LOOP];
+} spin;
+
+void bounded_spins_begin(void) {
+    state = (__typeof__(state)){0};
+    channel->spun_steps = 0;
+}
+
+static uint64_t steps_with_spins(void) { return run->steps + state.spun; }
+
+static void note_approach(struct count *count, uint64_t rounds) {
+    uint64_t now = count->shrunk_at = steps_with_spins();
+    if (pace.is_spinning_on) {
+        if (count->grown_at <= spin.began) spin.ends = now + 2 * (now - spin.began) + GRACE;
+    } else if (rounds > SHORT_SPIN && rounds <= LONGEST_SPIN) {
+        state.count = count;
+        state.counter = self;
+        state.rounds = rounds;
+    }
+}
+
+void note_comparison(uintptr_t code, uint64_t distance) {
+    own_run.comparisons_to_watch--;
+    if (!self) return;
+    struct count *count = map_obtain(&state.counts, mix(place_of(code), self->id) | 1, sizeof *count);
+    if (distance < count->distance)
+        note_approach(count, distance / (count->distance - distance));
+    else if (distance > count->distance && count->shrunk_at)
+        *count = (struct count){.grown_at = steps_with_spins()};
+    count->distance = distance;
+}
+
+bool is_counting_down_since(uint64_t step) {
+    uint64_t since = step + state.spun, lately = steps_with_spins() - (run->steps - step) / 2;
+    for (size_t index = 0; state.counts.entries && index <= state.counts.mask; index++) {
+        const struct count *count = state.counts.entries[index].value;
+        if (count && count->grown_at <= since && count->shrunk_at >= lately) return true;
+    }
+    return false;
+}
+
+bool may_end_by_counting(uint64_t since) {
+    FOR_EACH_THREAD (thread, runnable)
+        if (thread->libraries) return true;
+    return program_image->is_preloaded || is_counting_down_since(since);
+}
+
+static void set_spinning_on(bool spins) {
+    pace.is_spinning_on = spins;
+    run_review_watch();
+}
+
+bool begins_to_spin_on(struct thread *me) {
+    if (state.counter != me) return false;
+    state.counter = NULL;
+    if (run->is_in_format_1 || fairness_is_forced || state.spun >= LONGEST_SPIN || !can_run(me)) return false;
+    bool is_delay = another_thread_can_run() || next_deadline() != NO_DEADLINE;
+    own_standing.spin_rounds = state.rounds;
+    bool was_offered = state.count->is_offered;
+    state.count->is_offered = true;
+    if (is_delay && (was_offered || !choose_before_turn(OP_SPIN_ON, ACTION_VARY, 2, NULL))) return false;
+    if (is_delay) note_delay(me, OP_SPIN, me->place, me->stack, 0);
+    touch(NULL, true);
+    spin.began = steps_with_spins();
+    spin.ends = spin.began + GRACE;
+    spin.is_delay = is_delay;
+    spin.place_count = 0;
+    me->quantum_end += me->steps == me->quantum_end;
+    me->is_spinning = false;
+    set_spinning_on(true);
+    return true;
+}
+
+// The loop has many rounds to go, so its first steps are all of it but what it does now and then.
+static bool is_in_loop(const struct thread *me) {
+    for (uint32_t index = 0; index < spin.place_count; index++)
+        if (spin.places[index] == me->place) return true;
+    if (steps_with_spins() - spin.began > PLACES_OF_A_LOOP || spin.place_count == PLACES_OF_A_LOOP)
+        return me->operation == OP_YIELD || me->operation == OP_SPIN;
+    spin.places[spin.place_count++] = me->place;
+    return true;
+}
+
+bool spins_on(struct thread *me) {
+    enum { STEPS_PER_BEAT = 1 << 16 };
+    bool is_step = !is_access(me->operation);
+    if (!can_run(me) || run->is_doomed || (is_step && !is_in_loop(me)) || steps_with_spins() > spin.ends ||
+        state.spun >= 2 * (uint64_t)LONGEST_SPIN) {
+        me->is_spinning &= me->operation == OP_YIELD || me->operation == OP_SPIN;
+        me->repeated_polls = 0;
+        channel->spun_steps = state.spun;
+        set_spinning_on(false);
+        return false;
+    }
+    own_standing.choices--;
+    if (!is_step) return true;
+    own_run.steps--;
+    me->steps--;
+    me->is_spinning = false;
+    watch_comparisons();
+    if (spin.is_delay) channel->delays.lost += me->operation == OP_YIELD ? NANOSECONDS_OF_A_YIELD : 1;
+    if (++state.spun % STEPS_PER_BEAT == 0) beat();
+    return true;
+}

@@ -1,0 +1,105 @@
+// Deadlines that pass while other threads could run. The run lists them, so that heddle can tell afterwards
+// whether its failure is only the program's answer to the delay.
+#include "scheduler/scheduler_internal.h"
+
+enum { MAX_EARLY_TIMEOUTS = 16 };
+
+static struct {
+    uint32_t early_timeouts;
+    const struct thread *last; // to time out early
+    uint64_t steps_of_others;  // then
+} state;
+
+void delays_begin(void) {
+    state = (__typeof__(state)){0};
+    channel->delays.count = 0;
+    channel->delays.lost = 0;
+    channel->delays.has_given_up = false;
+}
+
+static bool is_unnoticed(void) { return UNLIKELY(channel->experiment.kind == EXPERIMENT_UNNOTICED); }
+
+static bool has_early_timeouts_left(void) {
+    return state.early_timeouts < MAX_EARLY_TIMEOUTS || channel->experiment.kind == EXPERIMENT_STALL ||
+           channel->experiment.kind == EXPERIMENT_LATE_STALL;
+}
+
+bool would_time_out_soon(const struct thread *thread) {
+    return !thread->is_patient && may_skip_to(thread->deadline);
+}
+
+bool would_cut_settling(int64_t deadline) {
+    if (!channel->settings.known_count || channel->settings.mode != MODE_SEARCH) return false;
+    FOR_EACH_THREAD (thread, timed)
+        if (thread->deadline <= deadline && is_known_to_settle(thread)) return true;
+    return false;
+}
+
+bool may_time_out(const struct thread *thread) {
+    if (!set_has(timed, thread->slot) || can_run(thread) || !has_early_timeouts_left()) return false;
+    // A watchdog that looks twice, and finds that nobody has moved, has noticed the delay without a clock.
+    if (is_unnoticed() && state.last == thread && state.steps_of_others == run->steps - thread->steps)
+        return false;
+    return has_horizon() ? would_time_out_soon(thread) : !would_cut_settling(thread->deadline);
+}
+
+void note_delay(const struct thread *thread, enum operation operation, uintptr_t place, uint32_t stack,
+                int64_t lost) {
+    struct delays *delays = &channel->delays;
+    uint32_t index = 0, count = LESSER(delays->count, (uint32_t)MAX_DELAYS);
+    while (index < count && delays->waits[index].place != place) index++;
+    if (index == MAX_DELAYS) return;
+    if (index == count) {
+        delays->waits[index] = (struct delay){
+            .place = place, .thread = thread->id, .stack = stack, .operation = (uint8_t)operation};
+        delays->count = count + 1;
+    }
+    delays->waits[index].times++;
+    delays->waits[index].lost += lost;
+    delays->waits[index].is_long |= operation != OP_SPIN && thread->is_patient;
+}
+
+static bool only_sleeps(const struct thread *thread) { return thread->object == &thread->deadline; }
+
+static bool runs_out_by(const struct thread *thread, int64_t time) {
+    return set_has(timed, thread->slot) && thread->deadline <= time;
+}
+
+void note_time_lost(int64_t until) {
+    channel->delays.lost += until - run->now;
+    FOR_EACH_THREAD (thread, timed)
+        if (thread->deadline <= until)
+            note_delay(thread, only_sleeps(thread) ? OP_SLEEP : OP_WAIT, thread->place, thread->stack,
+                       thread->deadline - run->now);
+}
+
+// A timed wait often asks the clock whether it has run out, so its own thread has to see the time pass.
+static void hide_time_lost(int64_t until, const struct thread *latecomer) {
+    for (struct thread *thread = own_threads; thread < own_threads + run->slot_count; thread++)
+        if (thread != latecomer && (!runs_out_by(thread, until) || only_sleeps(thread)))
+            thread->unnoticed_time += until - run->now;
+}
+
+static void lose_time_until(int64_t time, const struct thread *latecomer) {
+    state.early_timeouts++;
+    if (is_unnoticed()) hide_time_lost(time, latecomer);
+    if (!run->is_in_format_1) note_time_lost(time);
+    skip_to(time);
+}
+
+void time_out_early(const struct thread *thread) {
+    state.last = thread;
+    state.steps_of_others = run->steps - thread->steps;
+    lose_time_until(thread->deadline, NULL);
+}
+
+// Only the clock can tell how long a notified thread took to come back, so the choice waits for a reading.
+void come_back_late_perhaps(struct thread *me) {
+    int64_t deadline = me->met_deadline;
+    me->met_deadline = 0;
+    if (run->is_in_format_1 || deadline <= run->now || !has_early_timeouts_left()) return;
+    if (has_horizon() && (me->is_patient || !may_skip_to(deadline))) return;
+    if (!choose_as(OP_LATE, ACTION_TIMEOUT, 2, (const struct thread *[]){NULL, me})) return;
+    note_delay(me, OP_WAIT, me->slept_at, me->slept_stack, deadline - run->now);
+    lose_time_until(deadline, me);
+}
