@@ -238,7 +238,10 @@ struct request {
     X(BLIND_CHILD, "child-process")                                                                          \
     X(BLIND_SHARED_MEMORY, "shared-memory")                                                                  \
     X(BLIND_OPTION, "sanitizer-options")                                                                     \
-    X(BLIND_FEATURE, "absent-feature")
+    X(BLIND_FEATURE, "absent-feature")                                                                       \
+    X(BLIND_PRIORITY, "not-modelled")                                                                        \
+    X(BLIND_OWN_STACK, "not-modelled")                                                                       \
+    X(BLIND_PROCESSOR_TIME, "not-modelled")
 
 enum blindness {
 #define BLINDNESS_CONSTANT(constant, kind) constant,

@@ -13,6 +13,7 @@ enum { MAX_DELAYS = 32 };
 // The waits of a run whose time ran out while other threads could have gone on.
 struct delays {
     uint32_t count;
+    uint32_t failing_thread;
     bool has_given_up;      // the run ended by the program's own decision, such as a failed check
     int64_t lost, run_time; // in nanoseconds
     struct delay {
@@ -49,10 +50,11 @@ static inline bool is_known_after(const struct delays *delays, uint64_t signatur
 // Runs that tell whether a failure is only the program's answer to a delay. They vary the `given` schedule.
 enum experiment_kind {
     EXPERIMENT_NONE,
-    EXPERIMENT_STALL,      // the subject's thread runs whenever it can, and its wait runs out at once
-    EXPERIMENT_CONTROL,    // the same, but no wait runs out early
-    EXPERIMENT_LATE_STALL, // the schedule is followed up to that wait, and the stall begins there
-    EXPERIMENT_UNNOTICED,  // the schedule is followed, but the time that is lost shows on no other clock
+    EXPERIMENT_STALL,       // the subject's thread runs whenever it can, and its wait runs out at once
+    EXPERIMENT_CONTROL,     // the same, but no wait runs out early
+    EXPERIMENT_LATE_STALL,  // the schedule is followed up to that wait, and the stall begins there
+    EXPERIMENT_EARLY_START, // the subject's thread goes to its wait first, and then the schedule is followed
+    EXPERIMENT_UNNOTICED,   // the schedule is followed, but the time that is lost shows on no other clock
 };
 
 struct experiment {

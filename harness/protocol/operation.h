@@ -57,7 +57,7 @@
     X(OP_LIBRARY, "library", true)           /* into prebuilt code, or into or out of a plugin */            \
     X(OP_DESTRUCTORS, "destructors", true)   /* those at the end of a thread or of the process */            \
     X(OP_HIDDEN_STATE, "hidden-state", true) /* a call on state inside the C library, such as strtok's */    \
-    X(OP_BLOCKING, "before-block", false)    /* about to sleep, in a program with handlers for signals */    \
+    X(OP_SIGNAL_WINDOW, "window", false)     /* for a signal: just before a sleep, or before a handler */    \
     X(OP_CALL, "call", false)                /* of the C library, where a handler or a cancel may come */    \
     /* These are choices, but no steps, and none of them is in format 1. */                                  \
     X(OP_IDLE, "idle", false)         /* no thread can run, and time is about to pass */                     \

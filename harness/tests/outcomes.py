@@ -13,19 +13,25 @@ RECORD_BYTES = 16 << 18
 Outcomes = dict[int, set[int]]
 
 
+def read_outcomes(folder: Path) -> Outcomes:
+    found: Outcomes = defaultdict(set)
+    for number, outcome in set(struct.iter_unpack("QQ", (folder / "outcomes").read_bytes())):
+        if number:
+            found[number - 1].add(outcome)
+    return found
+
+
 class OutcomeTest(HeddleTest):
+    def clear_outcomes(self) -> None:
+        (self.folder / "outcomes").write_bytes(bytes(RECORD_BYTES))
+
     def outcomes(self, program: Path, arguments: list[Any], *options: object,
                  result: Optional[str] = "exhausted",
                  env: Optional[Mapping[str, str]] = None) -> tuple[Outcomes, int]:
         """Search, and return the outcomes by the number of their program, with the count of runs."""
-        records = self.folder / "outcomes"
-        records.write_bytes(bytes(RECORD_BYTES))
+        self.clear_outcomes()
         budget = ["--exhaustive", "--runs", 10**9] if result != "clean" else []
         self.heddle("fuzz", *budget, *options, "--", program, *arguments, env=env)
         if result:
             self.assertEqual(self.report()["result"], result, self.report())
-        found: Outcomes = defaultdict(set)
-        for number, outcome in set(struct.iter_unpack("QQ", records.read_bytes())):
-            if number:
-                found[number - 1].add(outcome)
-        return found, self.report()["runs"]
+        return read_outcomes(self.folder), self.report()["runs"]

@@ -4,7 +4,7 @@
 // noticed the delay. If it gets over that, it handles the timeout, and the failure is a fault in how it does.
 #include "campaign/timing.h"
 
-enum { ROUNDS_OF_A_POLL = 16 };
+enum { ENDLESS_ROUNDS = 16 };
 
 static const struct timing_verdict incidental = {.kind = TIMING_IS_INCIDENTAL};
 
@@ -13,11 +13,13 @@ struct inquiry {
     const struct channel *failure;
     struct departures schedule;
     double seconds;
+    bool is_shrunk;
 };
 
 struct result {
     struct experiment experiment;
     int64_t lost;
+    uint32_t delay_count;
     bool is_same_failure, has_given_up;
 };
 
@@ -30,7 +32,7 @@ static struct result try_out(struct inquiry *inquiry, enum experiment_kind kind,
     const struct outcome *outcome = runner_run(&inquiry->runner, &order);
     const struct channel *channel = inquiry->runner.worker->channel;
     bool has_failed = ending_is_finding(outcome->ending);
-    struct result result = {channel->experiment, channel->delays.lost,
+    struct result result = {channel->experiment, channel->delays.lost, channel->delays.count,
                             has_failed && outcome->signature == inquiry->failure->outcome.signature,
                             has_failed && channel->delays.has_given_up};
     if (outcome->ending == END_NONE) runner_retire(&inquiry->runner);
@@ -40,7 +42,7 @@ static struct result try_out(struct inquiry *inquiry, enum experiment_kind kind,
 // A test lets its threads settle once and goes on, while a poller or a background thread comes back.
 static bool is_settling(const struct delay *delay, const struct experiment *stall) {
     if (delay->operation != OP_SLEEP || !stall->own_stalls) return false;
-    return delay->thread == 0 ? stall->most_in_a_row < ROUNDS_OF_A_POLL
+    return delay->thread == 0 ? stall->most_in_a_row < ENDLESS_ROUNDS
                               : stall->own_stalls == 1 && stall->has_moved_on;
 }
 
@@ -50,6 +52,38 @@ static bool gives_up_likewise(const struct delay *delay, const struct result *st
            (stall->is_same_failure || stall->experiment.own_stalls <= delay->times);
 }
 
+// Each switch to the thread ends one of its periods, and it gets no others. Returns whether there is any.
+static bool give_one_period_per_switch(struct departures *schedule, uint32_t thread) {
+    SCOPED_DEPARTURES old = *schedule;
+    bool has_switch = false;
+    *schedule = (struct departures){0};
+    for (const struct departure *departure = old.items; departure < old.items + old.count; departure++) {
+        struct departure timeout = *departure;
+        timeout.action = ACTION_TIMEOUT;
+        bool is_switch = departure->action == ACTION_RUN && departure->value == thread;
+        has_switch |= is_switch;
+        if (is_switch) departures_add(schedule, timeout);
+        if (departure->action != ACTION_TIMEOUT || departure->value != thread)
+            departures_add(schedule, *departure);
+    }
+    return has_switch;
+}
+
+// A watchdog fails only if it looks twice while the others stand still. A real check fails at a single look.
+static bool is_watchdog(struct inquiry *inquiry, const struct delay *delay, const struct experiment *stall) {
+    if (!inquiry->is_shrunk || !delay->thread || delay->thread != inquiry->failure->delays.failing_thread ||
+        stall->own_stalls < ENDLESS_ROUNDS)
+        return false;
+    struct departures original = inquiry->schedule;
+    inquiry->schedule = (struct departures){0};
+    departures_set(&inquiry->schedule, original.items, original.count);
+    bool needs_two_looks = give_one_period_per_switch(&inquiry->schedule, delay->thread) &&
+                           !try_out(inquiry, EXPERIMENT_EARLY_START, *delay).is_same_failure;
+    departures_free(&inquiry->schedule);
+    inquiry->schedule = original;
+    return needs_two_looks;
+}
+
 static struct timing_verdict judge_delay(struct inquiry *inquiry, uint32_t index) {
     const struct channel *failure = inquiry->failure;
     const struct delay *delay = &failure->delays.waits[index];
@@ -57,18 +91,22 @@ static struct timing_verdict judge_delay(struct inquiry *inquiry, uint32_t index
     if (!has_given_up && (delay->operation != OP_SLEEP || !delay->is_long)) return incidental;
     struct result stall = try_out(inquiry, EXPERIMENT_STALL, *delay);
     if (!stall.experiment.stalls) stall = try_out(inquiry, EXPERIMENT_LATE_STALL, *delay);
-    struct timing_verdict assumed = {TIMING_IS_ASSUMED, index, failure->outcome.signature};
-    if (is_settling(delay, &stall.experiment))
-        return delay->is_long ? (struct timing_verdict){TIMING_IS_GUARDED, index, ANY_FAILURE} : assumed;
-    if (!has_given_up || !gives_up_likewise(delay, &stall) ||
-        try_out(inquiry, EXPERIMENT_CONTROL, *delay).is_same_failure)
-        return incidental;
-    if (delay->is_long) return (struct timing_verdict){TIMING_IS_GUARDED, index, ANY_GIVING_UP};
     // A guard may be made of many short waits, or of a spin.
     bool is_long_loop =
         stall.lost >= LONG_DELAY && (delay->lost >= LONG_DELAY / 2 || delay->operation == OP_SPIN);
-    assumed.kind = is_long_loop ? TIMING_IS_GUARDED : TIMING_IS_ASSUMED;
-    return assumed;
+    struct timing_verdict verdict = {delay->is_long || is_long_loop ? TIMING_IS_GUARDED : TIMING_IS_ASSUMED,
+                                     index, failure->outcome.signature};
+    if (is_settling(delay, &stall.experiment)) {
+        if (delay->is_long) verdict.signature = ANY_FAILURE;
+        return verdict;
+    }
+    if (!has_given_up) return incidental;
+    if (!gives_up_likewise(delay, &stall))
+        return is_watchdog(inquiry, delay, &stall.experiment) ? verdict : incidental;
+    // Else the wait may only have used up the time of another guard, and lead to real faults too.
+    if (delay->is_long && stall.experiment.own_stalls == 1 && stall.delay_count == 1)
+        verdict.signature = ANY_GIVING_UP;
+    return try_out(inquiry, EXPERIMENT_CONTROL, *delay).is_same_failure ? incidental : verdict;
 }
 
 // The program may have timed something of its own, while another thread's wait moved the clock.
@@ -83,7 +121,7 @@ static struct timing_verdict judge_clock(struct inquiry *inquiry, uint32_t count
                                    longest, inquiry->failure->outcome.signature};
 }
 
-static struct timing_verdict inquire(struct inquiry *inquiry, bool is_shrunk) {
+static struct timing_verdict inquire(struct inquiry *inquiry) {
     const struct delays *delays = &inquiry->failure->delays;
     uint32_t count = delays->count < MAX_DELAYS ? delays->count : MAX_DELAYS;
     struct timing_verdict verdict = incidental;
@@ -91,7 +129,7 @@ static struct timing_verdict inquire(struct inquiry *inquiry, bool is_shrunk) {
         struct timing_verdict own = judge_delay(inquiry, index);
         if (own.kind > verdict.kind) verdict = own;
     }
-    return verdict.kind == TIMING_IS_INCIDENTAL && is_shrunk ? judge_clock(inquiry, count) : verdict;
+    return verdict.kind == TIMING_IS_INCIDENTAL && inquiry->is_shrunk ? judge_clock(inquiry, count) : verdict;
 }
 
 struct timing_verdict judge_timing(const struct runner *runner, bool is_shrunk) {
@@ -102,8 +140,9 @@ struct timing_verdict judge_timing(const struct runner *runner, bool is_shrunk) 
     struct inquiry inquiry = {{.program = runner->program, .rules = runner->rules, .known = runner->known},
                               failure,
                               trial.taken,
-                              runner->program->stall_seconds + 3 * runner->last_seconds};
-    struct timing_verdict verdict = inquire(&inquiry, is_shrunk);
+                              runner->program->stall_seconds + 3 * runner->last_seconds,
+                              is_shrunk};
+    struct timing_verdict verdict = inquire(&inquiry);
     runner_retire(&inquiry.runner);
     departures_free(&trial.taken);
     // Whoever gives a horizon asks for all the waits within it to be tried.

@@ -53,7 +53,7 @@ static const struct operation_words words[OPERATION_COUNT] = {
     [OP_FILE] = {"use a file", "call on a file", NULL, ROLE_OTHER},
     [OP_LIBRARY] = {"enter or leave a library", "call of a library", NULL, ROLE_OTHER},
     [OP_DESTRUCTORS] = {"run destructors", "destructors", NULL, ROLE_OTHER},
-    [OP_BLOCKING] = {"go to sleep", "moment before a sleep", NULL, ROLE_OTHER},
+    [OP_SIGNAL_WINDOW] = {"go on", "moment for a signal", NULL, ROLE_OTHER},
     [OP_CALL] = {"get through a call of the C library", "call of the C library", NULL, ROLE_OTHER},
     [OP_HIDDEN_STATE] = {"use the C library's state", "call of the C library", NULL, ROLE_OTHER},
 };

@@ -53,6 +53,18 @@ static const char *text_for(struct pool *pool, enum blindness blindness, const c
         return "The program has memory that another process may share, and heddle sees no access of that "
                "process. "
                "To search both sides, run them as threads of one program.";
+    case BLIND_PRIORITY:
+        return "The program asks for real-time scheduling, which has no effect here: heddle tries every "
+               "order of the threads. A finding that needs an order which the priorities rule out may be "
+               "none.";
+    case BLIND_OWN_STACK:
+        return pool_format(pool,
+                           "The program supplies a stack for %s, and heddle uses one of its own instead. "
+                           "What depends on where that stack lies was not searched.",
+                           subject);
+    case BLIND_PROCESSOR_TIME:
+        return "The program uses a clock of processor time. Here that is the virtual clock, which also runs "
+               "while threads sleep. What depends on the difference was not searched.";
     case BLIND_FEATURE:
         return pool_format(pool,
                            "The program was told that the kernel lacks %s, which heddle cannot model. Only "

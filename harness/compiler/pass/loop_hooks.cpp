@@ -1,5 +1,5 @@
-// Shows the runtime the test at the end of a loop that may be waiting, so that it can tell whether the loop
-// counts its rounds. SanitizerCoverage shows it every comparison but these.
+// Shows the runtime the tests that end a loop that may be waiting, so that it can tell whether the loop
+// counts its rounds. SanitizerCoverage shows it every comparison but some of these.
 #include "compiler/pass/instrument.h"
 
 #include <llvm/Analysis/LoopInfo.h>
@@ -17,8 +17,8 @@ bool may_wait(const Instruction &instruction) {
     return call->mayHaveSideEffects() && !isa<MemIntrinsic>(call) && !call->isLifetimeStartOrEnd();
 }
 
-void hook_test(BasicBlock &latch) {
-    auto *branch = dyn_cast<BranchInst>(latch.getTerminator());
+void hook_test(BasicBlock &block) {
+    auto *branch = dyn_cast<BranchInst>(block.getTerminator());
     auto *test = branch && branch->isConditional() ? dyn_cast<ICmpInst>(branch->getCondition()) : nullptr;
     auto *type = test ? dyn_cast<IntegerType>(test->getOperand(0)->getType()) : nullptr;
     if (!type || type->getBitWidth() % 8 || type->getBitWidth() > 64) return;
@@ -33,11 +33,11 @@ void hook_test(BasicBlock &latch) {
 void hook_ends_of_loops(Function &function) {
     DominatorTree dominators(function);
     LoopInfo loops(dominators);
-    SmallVector<BasicBlock *> latches;
+    SmallVector<BasicBlock *> exits;
     for (const Loop *loop : loops.getLoopsInPreorder())
         if (any_of(loop->blocks(), [](const BasicBlock *block) { return any_of(*block, may_wait); }))
-            loop->getLoopLatches(latches);
-    for (BasicBlock *latch : latches) hook_test(*latch);
+            loop->getExitingBlocks(exits);
+    for (BasicBlock *block : exits) hook_test(*block);
 }
 
 } // namespace heddle

@@ -85,9 +85,20 @@ bool is_loaded_late(uintptr_t code) {
     return owner && owner->is_late;
 }
 
+// A call through a wild pointer is about to crash, and enters no library.
+static bool is_data(const struct owner *owner, uintptr_t address) {
+    for (size_t index = 0; index < owner->module.dlpi_phnum; index++) {
+        const ElfW(Phdr) *header = &owner->module.dlpi_phdr[index];
+        if (header->p_flags & PF_X && range_holds(header_range(&owner->module, header), address))
+            return false;
+    }
+    return true;
+}
+
 struct code_owner owner_of_function(uintptr_t function) {
     const struct owner *owner = owner_of(function);
-    if (is_system_code(function) || function < PAGE_BYTES) return (struct code_owner){0};
+    if (is_system_code(function) || function < PAGE_BYTES || (owner && is_data(owner, function)))
+        return (struct code_owner){0};
     if (owner && owner->libraries) return (struct code_owner){owner->libraries, owner->module.dlpi_name};
     uint64_t mark = 0;
     if (owner && function - owner->range.begin >= sizeof mark)

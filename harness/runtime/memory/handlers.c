@@ -16,10 +16,22 @@ static uint32_t depths[THREAD_CEILING];
 static const char *calls[THREAD_CEILING]; // of a thread whose step is on `unsafe_state`, until it goes on
 static const char *interrupted[THREAD_CEILING];
 
-static void forget_depths(void) { memset(depths, 0, run->slot_count * sizeof *depths); }
+static bool is_cancellable[THREAD_CEILING];
+
+static void forget_threads(void) {
+    memset(depths, 0, run->slot_count * sizeof *depths);
+    memset(is_cancellable, 0, run->slot_count * sizeof *is_cancellable);
+}
+
+void set_cancellable_anywhere(bool cancellable) {
+    UNDO_AFTER_RUN(forget_threads);
+    is_cancellable[self->slot] = cancellable;
+}
+
+INLINED bool is_cancellable_anywhere(void) { return is_cancellable[self->slot]; }
 
 void enter_handler(void) {
-    UNDO_AFTER_RUN(forget_depths);
+    UNDO_AFTER_RUN(forget_threads);
     if (!depths[self->slot]++)
         interrupted[self->slot] = self->object == &unsafe_state ? calls[self->slot] : NULL;
 }

@@ -1,4 +1,4 @@
-// What a signal's handler shares with the code that it interrupts.
+// Where a thread may be interrupted: by a signal's handler, or by an asynchronous cancel.
 #ifndef HEDDLE_MEMORY_HANDLERS_H
 #define HEDDLE_MEMORY_HANDLERS_H
 
@@ -9,5 +9,9 @@ void leave_handler(void);
 // The running thread jumps, perhaps out of all its handlers.
 void abandon_handlers(void);
 bool is_in_handler(void);
+
+// With an asynchronous cancel, the running thread may end between any two of its writes.
+void set_cancellable_anywhere(bool cancellable);
+bool is_cancellable_anywhere(void);
 
 #endif

@@ -238,6 +238,8 @@ static void look_in_line(uintptr_t address, size_t size, unsigned flags, uintptr
 
 void look_for_race(uintptr_t address, size_t size, unsigned flags, uintptr_t code) {
     if (run->thread_count == 1 || is_ignored()) return;
+    if (UNLIKELY(is_cancellable_anywhere()) && (flags & ~(unsigned)ACCESS_IS_STEP) == ACCESS_WRITES)
+        make_steps_for(code);
     if (UNLIKELY(is_in_handler())) flags |= ACCESS_IS_IN_HANDLER;
     state.cost.accesses += size / GRANULE;
     for (size_t length; size; address += length, size -= length) {

@@ -4,23 +4,17 @@
 
 enum { MAX_EARLY_TIMEOUTS = 16 };
 
-static struct {
-    uint32_t early_timeouts;
-    const struct thread *last; // to time out early
-    uint64_t steps_of_others;  // then
-} state;
+static uint32_t early_timeouts;
 
 void delays_begin(void) {
-    state = (__typeof__(state)){0};
+    early_timeouts = 0;
     channel->delays.count = 0;
     channel->delays.lost = 0;
     channel->delays.has_given_up = false;
 }
 
-static bool is_unnoticed(void) { return UNLIKELY(channel->experiment.kind == EXPERIMENT_UNNOTICED); }
-
 static bool has_early_timeouts_left(void) {
-    return state.early_timeouts < MAX_EARLY_TIMEOUTS || channel->experiment.kind == EXPERIMENT_STALL ||
+    return early_timeouts < MAX_EARLY_TIMEOUTS || channel->experiment.kind == EXPERIMENT_STALL ||
            channel->experiment.kind == EXPERIMENT_LATE_STALL;
 }
 
@@ -37,9 +31,6 @@ bool would_cut_settling(int64_t deadline) {
 
 bool may_time_out(const struct thread *thread) {
     if (!set_has(timed, thread->slot) || can_run(thread) || !has_early_timeouts_left()) return false;
-    // A watchdog that looks twice, and finds that nobody has moved, has noticed the delay without a clock.
-    if (is_unnoticed() && state.last == thread && state.steps_of_others == run->steps - thread->steps)
-        return false;
     return has_horizon() ? would_time_out_soon(thread) : !would_cut_settling(thread->deadline);
 }
 
@@ -81,17 +72,13 @@ static void hide_time_lost(int64_t until, const struct thread *latecomer) {
 }
 
 static void lose_time_until(int64_t time, const struct thread *latecomer) {
-    state.early_timeouts++;
-    if (is_unnoticed()) hide_time_lost(time, latecomer);
+    early_timeouts++;
+    if (channel->experiment.kind == EXPERIMENT_UNNOTICED) hide_time_lost(time, latecomer);
     if (!run->is_in_format_1) note_time_lost(time);
     skip_to(time);
 }
 
-void time_out_early(const struct thread *thread) {
-    state.last = thread;
-    state.steps_of_others = run->steps - thread->steps;
-    lose_time_until(thread->deadline, NULL);
-}
+void time_out_early(const struct thread *thread) { lose_time_until(thread->deadline, NULL); }
 
 // Only the clock can tell how long a notified thread took to come back, so the choice waits for a reading.
 void come_back_late_perhaps(struct thread *me) {

@@ -58,6 +58,7 @@ void set_outcome(enum ending ending, uint64_t detail, const char *message) {
                     pace.refusal.feature);
         message = lack;
     }
+    channel->delays.failing_thread = self ? self->id : NO_THREAD;
     channel->delays.run_time = run->now;
     channel->delays.has_given_up = pace.is_giving_up || ending == END_ASSERTION || ending == END_EXIT_STATUS;
     struct outcome *outcome = &channel->outcome;

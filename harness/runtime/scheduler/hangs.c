@@ -25,7 +25,12 @@ static struct {
     uintptr_t places[PLACES_OF_A_POLLER];
 } stall;
 
-void hangs_begin(void) { stall.who = 0; }
+static uint64_t next_look;
+
+void hangs_begin(void) {
+    stall.who = 0;
+    next_look = FIRST_LOOK;
+}
 
 // The thread without which this one can never go on, or NULL.
 static const struct thread *blocker_of(const struct thread *thread) {
@@ -100,21 +105,33 @@ static bool is_atomic(uint8_t operation) {
 
 static void judge_stall(void) {
     uint64_t length = run->steps - stall.began;
-    bool is_last_look = run->steps >= rules->max_steps, is_long = length >= rules->max_steps / 2;
+    bool is_last_look = run->steps >= rules->max_steps - rules->max_steps / 16,
+         is_long = length >= rules->max_steps / 2;
     bool is_due = is_long || (length >= STEPS_BEFORE_A_PROBE && has_lasted_long());
     if (is_due && !stall.is_probed && is_good_moment_to_probe()) {
         stall.is_probed = true;
         bool only_counts = is_tight_loop() && is_atomic(self->operation);
         if ((others_only_wait() || only_counts) && !has_prospects()) end_if_wakeup_was_lost(stall.began);
     }
-    if (!is_last_look || !is_long || !others_only_wait() || has_prospects()) return;
+    if (run->is_probing || !is_last_look || !is_long || !others_only_wait() || has_prospects()) return;
     end_if_wakeup_was_lost(stall.began);
-    end_stuck_beside_others(
-        stall.began, "threads have waited for most of the run, and those that keep running never wake them");
+    if (!run->is_probing)
+        end_stuck_beside_others(
+            stall.began,
+            "threads have waited for most of the run, and those that keep running never wake them");
+}
+
+static bool is_any_in_handler(void) {
+    for (const struct thread *thread = threads; thread < threads + run->slot_count; thread++)
+        if (thread->interrupted_at && !thread->is_finished &&
+            run->steps - thread->interrupted_after < QUANTUM)
+            return true;
+    return false;
 }
 
 void look_for_hang(void) {
-    if (run->steps < FIRST_LOOK) return;
+    if (run->steps < next_look || is_any_in_handler()) return;
+    next_look = run->steps + QUANTUM / 2;
     uint64_t who = who_is_blocked();
     if (who != stall.who) {
         stall = (__typeof__(stall)){

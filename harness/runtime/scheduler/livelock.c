@@ -104,7 +104,7 @@ static bool wake_bystander(void) {
 // Those that run may only be waiting for a sleeper whose wakeup was lost.
 static void end_in_livelock(const char *message) {
     end_if_wakeup_was_lost(run->steps - LESSER(run->steps / 2, (uint64_t)TRIAL_STEPS));
-    end_stuck(END_LIVELOCK, message);
+    if (!run->is_probing) end_stuck(END_LIVELOCK, message);
 }
 
 static void reach_verdict(void) {
@@ -179,6 +179,7 @@ static bool is_time_to_look(void) {
 void check_progress(void) {
     beat();
     look_for_hang();
+    if (run->is_probing) return;
     if (is_time_to_look()) {
         if (look_at_memory() && run->steps >= state.next_trial) begin_trial();
         review_fairness();

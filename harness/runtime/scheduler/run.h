@@ -53,8 +53,10 @@ struct thread {
     uint32_t parent;      // id
     uint32_t in_the_way;  // id of the thread that it waits for, if known
     uint32_t passed_over;
-    uint64_t waiting_since; // in steps of the run
-    uint32_t stack;         // of its next operation, in the trace
+    uint64_t waiting_since;     // in steps of the run
+    uintptr_t interrupted_at;   // the place of a wait with no deadline, which it has left for a handler
+    uint64_t interrupted_after; // in steps of the run
+    uint32_t stack;             // of its next operation, in the trace
     uint8_t repeated_polls, next_poll;
     const void *polled[POLL_MEMORY];
     uint32_t computed_alone; // at its step after computing: millions of accesses, if none was a step

@@ -160,7 +160,7 @@ void end_if_wakeup_was_lost(uint64_t since);
 // hangs.c
 
 void hangs_begin(void);
-// Called once per quantum.
+// Called once per quantum, and when no thread can run. It may return in a probe of the running thread.
 void look_for_hang(void);
 
 // probes.c

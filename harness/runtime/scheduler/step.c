@@ -37,8 +37,9 @@ COLD static void wait_until_somebody_can_run(void) {
         int64_t deadline = next_deadline();
         if (deadline == NO_DEADLINE)
             end_stuck(END_DEADLOCK, "no thread can run");
-        else if (!wake_idle_sleeper())
-            advance_clock(deadline);
+        else
+            look_for_hang();
+        if (!run->is_probing && !wake_idle_sleeper()) advance_clock(deadline);
     }
 }
 
@@ -72,6 +73,7 @@ static bool should_yield(struct thread *me) {
         me->quantum_end += QUANTUM + (uint32_t)(mix(0, me->steps) >> 58);
         check_progress();
     }
+    if (run->is_probing) return true;
     let_time_pass();
     return true;
 }
@@ -93,6 +95,7 @@ HOT const struct thread *pick(struct thread *me) {
     }
     if (UNLIKELY(run->is_probing)) return me;
     bool is_yielding = UNLIKELY(me->is_spinning || me->steps == me->quantum_end) && should_yield(me);
+    if (UNLIKELY(is_yielding) && run->is_probing) return me;
     own_standing.is_yielding = is_yielding;
     if (UNLIKELY(me->deadline <= run->now)) advance_clock(run->now);
     for (;;) {

@@ -31,6 +31,12 @@ static void pass_over(struct thread *waiter) {
                 waiter->id, waiter->passed_over);
 }
 
+// A wait that goes on after a handler is the same wait.
+HOT void begin_waiting(struct thread *me) {
+    if (me->interrupted_at != me->place) me->waiting_since = run->steps;
+    me->interrupted_at = 0;
+}
+
 HOT void stand_at_gate(struct thread *thread, const void *key) {
     thread->queue = obtain_queue(key);
     set_add(thread->queue->contenders, thread->slot);
@@ -39,7 +45,7 @@ HOT void stand_at_gate(struct thread *thread, const void *key) {
 static void wait_at_gate(const void *key, int64_t deadline, bool is_open, uint32_t in_the_way) {
     struct thread *me = self;
     me->wake_cause = WAKE_NOTIFY;
-    me->waiting_since = run->steps;
+    begin_waiting(me);
     me->passed_over = 0;
     me->in_the_way = in_the_way;
     stand_at_gate(me, key);
@@ -142,7 +148,7 @@ enum wake_cause sleep_on(const struct wait *wait) {
     touch(wait->object, true);
     arrive(me, OP_ASLEEP, wait->object, wait->place);
     me->wait = wait;
-    me->waiting_since = run->steps;
+    begin_waiting(me);
     me->in_the_way = NO_THREAD;
     me->passed_over = me->repeated_polls = 0;
     enqueue(me, wait->object);
@@ -209,6 +215,10 @@ void end_wait(struct thread *thread, enum wake_cause cause) {
 
 void interrupt(const struct thread *thread) {
     touch(thread->object, true);
+    if (is_blocked_since(thread, run->steps)) {
+        own(thread)->interrupted_at = thread->place;
+        own(thread)->interrupted_after = run->steps;
+    }
     if (thread->queue) end_wait(own(thread), WAKE_INTERRUPT);
 }
 

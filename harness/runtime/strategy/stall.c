@@ -11,7 +11,8 @@ static struct strategy strategy;
 static const struct strategy *schedule;
 
 static struct {
-    bool has_begun;
+    bool has_begun, is_ahead;
+    uint32_t put_off; // a decision
     uint32_t yields, in_a_row;
     uint64_t steps_of_others; // at the last stall
 } state;
@@ -61,11 +62,26 @@ static uint32_t choose_option(enum action action, uint32_t count, const struct t
     return is_kept || !state.has_begun ? schedule->choose(action, count, waiters) : 0;
 }
 
+// The subject runs as soon as it can, up to its wait. Whoever would have run instead goes on after that.
+static uint32_t next_after_early_start(struct turn turn) {
+    const struct thread *subject = thread_with_id(channel->experiment.subject.thread);
+    if (state.has_begun || !subject) return schedule->next(turn);
+    if (!state.is_ahead) state.put_off = schedule->next(turn);
+    state.is_ahead = can_run(subject) && !standing->is_yielding;
+    state.has_begun = !state.is_ahead;
+    return state.is_ahead ? decide_to_run(subject) : state.put_off;
+}
+
 void follow_experiment(void) {
     struct experiment *experiment = &channel->experiment;
     if (experiment->kind == EXPERIMENT_NONE || experiment->kind == EXPERIMENT_UNNOTICED) return;
-    state = (__typeof__(state)){.has_begun = experiment->kind != EXPERIMENT_LATE_STALL};
+    state = (__typeof__(state)){.has_begun = experiment->kind == EXPERIMENT_STALL ||
+                                             experiment->kind == EXPERIMENT_CONTROL};
     schedule = standing->strategy;
     strategy = (struct strategy){.next = next, .choose = choose_option, .stops_at = schedule->stops_at};
+    if (experiment->kind == EXPERIMENT_EARLY_START) {
+        strategy.next = next_after_early_start;
+        strategy.choose = schedule->choose;
+    }
     use_strategy(&strategy);
 }

@@ -134,4 +134,9 @@ bool has_streams_beside_the_standard_ones(void) {
 
 void claim_to_have_threads(void) { __libc_single_threaded = 0; }
 
-bool cancels_completed_calls(void) { return LIBC(strverscmp)(gnu_get_libc_version(), "2.41") < 0; }
+bool cancels_completed_calls(void) {
+    static bool is_known, does;
+    if (!is_known) does = LIBC(strverscmp)(gnu_get_libc_version(), "2.41") < 0;
+    is_known = true;
+    return does;
+}

@@ -112,7 +112,9 @@ INTERCEPT(int, close, int descriptor) {
     PASS_THROUGH(close, descriptor);
     before_closing(descriptor, true, HERE);
     drop_descriptor(descriptor);
-    return after_closing(AS_CALLED_FROM(CALLER, REAL(close)(descriptor)));
+    int result = after_closing(AS_CALLED_FROM(CALLER, REAL(close)(descriptor)));
+    cancel_after_call(CALLER);
+    return result;
 }
 
 INTERCEPT(int, close_range, unsigned first, unsigned last, int flags) {

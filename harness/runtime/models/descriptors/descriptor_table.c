@@ -42,6 +42,8 @@ bool has_descriptor_of_kind(enum descriptor_kind kind) {
 void drop_descriptor(int descriptor) {
     struct description *description = known_description(descriptor);
     if (!description) return;
+    // A step on the number has the files for its object from now on.
+    touch(&all_files, true);
     table[descriptor] = (struct entry){0};
     if (--description->references == 0 && description->kind == DESCRIPTOR_TIMER)
         clear_timer(&description->timer);
@@ -69,11 +71,28 @@ static struct description *describe(enum descriptor_kind kind) {
 }
 
 int add_descriptor(int descriptor, enum descriptor_kind kind) {
-    return descriptor < 0 || !self ? descriptor : enter(descriptor, describe(kind), true);
+    if (descriptor < 0 || !self) return descriptor;
+    touch(&all_files, true);
+    return enter(descriptor, describe(kind), true);
 }
 
 int add_copy(int original, int copy) {
     return copy < 0 || copy == original ? copy : enter(copy, description_of(original), true);
+}
+
+int hold_descriptor(int original) {
+    enum { OUT_OF_THE_WAY = 512 };
+    long copy = system_call(SYS_fcntl, original, F_DUPFD_CLOEXEC, OUT_OF_THE_WAY);
+    return copy < 0 ? original : add_copy(original, (int)copy);
+}
+
+void let_go_of_descriptor(const struct held_descriptor *descriptor) {
+    if (*descriptor->held == descriptor->original) return;
+    int error = errno;
+    drop_descriptor(*descriptor->held);
+    REAL(close)(*descriptor->held);
+    if (is_looking_outside()) wake_ready_watchers();
+    errno = error;
 }
 
 struct description *description_of(int descriptor) {

@@ -47,6 +47,16 @@ struct description {
 // These return their last descriptor, and pass over one that is negative.
 int add_descriptor(int descriptor, enum descriptor_kind kind);
 int add_copy(int original, int copy);
+// As in the kernel, a call that is under way keeps its file open. The first returns a copy that the program
+// will not meet, or else the original. The second closes one, unless it is the original.
+int hold_descriptor(int original);
+struct held_descriptor {
+    int original;
+    const int *held;
+};
+void let_go_of_descriptor(const struct held_descriptor *descriptor);
+#define LET_GO_ON_RETURN(original, held)                                                                     \
+    __attribute__((cleanup(let_go_of_descriptor))) struct held_descriptor to_let_go = {original, &(held)}
 // The number is closed, or about to be.
 void drop_descriptor(int descriptor);
 // Never NULL.
@@ -82,7 +92,9 @@ enum framing {
     FRAMING_BYTES,
 };
 enum framing framing_of(int descriptor);
-// --faults short-io: may replace the parts of `message` with fewer bytes of them.
+// --faults short-io: the first returns `size` or less, and the second may replace the parts of `message` with
+// fewer bytes of them.
+size_t shorten_perhaps(size_t size);
 void cut_short_perhaps(const struct descriptor_call *call, int flags, struct msghdr *message);
 
 // sockets.c

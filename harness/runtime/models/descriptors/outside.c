@@ -56,13 +56,11 @@ bool wake_ready_watchers(void) {
 }
 
 void hand_copy_to_watchers(int descriptor) {
-    enum { OUT_OF_THE_WAY = 512 };
     for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         const struct watcher *watcher = watcher_in(slot);
         for (size_t index = 0; watcher && index < watcher->count; index++) {
-            if (watcher->entries[index].fd != descriptor) continue;
-            long copy = system_call(SYS_fcntl, descriptor, F_DUPFD_CLOEXEC, OUT_OF_THE_WAY);
-            if (copy >= 0) watcher->entries[index].fd = add_copy(descriptor, (int)copy);
+            if (watcher->entries[index].fd == descriptor)
+                watcher->entries[index].fd = hold_descriptor(descriptor);
         }
     }
 }

@@ -23,17 +23,28 @@ struct polling {
     int (*look)(const struct polling *polling); // the real call, with no time to wait
     void *results;
     int most;
+    bool is_never_restarted; // a signal ends its sleep even if another thread takes the signal
 };
 
-static int sleep_until_ready(const struct polling *polling, struct watcher *watcher) {
-    int error = watch(watcher);
-    for (size_t index = 0; index < polling->count; index++) {
-        int copy = watcher->entries[index].fd;
-        if (copy == polling->entries[index].fd) continue;
-        drop_descriptor(copy);
-        system_call(SYS_close, copy);
-        watcher->entries[index].fd = polling->entries[index].fd;
+struct sleep {
+    const struct polling *polling;
+    struct pollfd *watched;
+};
+
+// Also when the thread is cancelled.
+static void let_go_of_copies(const struct sleep *sleep) {
+    for (size_t index = 0; index < sleep->polling->count; index++) {
+        int original = sleep->polling->entries[index].fd;
+        let_go_of_descriptor(&(struct held_descriptor){original, &sleep->watched[index].fd});
+        sleep->watched[index].fd = original;
     }
+}
+
+static int sleep_until_ready(const struct polling *polling, struct watcher *watcher) {
+    __attribute__((cleanup(let_go_of_copies))) struct sleep sleep = {polling, watcher->entries};
+    posix_self()->was_interrupted_asleep = false;
+    int error = watch(watcher);
+    if (!error && polling->is_never_restarted && posix_self()->was_interrupted_asleep) return EINTR;
     return error == ERESTART ? EINTR : error;
 }
 
@@ -91,7 +102,8 @@ static int look_with_poll(const struct polling *polling) {
 static int poll_entries(struct pollfd *entries, nfds_t count, int64_t deadline, const sigset_t *mask,
                         uintptr_t code) {
     if (count > MAX_ENTRIES) return fail_with(EINVAL);
-    return poll_until((struct polling){entries, count, deadline, mask, code, look_with_poll, entries, 0});
+    return poll_until(
+        (struct polling){entries, count, deadline, mask, code, look_with_poll, .results = entries});
 }
 
 INTERCEPT(int, poll, struct pollfd *entries, nfds_t count, int milliseconds) {
@@ -149,8 +161,8 @@ static int select_until(int limit, fd_set *const sets[3], int64_t deadline, cons
             if (sets[set] && FD_ISSET(descriptor, sets[set])) entries[count].events |= asked[set];
         count += entries[count].events != 0;
     }
-    int ready =
-        poll_until((struct polling){entries, count, deadline, mask, code, look_for_select, entries, 0});
+    int ready = poll_until(
+        (struct polling){entries, count, deadline, mask, code, look_for_select, .results = entries});
     for (size_t index = 0; ready >= 0 && index < count; index++)
         for (size_t set = 0; set < COUNT_OF(asked); set++)
             if (sets[set] && !is_answered(entries[index], set)) FD_CLR(entries[index].fd, sets[set]);
@@ -223,7 +235,7 @@ static int look_with_epoll(const struct polling *polling) {
 static int wait_for_events(int epoll, struct epoll_event *events, int most, int64_t deadline,
                            const sigset_t *mask, uintptr_t code) {
     struct pollfd entry = {epoll, POLLIN, 0};
-    return poll_until((struct polling){&entry, 1, deadline, mask, code, look_with_epoll, events, most});
+    return poll_until((struct polling){&entry, 1, deadline, mask, code, look_with_epoll, events, most, true});
 }
 
 INTERCEPT(int, epoll_wait, int epoll, struct epoll_event *events, int most, int milliseconds) {

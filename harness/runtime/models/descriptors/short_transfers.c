@@ -20,13 +20,16 @@ static bool may_be_short(const struct descriptor_call *call, int flags, size_t t
     return framing == FRAMING_BYTES || (framing == FRAMING_PIPE && (!call->sends || total > PIPE_BUF));
 }
 
+size_t shorten_perhaps(size_t size) {
+    const size_t sizes[] = {size, 1, size / 2, size - 1};
+    return self && size > 1 ? sizes[meet_fault(FAULT_SHORT_IO, COUNT_OF(sizes) - 1)] : size;
+}
+
 void cut_short_perhaps(const struct descriptor_call *call, int flags, struct msghdr *message) {
     size_t total = 0;
     for (size_t index = 0; index < message->msg_iovlen; index++) total += message->msg_iov[index].iov_len;
-    const size_t sizes[] = {0, 1, total / 2, total - 1};
-    size_t size =
-        may_be_short(call, flags, total) ? sizes[meet_fault(FAULT_SHORT_IO, COUNT_OF(sizes) - 1)] : 0;
-    if (!size) return;
+    size_t size = may_be_short(call, flags, total) ? shorten_perhaps(total) : total;
+    if (size == total) return;
     struct iovec *parts = scratch_allocate(message->msg_iovlen * sizeof *parts);
     size_t count = 0;
     for (; size; size -= parts[count++].iov_len)

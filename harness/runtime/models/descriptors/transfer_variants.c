@@ -99,11 +99,11 @@ static void step_on_file(enum operation operation, int descriptor, uintptr_t pla
     if (operation == OP_SEND) note_unseen_progress();
 }
 
-USES_FILE(OP_RECEIVE, ssize_t, pread, (descriptor, buffer, size, offset), void *buffer, size_t size,
-          off_t offset)
+USES_FILE(OP_RECEIVE, ssize_t, pread, (descriptor, buffer, shorten_perhaps(size), offset), void *buffer,
+          size_t size, off_t offset)
 INTERCEPT_AS(pread, pread64);
-USES_FILE(OP_SEND, ssize_t, pwrite, (descriptor, buffer, size, offset), const void *buffer, size_t size,
-          off_t offset)
+USES_FILE(OP_SEND, ssize_t, pwrite, (descriptor, buffer, shorten_perhaps(size), offset), const void *buffer,
+          size_t size, off_t offset)
 INTERCEPT_AS(pwrite, pwrite64);
 USES_FILE(OP_CONTROL, int, fsync, (descriptor))
 USES_FILE(OP_CONTROL, int, fdatasync, (descriptor))

@@ -61,14 +61,11 @@ static ssize_t call_on_blocking_file(const struct descriptor_call *call, const v
                                        .place = place_of(call->code)},
                               .entries = &entry,
                               .count = 1};
+    LET_GO_ON_RETURN(call->descriptor, entry.fd);
     int error = errno;
     ssize_t result = keep_attempting(call, &watcher);
     if (result < 0) error = errno;
     (call->sends && result >= 0 ? release : acquire)(object);
-    if (entry.fd != call->descriptor) {
-        drop_descriptor(entry.fd);
-        REAL(close)(entry.fd);
-    }
     bool has_woken = is_looking_outside() && wake_ready_watchers();
     // What is sent is kept, so to find no waiter is worth a word in a trace but none in the coverage.
     bool is_told = has_woken || run->is_tracing;
@@ -77,15 +74,9 @@ static ssize_t call_on_blocking_file(const struct descriptor_call *call, const v
     return result;
 }
 
-static bool is_cancelled_in_kernel(void) {
-    return must_cancel() && cancels_completed_calls() && is_overtaken_by_cancel();
-}
-
 ssize_t call_when_ready(const struct descriptor_call *call) {
-    bool was_cancelled = must_cancel();
     step(call->sends ? OP_SEND : OP_RECEIVE, description_of(call->descriptor)->object, place_of(call->code));
-    // The cancel may have come once the thread was in the kernel.
-    if (was_cancelled || !is_cancelled_in_kernel()) cancellation_point(place_of(call->code));
+    cancellation_point(place_of(call->code));
     const struct description *description = known_description(call->descriptor);
     const void *object = self->object;
     if (call->descriptor > STDERR_FILENO && (!description || description->kind == DESCRIPTOR_FILE))
@@ -95,9 +86,10 @@ ssize_t call_when_ready(const struct descriptor_call *call) {
                          : AS_CALLED_FROM(call->code, call->attempt(call, call->descriptor, 0));
     if (result > 0) note_unseen_progress();
     (result > 0 ? note_change() : note_poll(object));
-    if (is_cancelled_in_kernel()) cancellation_point(place_of(call->code));
-    if (result >= 0) return result;
     int error = errno;
+    cancel_after_call(call->code);
+    errno = error;
+    if (result >= 0) return result;
     if (error == EPIPE && collect_real_signals()) deliver_signals();
     return fail_with(error);
 }
@@ -152,17 +144,23 @@ static bool wants_all(const struct transfer *transfer) {
     return framing_of(descriptor) >= FRAMING_PIPE;
 }
 
+static ssize_t go_on_with(struct descriptor_call *call) {
+    if (!call->has_begun) call->descriptor = hold_descriptor(call->descriptor);
+    call->has_begun = true;
+    return call_when_ready(call);
+}
+
 static size_t transfer_rest(struct transfer transfer, size_t done) {
     const struct msghdr whole = transfer.message;
     size_t end = 0;
-    transfer.call.has_begun = true;
+    LET_GO_ON_RETURN(transfer.call.descriptor, transfer.call.descriptor);
     posix_self()->interruption = 0;
     for (const struct iovec *part = whole.msg_iov; part < whole.msg_iov + whole.msg_iovlen; part++)
         for (end += part->iov_len; done < end;) {
             struct iovec rest = {(char *)part->iov_base + part->iov_len - (end - done), end - done};
             transfer.message = (struct msghdr){.msg_iov = &rest, .msg_iovlen = 1};
             int error = errno;
-            ssize_t more = wants_all(&transfer) ? call_when_ready(&transfer.call) : 0;
+            ssize_t more = wants_all(&transfer) ? go_on_with(&transfer.call) : 0;
             errno = error;
             if (more <= 0) return done;
             done += (size_t)more;

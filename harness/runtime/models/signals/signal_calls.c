@@ -14,6 +14,9 @@ static int send_to(const struct thread *thread, int signal, int origin, union si
     information.si_uid = (uid_t)system_call(SYS_getuid);
     information.si_value = value;
     send_signal(thread, &information);
+    // Until the call returns, another thread may take the signal, or send one that merges with it.
+    if (posix_self()->is_signalled && run->live_count > 1)
+        step_unless_format_1(OP_SIGNAL_WINDOW, &posix_self()->awaited_signals, self->place);
     deliver_signals();
     return 0;
 }
@@ -116,6 +119,13 @@ INTERCEPT(int, sigsuspend, const sigset_t *mask) {
     return suspend(mask, HERE);
 }
 
+// Linux changes the mask for the wait, and so looks at the signals of the process again.
+static bool takes_other_signal(void) {
+    posix_self()->interruption = 0;
+    swap_signal_mask(posix_self()->blocked_signals);
+    return posix_self()->interruption;
+}
+
 // Also when the thread is cancelled.
 static void stop_awaiting(const uint64_t *awaited) { posix_self()->awaited_signals &= ~*awaited; }
 
@@ -128,8 +138,11 @@ static int await_signal(const sigset_t *set, siginfo_t *information, int64_t dea
     mirror_signals(wanted);
     for (int error = 0; !take_signal(wanted, information);) {
         if (error) return error == ETIMEDOUT ? EAGAIN : EINTR;
+        if (!run->is_in_format_1 && takes_other_signal()) return EINTR;
         __attribute__((cleanup(stop_awaiting))) uint64_t awaited = me->awaited_signals = wanted;
         error = sleep_for_signal(deadline, place);
+        // It was woken for a signal, even if another thread has taken that since.
+        if (!error && !run->is_in_format_1) error = EINTR;
     }
     pass_on_signals(wanted);
     // glibc hides that raise is made of tgkill.

@@ -1,10 +1,12 @@
 // Sending signals, keeping them pending and delivering them.
 #include "models/signals/signals.h"
 
+#include "carrier/fatal_signals.h"
 #include "memory/handlers.h"
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/threads/cancel.h"
+#include "scheduler/blind_spots.h"
 
 #include <ucontext.h>
 
@@ -16,7 +18,15 @@ struct pending_signal {
 // As in Linux, one thread is told of each, and whichever looks first takes it.
 static struct pending_signal *for_process;
 
-static void forget_for_process(void) { for_process = NULL; }
+// An entry is a token for the order that its signal gives, so only a run with very many uses them again.
+enum { FRESH_ENTRIES = 1024 };
+static struct pending_signal *spare;
+static size_t entry_count;
+
+static void forget_entries(void) {
+    for_process = spare = NULL;
+    entry_count = 0;
+}
 
 static uint64_t signals_on(const struct pending_signal *list) {
     uint64_t signals = 0;
@@ -36,7 +46,10 @@ static bool take_from(struct pending_signal **list, uint64_t wanted, siginfo_t *
         *information = (*list)->information;
         acquire(*list);
     }
-    *list = (*list)->next;
+    struct pending_signal *taken = *list;
+    *list = taken->next;
+    taken->next = spare;
+    spare = taken;
     return true;
 }
 
@@ -90,8 +103,9 @@ static bool add_pending(struct pending_signal **list, const siginfo_t *informati
     bool is_queued = information->si_signo >= __SIGRTMIN && information->si_code != SI_TIMER;
     if (!is_queued && signals_on(*list) & signal_bit(information->si_signo)) return false;
     while (*list) list = &(*list)->next;
-    *list = scratch_allocate(sizeof **list);
-    (*list)->information = *information;
+    *list = spare && entry_count++ >= FRESH_ENTRIES ? spare : scratch_allocate(sizeof **list);
+    if (*list == spare) spare = spare->next;
+    **list = (struct pending_signal){NULL, *information};
     release(*list);
     return true;
 }
@@ -132,7 +146,7 @@ bool send_signal(const struct thread *thread, const siginfo_t *information) {
     bool is_awaited = target && target->awaited_signals & signal_bit(signal);
     bool is_blocked = !target || target->blocked_signals & signal_bit(signal);
     if (!is_blocked && !is_awaited && is_ignored(signal)) return true;
-    UNDO_AFTER_RUN(forget_for_process);
+    UNDO_AFTER_RUN(forget_entries);
     expect_interruptions();
     bool is_kept_by_process = !target || (is_for_process && !run->is_in_format_1);
     bool is_new = add_pending(is_kept_by_process ? &for_process : &target->pending_signals, information);
@@ -160,6 +174,8 @@ void run_handler(siginfo_t *information, void *context) {
     acquire(action_of(signal));
     if ((unsigned)action.sa_flags & SA_RESETHAND)
         set_action(signal, &(struct sigaction){.sa_handler = SIG_DFL});
+    if (action.sa_flags & SA_ONSTACK && me->signal_stack && !is_fault_signal(signal))
+        note_blind_spot(BLIND_OWN_STACK, "its handlers");
     enter_handler();
     CALL_PROGRAM(action.sa_sigaction, action.sa_sigaction(signal, information, context));
     leave_handler();

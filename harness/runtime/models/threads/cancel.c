@@ -1,6 +1,7 @@
 // pthread_cancel, and the sleeps that it or a signal may end.
 #include "models/threads/cancel.h"
 
+#include "memory/handlers.h"
 #include "memory/race_search.h"
 #include "models/model.h"
 #include "models/signals/signals.h"
@@ -51,6 +52,12 @@ bool returns_to_wait(void) {
 
 void await_cancel(uintptr_t code) { offer_call_as_step(&cancels, code); }
 
+void cancel_after_call(uintptr_t code) {
+    if (!cancels_completed_calls() || posix_self()->refuses_cancel) return;
+    await_cancel(code);
+    if (is_overtaken_by_cancel()) cancellation_point(place_of(code));
+}
+
 bool hold_off_cancel(void) {
     struct posix_thread *me = posix_self();
     bool holds_off = !me->refuses_cancel && !me->cancels_anywhere;
@@ -64,7 +71,7 @@ void allow_cancel(const bool *was_held_off) {
 
 void step_before_blocking(const void *object, uintptr_t place) {
     if (UNLIKELY(may_have_handlers()) && run->live_count > 1)
-        step_unless_format_1(OP_BLOCKING, object, place);
+        step_unless_format_1(OP_SIGNAL_WINDOW, object, place);
 }
 
 int sleep_interruptibly(const struct wait *wait) {
@@ -114,11 +121,14 @@ INTERCEPT(void, pthread_testcancel, void) {
 }
 
 // The second value of both settings is 1: PTHREAD_CANCEL_DISABLE and PTHREAD_CANCEL_ASYNCHRONOUS.
-static int change_setting(bool *setting, int value, int *old, uintptr_t place) {
+static int change_setting(bool *setting, int value, int *old, uintptr_t code) {
     if (value != 0 && value != 1) return EINVAL;
     if (old) *old = *setting;
+    // A cancel may come just before the change.
+    if (run->live_count > 1) await_cancel(code);
     *setting = value;
-    cancel_if_asynchronous(place);
+    set_cancellable_anywhere(posix_self()->cancels_anywhere && !posix_self()->refuses_cancel);
+    cancel_if_asynchronous(place_of(code));
     return 0;
 }
 
@@ -127,10 +137,10 @@ INTERCEPT(int, pthread_setcancelstate, int state, int *old) {
     // Once a thread is on its way out, nothing enables cancellation again.
     bool unused = true;
     return change_setting(posix_self()->is_ending ? &unused : &posix_self()->refuses_cancel, state, old,
-                          HERE);
+                          CALLER);
 }
 
 INTERCEPT(int, pthread_setcanceltype, int type, int *old) {
     PASS_THROUGH(pthread_setcanceltype, type, old);
-    return change_setting(&posix_self()->cancels_anywhere, type, old, HERE);
+    return change_setting(&posix_self()->cancels_anywhere, type, old, CALLER);
 }

@@ -21,6 +21,8 @@ HOT void new_cancellation_point(uintptr_t place) {
 HOT bool is_overtaken_by_cancel(void) { return must_cancel() && vary(OP_CANCEL_TIMING, 2); }
 // Before a cancellation point that is no step otherwise. It is one in a program that cancels threads.
 void await_cancel(uintptr_t code);
+// After a system call that is a cancellation point has had its effect.
+void cancel_after_call(uintptr_t code);
 // For a call that may be a cancellation point, where the real one is not.
 bool hold_off_cancel(void);
 void allow_cancel(const bool *was_held_off);

@@ -115,16 +115,10 @@ int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct po
     start.stack_size = default_stack_size;
     start.blocked_signals |= posix_self()->blocked_signals;
     if (UNLIKELY(is_forked_child()) && !start.is_timer_keeper) warn_parent("a thread is started");
-    if (attributes) {
-        int state = PTHREAD_CREATE_JOINABLE;
-        LIBC(pthread_attr_getdetachstate)(attributes, &state);
-        LIBC(pthread_attr_getstacksize)(attributes, &start.stack_size);
-        sigset_t mask;
-        if (LIBC(pthread_attr_getsigmask_np)(attributes, &mask) == 0)
-            start.blocked_signals = signals_in(&mask);
-        start.is_detached = state == PTHREAD_CREATE_DETACHED;
-        if (start.stack_size > (size_t)1 << 40) return EAGAIN;
-    }
+    start.policy = posix_self()->policy;
+    start.priority = posix_self()->priority;
+    int error = attributes ? apply_attributes(attributes, &start) : 0;
+    if (error) return error;
     memcpy(start.name, posix_self()->name, sizeof start.name);
     pthread_t spare = start.is_timer_keeper ? 0 : spare_handle();
     const struct thread *thread = thread_add((uintptr_t)start.routine);
@@ -132,6 +126,7 @@ int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct po
         spare ? spare : HANDLE_BASE + ((pthread_t)thread->id << ID_SHIFT) + (thread->slot << SLOT_SHIFT);
     touch(thread, true);
     posix_threads[thread->slot] = start;
+    if (start.is_timer_keeper) note_timer_keeper(thread);
     *handle = handle_of(thread);
     carrier_spawn(thread, run_thread, start.stack_size);
     release(thread);

@@ -71,6 +71,9 @@ int thread_detach(pthread_t handle, uintptr_t code);
 // Runs the destructors of its thread-locals and keys, and ends the running thread.
 _Noreturn void thread_end(void *result);
 
+// thread_attributes.c: returns 0 or an error number.
+int apply_attributes(const pthread_attr_t *attributes, struct posix_thread *start);
+
 // thread_exit.c: runs cleanup handlers and C++ destructors on the way to thread_end.
 _Noreturn void thread_exit(void *result, uintptr_t place);
 

@@ -3,7 +3,9 @@
 #include "carrier/carrier.h"
 #include "models/model.h"
 #include "models/threads/posix_thread.h"
+#include "scheduler/blind_spots.h"
 
+#include <errno.h>
 #include <sched.h>
 
 static struct posix_thread *posix_thread_of(pthread_t handle, const char *call) {
@@ -42,6 +44,33 @@ INTERCEPT(int, pthread_getattr_np, pthread_t handle, pthread_attr_t *attributes)
                                        posix->stack_size);
 }
 
+static void note_policy(int policy) {
+    if (policy == SCHED_FIFO || policy == SCHED_RR) note_blind_spot(BLIND_PRIORITY, "");
+}
+
+int apply_attributes(const pthread_attr_t *attributes, struct posix_thread *start) {
+    int state = PTHREAD_CREATE_JOINABLE, inherits = PTHREAD_INHERIT_SCHED;
+    LIBC(pthread_attr_getdetachstate)(attributes, &state);
+    start->is_detached = state == PTHREAD_CREATE_DETACHED;
+    sigset_t mask;
+    if (LIBC(pthread_attr_getsigmask_np)(attributes, &mask) == 0) start->blocked_signals = signals_in(&mask);
+    LIBC(pthread_attr_getinheritsched)(attributes, &inherits);
+    if (inherits == PTHREAD_EXPLICIT_SCHED) {
+        struct sched_param parameters = {0};
+        LIBC(pthread_attr_getschedpolicy)(attributes, &start->policy);
+        LIBC(pthread_attr_getschedparam)(attributes, &parameters);
+        start->priority = parameters.sched_priority;
+        note_policy(start->policy);
+    }
+    // Where the program has given no stack, its top is null.
+    void *stack = NULL;
+    size_t size = 0;
+    LIBC(pthread_attr_getstack)(attributes, &stack, &size);
+    if ((uintptr_t)stack + size) note_blind_spot(BLIND_OWN_STACK, "a thread");
+    LIBC(pthread_attr_getstacksize)(attributes, &start->stack_size);
+    return start->stack_size > (size_t)1 << 40 ? EAGAIN : 0;
+}
+
 static int check_priority(int policy, int priority) {
     long least = system_call(SYS_sched_get_priority_min, policy),
          most = system_call(SYS_sched_get_priority_max, policy);
@@ -52,6 +81,7 @@ INTERCEPT(int, pthread_setschedparam, pthread_t handle, int policy, const struct
     PASS_THROUGH(pthread_setschedparam, handle, policy, parameters);
     struct posix_thread *thread = posix_thread_of(handle, "pthread_setschedparam");
     if (check_priority(policy, parameters->sched_priority)) return EINVAL;
+    note_policy(policy);
     thread->policy = policy;
     thread->priority = parameters->sched_priority;
     return 0;

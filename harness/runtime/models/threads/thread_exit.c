@@ -1,5 +1,6 @@
 // pthread_exit, and the cleanup handlers of C. As in glibc, the stack is unwound by force, and the unwinding
 // stops at each pthread_cleanup_push to jump to its handler.
+#include "carrier/carrier.h"
 #include "models/model.h"
 #include "models/threads/posix_thread.h"
 
@@ -51,7 +52,9 @@ static _Unwind_Reason_Code look_for_destructors(struct _Unwind_Context *context,
 static bool has_destructors_on_stack(uintptr_t from) {
     static uintptr_t plain_places[64];
     const struct thread *me = self;
-    uintptr_t place = mix(from, me->routine), *known = &plain_places[place >> 58];
+    // The models have cleanups too, and one place may be cancelled at several depths inside them.
+    uintptr_t depth = carrier_stack(me).end - (uintptr_t)__builtin_frame_address(0);
+    uintptr_t place = mix(mix(from, me->routine), depth), *known = &plain_places[place >> 58];
     // With no depth of calls, the code has no hooks, and a place says nothing about its callers.
     if (*known == place && me->depth) return false;
     bool found = false;

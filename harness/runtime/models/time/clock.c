@@ -4,6 +4,7 @@
 #include "models/model.h"
 #include "models/threads/cancel.h"
 #include "models/time/timers.h"
+#include "scheduler/blind_spots.h"
 
 #include <sched.h>
 #include <sys/time.h>
@@ -70,6 +71,7 @@ COLD static void step_wall_clock_perhaps(void) {
 static int64_t start_of(clockid_t clock) {
     if (UNLIKELY(!shift.is_chosen)) choose_start();
     bool is_of_processor = clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID;
+    if (UNLIKELY(is_of_processor)) note_blind_spot(BLIND_PROCESSOR_TIME, "");
     if (may_meet_fault(FAULT_CLOCK) && is_wall_clock(clock)) step_wall_clock_perhaps();
     int64_t start = is_wall_clock(clock) ? real_start + shift.wall_steps : monotonic_start;
     return (is_of_processor ? 0 : start + shift.fraction) - self->unnoticed_time;
@@ -190,5 +192,6 @@ INTERCEPT(int, timespec_get, struct timespec *time, int base) {
 
 INTERCEPT(clock_t, clock, void) {
     if (!self) return REAL(clock)();
+    note_blind_spot(BLIND_PROCESSOR_TIME, "");
     return (read_clock(HERE) - self->unnoticed_time) / (BILLION / CLOCKS_PER_SEC);
 }

@@ -6,16 +6,21 @@
 #include "models/signals/signals.h"
 
 static struct timer *timers;
-static bool has_keeper;
+static const struct thread *keeper;
 
-bool timer_keeper_is_alive(void) { return has_keeper; }
+void note_timer_keeper(const struct thread *thread) { keeper = thread; }
+
+bool timer_keeper_is_alive(void) { return keeper; }
 
 void forget_timers(void) {
     for (; timers; timers = timers->next) timers->deadline = 0;
-    has_keeper = false;
+    keeper = NULL;
 }
 
-static int64_t due_at(const struct timer *timer) { return timer->is_resting ? NO_DEADLINE : timer->deadline; }
+static int64_t due_at(const struct timer *timer) {
+    if (timer->is_resting || timer->deadline == NO_DEADLINE) return NO_DEADLINE;
+    return timer->deadline + (keeper ? keeper->unnoticed_time : 0);
+}
 
 static struct timer *earliest_timer(void) {
     struct timer *earliest = timers;
@@ -81,13 +86,12 @@ static void *keep_timers(void *unused) {
                                 .object = &timers,
                                 .place = (uintptr_t)keep_timers,
                                 .deadline = due_at(earliest_timer())});
-    has_keeper = false;
+    keeper = NULL;
     return unused;
 }
 
 static void start_keeper(uintptr_t code) {
     pthread_t handle;
-    has_keeper = true;
     UNDO_AFTER_RUN(forget_timers);
     thread_create(&handle, NULL,
                   (struct posix_thread){.routine = keep_timers,

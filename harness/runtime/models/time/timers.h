@@ -7,6 +7,8 @@
 
 #include <signal.h>
 
+struct thread;
+
 struct timer {
     struct timer *next;         // among those that are set
     int64_t deadline, interval; // no deadline is 0
@@ -29,6 +31,7 @@ void move_wall_timers(int64_t change);
 // In the child of a fork, which inherits none.
 void forget_timers(void);
 
+void note_timer_keeper(const struct thread *thread);
 bool timer_keeper_is_alive(void);
 
 #endif

@@ -195,6 +195,7 @@ static void wake_last_runners(void) {
 
 static void make_move(const struct node *node, uint64_t keeper) {
     const struct thread *thread = &threads[decision_value(node->taken)];
+    if (thread->needs_attention) note_bound(BOUND_SIGNALS);
     enum action action = decision_action(node->taken);
     bool is_forced = action == ACTION_RUN && state.parked & slot_bit(thread->slot);
     attempt_at(node)->step = tree->step_count;

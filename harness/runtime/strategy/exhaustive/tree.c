@@ -119,6 +119,7 @@ static void describe_bounds(void) {
         [BOUND_SPINS] = {"a thread that spins gives way after a few rounds", 0},
         [BOUND_STALENESS] = {"stale loads: at most %u in a row, and only of recent stores",
                              STALE_LOADS_IN_A_ROW},
+        [BOUND_SIGNALS] = {"a signal or a cancel reaches its thread before that thread's next step", 0},
         [BOUND_FAULTS] = {"injected failures a run: at most %u", FAULTS_PER_RUN},
         [BOUND_OUTSIDE] = {"events from outside the process were not reordered", 0},
         [GAP_THREADS] = {"no proof, as a run had more than %u threads", MAX_SLOTS},
