@@ -67,5 +67,34 @@ class UsersProgram(HeddleTest):
     def test_waiting_for_what_never_comes_is_a_deadlock(self):
         self.assertEqual(self.audit("for (;;) heddle_condition_wait(&changed, &mutex);"), ["deadlock"])
 
+    def test_two_waiters_are_told_apart_by_what_they_would_achieve(self):
+        waiter = """
+            static void *await(void *flag) {
+                heddle_mutex_lock(&mutex);
+                while (!*(bool *)flag) heddle_condition_wait(&changed, &mutex);
+                heddle_mutex_unlock(&mutex);
+                return NULL;
+            }"""
+        for flag, kind in [("ready", "lost-wakeup"), ("never", "deadlock")]:
+            source = self.write("two.c", """
+                #include <heddle/sync.h>
+                #include <unistd.h>
+                static heddle_mutex mutex;
+                static heddle_condition changed;
+                static bool ready, never;
+                %s
+                int main(void) {
+                    pthread_t threads[2];
+                    for (int i = 0; i < 2; i++) pthread_create(&threads[i], NULL, await, &%s);
+                    sleep(1);
+                    heddle_mutex_lock(&mutex);
+                    ready = true;
+                    heddle_mutex_unlock(&mutex);
+                    return pthread_join(threads[0], NULL);
+                }
+                """ % (waiter, flag))
+            self.heddle("audit", "--runs", 1000, "--seed", 1, source, status=1)
+            self.assertEqual(kinds(self.report()), [kind])
+
     def test_locking_twice_is_a_deadlock(self):
         self.assertEqual(self.audit("heddle_mutex_lock(&mutex);"), ["deadlock"])

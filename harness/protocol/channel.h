@@ -241,6 +241,7 @@ struct request {
     X(BLIND_FEATURE, "absent-feature")                                                                       \
     X(BLIND_PRIORITY, "not-modelled")                                                                        \
     X(BLIND_OWN_STACK, "not-modelled")                                                                       \
+    X(BLIND_ADDRESS_LIMIT, "not-modelled")                                                                   \
     X(BLIND_PROCESSOR_TIME, "not-modelled")
 
 enum blindness {

@@ -8,7 +8,6 @@ from support import ROOT, HeddleTest
 
 PROGRAMS = ROOT / "harness" / "tests" / "programs"
 UNREDUCED = {"HEDDLE_UNREDUCED": "1"}
-RECORD_BYTES = 16 << 18
 
 Outcomes = dict[int, set[int]]
 
@@ -22,8 +21,10 @@ def read_outcomes(folder: Path) -> Outcomes:
 
 
 class OutcomeTest(HeddleTest):
+    record_bytes = 16 << 18
+
     def clear_outcomes(self) -> None:
-        (self.folder / "outcomes").write_bytes(bytes(RECORD_BYTES))
+        (self.folder / "outcomes").write_bytes(bytes(self.record_bytes))
 
     def outcomes(self, program: Path, arguments: list[Any], *options: object,
                  result: Optional[str] = "exhausted",

@@ -7,7 +7,7 @@ import itertools
 import os
 import time
 
-from outcomes import PROGRAMS, OutcomeTest, read_outcomes
+from outcomes import PROGRAMS, UNREDUCED, OutcomeTest, read_outcomes
 
 SOURCES = PROGRAMS / "differential"
 SHARED = [SOURCES / "scripts.c", SOURCES / "statements.c"]
@@ -28,13 +28,17 @@ FAMILIES = {
     "cancellation and descriptors": (2, 5, "XXXXCwrLDcoEefSs"),
 }
 PROGRAMS_PER_BATCH = 3
+SMALL_PROGRAMS = 8
 NATIVE_RUNS = 30
 
 # Most programs are exhausted by the first. The others get the later ones only while an outcome is lacking.
-SEARCHES = [("--runs", 4000), ("--preemptions", 1, "--runs", 20000), ("--preemptions", 2, "--runs", 200000), ()]
+SEARCHES = [("--runs", 4000), ("--preemptions", 1, "--runs", 20000), ("--preemptions", 2, "--runs", 200000),
+            ("--runs", 2000000)]
 
 
 class Differential(OutcomeTest):
+    record_bytes = 16 << 12
+
     def setUp(self):
         super().setUp()
         self.searched = self.compile(SOURCES / "searched.c", *SHARED, "-O1", sanitize="none")
@@ -75,3 +79,9 @@ class Differential(OutcomeTest):
                 break
         print(f"{programs} programs showed {outcomes} outcomes on real threads")
         self.assertGreater(outcomes, programs)
+
+    def test_the_reduction_loses_no_outcome_of_these_calls(self):
+        for family, (_, _, kinds) in FAMILIES.items():
+            with self.subTest(family):
+                search = (self.searched, [0, SMALL_PROGRAMS, 2, 2, kinds], "--horizon", 1, "--spurious", 1)
+                self.assertEqual(self.outcomes(*search)[0], self.outcomes(*search, env=UNREDUCED)[0])

@@ -63,8 +63,11 @@ static const char *text_for(struct pool *pool, enum blindness blindness, const c
                            "What depends on where that stack lies was not searched.",
                            subject);
     case BLIND_PROCESSOR_TIME:
-        return "The program uses a clock of processor time. Here that is the virtual clock, which also runs "
-               "while threads sleep. What depends on the difference was not searched.";
+        return "The program has a timer or a sleep on a clock of processor time. Here that also runs out "
+               "while its threads sleep, which a real one would not.";
+    case BLIND_ADDRESS_LIMIT:
+        return "The program limits its address space, and heddle needs too much of that to apply the limit. "
+               "Use --faults memory to see allocations fail.";
     case BLIND_FEATURE:
         return pool_format(pool,
                            "The program was told that the kernel lacks %s, which heddle cannot model. Only "

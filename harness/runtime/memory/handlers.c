@@ -12,16 +12,12 @@
 #include <string.h>
 
 static const char unsafe_state;
-static uint32_t depths[THREAD_CEILING];
 static const char *calls[THREAD_CEILING]; // of a thread whose step is on `unsafe_state`, until it goes on
 static const char *interrupted[THREAD_CEILING];
 
 static bool is_cancellable[THREAD_CEILING];
 
-static void forget_threads(void) {
-    memset(depths, 0, run->slot_count * sizeof *depths);
-    memset(is_cancellable, 0, run->slot_count * sizeof *is_cancellable);
-}
+static void forget_threads(void) { memset(is_cancellable, 0, run->slot_count * sizeof *is_cancellable); }
 
 void set_cancellable_anywhere(bool cancellable) {
     UNDO_AFTER_RUN(forget_threads);
@@ -31,25 +27,22 @@ void set_cancellable_anywhere(bool cancellable) {
 INLINED bool is_cancellable_anywhere(void) { return is_cancellable[self->slot]; }
 
 void enter_handler(void) {
-    UNDO_AFTER_RUN(forget_threads);
-    if (!depths[self->slot]++)
-        interrupted[self->slot] = self->object == &unsafe_state ? calls[self->slot] : NULL;
+    if (!is_in_handler()) interrupted[self->slot] = self->object == &unsafe_state ? calls[self->slot] : NULL;
+    set_handler_depth(self->handler_depth + 1);
 }
 
-void leave_handler(void) { depths[self->slot] -= is_in_handler(); }
+void leave_handler(void) { set_handler_depth(self->handler_depth - is_in_handler()); }
 
 void abandon_handlers(void) {
-    depths[self->slot] = 0;
+    set_handler_depth(0);
     calls[self->slot] = NULL;
 }
 
-INLINED bool is_in_handler(void) { return depths[self->slot]; }
+INLINED bool is_in_handler(void) { return self->handler_depth; }
 
 COLD static void call_in_handler(const char *name) {
     make_steps_for((uintptr_t)&unsafe_state);
     if (!interrupted[self->slot]) return;
-    // A watchdog's handler may be saying its last words.
-    note_giving_up();
     end_run(END_MISUSE,
             "a signal's handler calls %s, which is not async-signal-safe, while its thread is inside %s",
             name, interrupted[self->slot]);

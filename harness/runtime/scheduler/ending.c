@@ -60,7 +60,10 @@ void set_outcome(enum ending ending, uint64_t detail, const char *message) {
     }
     channel->delays.failing_thread = self ? self->id : NO_THREAD;
     channel->delays.run_time = run->now;
-    channel->delays.has_given_up = pace.is_giving_up || ending == END_ASSERTION || ending == END_EXIT_STATUS;
+    // The handler of a watchdog's alarm may do anything on its way out.
+    bool is_in_handler = self && self->handler_depth;
+    channel->delays.has_given_up =
+        pace.is_giving_up || is_in_handler || ending == END_ASSERTION || ending == END_EXIT_STATUS;
     struct outcome *outcome = &channel->outcome;
     outcome->ending = ending;
     outcome->signature = failure_signature(ending, detail);

@@ -162,6 +162,8 @@ bool another_thread_can_run(void) {
 
 bool is_blocked(const struct thread *thread) { return !can_run(thread); }
 
+void set_handler_depth(uint32_t depth) { self->handler_depth = depth; }
+
 void ask_attention(const struct thread *thread, void (*attend)(void)) {
     pace.attend = attend;
     own(thread)->needs_attention = true;

@@ -44,6 +44,7 @@ struct thread {
     int64_t deadline;
     int64_t long_deadline; // that of its last long wait
     int64_t met_deadline; // that of its last wait, if a notify ended it and the clock has not been read since
+    int64_t busy_time;    // what has passed while it was running
     int64_t unnoticed_time; // in an experiment: what its clocks leave out
     uint64_t libraries;     // a bit for each prebuilt library whose code it may be running
     uintptr_t routine;
@@ -62,7 +63,8 @@ struct thread {
     uint32_t computed_alone; // at its step after computing: millions of accesses, if none was a step
     uint32_t calls_in_a_row, steps_at_last_call;
 
-    uint32_t depth; // of calls
+    uint32_t handler_depth; // of signals' handlers
+    uint32_t depth;         // of calls
     // The rest is set when needed, not when the thread starts.
     uint32_t contexts[CONTEXT_DEPTH];
     struct departure key; // where it is, as a schedule names it
@@ -73,8 +75,9 @@ struct thread {
 };
 
 struct run {
-    uint64_t steps; // plain accesses aside
-    int64_t now;    // virtual nanoseconds
+    uint64_t steps;    // plain accesses aside
+    int64_t now;       // virtual nanoseconds
+    int64_t busy_time; // of all its threads
     uint32_t slot_count, thread_count, live_count;
     uint32_t comparisons_to_watch; // for note_comparison
     bool is_in_format_1;

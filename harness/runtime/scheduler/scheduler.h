@@ -24,6 +24,8 @@ bool another_thread_can_run(void);
 bool is_blocked(const struct thread *thread);
 // Has the thread call `attend` when it next runs. All calls of a run name the same function.
 void ask_attention(const struct thread *thread, void (*attend)(void));
+// How many signals' handlers the running thread is in.
+void set_handler_depth(uint32_t depth);
 // Each of them calls `errand`, which must make no step.
 void on_other_threads(void (*errand)(void));
 

@@ -51,6 +51,10 @@ static int64_t earliest_deadline(bool only_patient) {
 int64_t next_deadline(void) { return state.earliest = earliest_deadline(false); }
 
 void advance_clock(int64_t time) {
+    if (time > run->now && self && can_run(self)) {
+        self->busy_time += time - run->now;
+        own_run.busy_time += time - run->now;
+    }
     own_run.now = GREATER(run->now, time);
     if (run->now < state.earliest) return;
     FOR_EACH_THREAD (thread, timed) {

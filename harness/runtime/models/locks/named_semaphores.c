@@ -5,10 +5,12 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <semaphore.h>
+#include <sys/stat.h>
 
 struct named {
     struct named *next;
     sem_t semaphore;
+    mode_t mode;
     char name[NAME_MAX];
 };
 
@@ -33,10 +35,16 @@ static sem_t *refuse(int error) {
     return SEM_FAILED;
 }
 
-static sem_t *create(struct named **link, const char *name, unsigned count) {
+static sem_t *reopen(struct named *named) {
+    bool is_allowed = (named->mode & (S_IRUSR | S_IWUSR)) == (S_IRUSR | S_IWUSR) || !system_call(SYS_geteuid);
+    return is_allowed ? &named->semaphore : refuse(EACCES);
+}
+
+static sem_t *create(struct named **link, const char *name, mode_t mode, unsigned count) {
     if (count > SEM_VALUE_MAX) return refuse(EINVAL);
     UNDO_AFTER_RUN(forget_names);
     struct named *named = *link = scratch_allocate(sizeof *named);
+    named->mode = mode;
     memcpy(named->name, name, strlen(name));
     LIBC(sem_init)(&named->semaphore, 0, count);
     add_shared_memory(&named->semaphore, sizeof named->semaphore, false);
@@ -53,8 +61,8 @@ INTERCEPT(sem_t *, sem_open, const char *path, int flags, mode_t mode, unsigned 
     if (!*name || LIBC(strchr)(name, '/')) return refuse(EINVAL);
     if (strlen(name) > NAME_MAX - strlen("sem.")) return refuse(ENAMETOOLONG);
     struct named **link = find(name, HERE);
-    if (*link) return (flags & O_CREAT) && (flags & O_EXCL) ? refuse(EEXIST) : &(*link)->semaphore;
-    if (flags & O_CREAT) return create(link, name, count);
+    if (*link) return (flags & O_CREAT) && (flags & O_EXCL) ? refuse(EEXIST) : reopen(*link);
+    if (flags & O_CREAT) return create(link, name, mode, count);
     if (LIBC(sem_open)(path, 0) == SEM_FAILED) return SEM_FAILED;
     end_run(END_UNSUPPORTED, "sem_open of %s, which another process has made, is not modelled", path);
 }

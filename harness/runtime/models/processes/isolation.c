@@ -4,6 +4,7 @@
 #include "carrier/carrier.h"
 #include "models/model.h"
 #include "models/processes/identity.h"
+#include "scheduler/blind_spots.h"
 
 #include <dlfcn.h>
 #include <grp.h>
@@ -32,11 +33,24 @@ NEEDS_FORK(int, chdir, (path), const char *path)
 NEEDS_FORK(int, fchdir, (descriptor), int descriptor)
 NEEDS_FORK(int, chroot, (path), const char *path)
 NEEDS_FORK(mode_t, umask, (mask), mode_t mask)
-NEEDS_FORK(int, setrlimit, (resource, limit), __rlimit_resource_t resource, const struct rlimit *limit)
-INTERCEPT_AS(setrlimit, setrlimit64);
-NEEDS_FORK_IF(limit, int, prlimit, (real_process(process), resource, limit, old), pid_t process,
-              __rlimit_resource_t resource, const struct rlimit *limit, struct rlimit *old)
+
+// heddle and the sanitizers reserve terabytes, so such a limit would stop them and not the program.
+static const struct rlimit *applicable(__rlimit_resource_t resource, const struct rlimit *limit) {
+    bool is_on_memory = resource == RLIMIT_AS || resource == RLIMIT_DATA;
+    if (!self || !limit || !is_on_memory || limit->rlim_cur == RLIM_INFINITY) return limit;
+    note_blind_spot(BLIND_ADDRESS_LIMIT, "");
+    return NULL;
+}
+
+NEEDS_FORK_IF(limit, int, prlimit, (real_process(process), resource, applicable(resource, limit), old),
+              pid_t process, __rlimit_resource_t resource, const struct rlimit *limit, struct rlimit *old)
 INTERCEPT_AS(prlimit, prlimit64);
+INTERCEPT(int, setrlimit, __rlimit_resource_t resource, const struct rlimit *limit) {
+    PASS_THROUGH(setrlimit, resource, limit);
+    require_carrier(CARRIER_FORKED_FIBERS, "the program calls setrlimit");
+    return applicable(resource, limit) == limit ? REAL(setrlimit)(resource, limit) : 0;
+}
+INTERCEPT_AS(setrlimit, setrlimit64);
 NEEDS_FORK(int, nice, (change), int change)
 NEEDS_FORK(int, setpriority, (kind, (id_t)real_process((pid_t)id), priority), __priority_which_t kind,
            id_t id, int priority)

@@ -60,7 +60,8 @@ static void step_on_timers(uintptr_t place) {
     step(OP_CONTROL, &created, place);
     UNDO_AFTER_RUN(forget_created);
     while (created_count < INTERVAL_TIMERS)
-        add_timer(CLOCK_MONOTONIC, (struct sigevent){.sigev_signo = signals[created_count]});
+        add_timer(created_count == ITIMER_REAL ? CLOCK_MONOTONIC : CLOCK_PROCESS_CPUTIME_ID,
+                  (struct sigevent){.sigev_signo = signals[created_count]});
 }
 
 static struct itimerval in_microseconds(struct itimerspec setting) {

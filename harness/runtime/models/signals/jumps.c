@@ -34,6 +34,11 @@ static bool keeps_repeating(const siginfo_t *information, const ucontext_t *cont
 static bool offer(int signal, siginfo_t *information, void *context) {
     if (signal == SIGSYS && answer_raw_call(information, context)) return true;
     if (!has_handler(action_of(signal)) || posix_self()->blocked_signals & signal_bit(signal)) return false;
+    bool is_sent_by_another = information->si_code <= 0 && information->si_pid != system_call(SYS_getpid);
+    if (is_sent_by_another) {
+        note_arrival(signal, information, context);
+        return true;
+    }
     UNDO_AFTER_RUN(forget_fault);
     if (keeps_repeating(information, context)) return false;
     if (fault.handling && fault.handling != self)

@@ -20,7 +20,7 @@ void take_real_default_action(int signal) {
     swap_real_mask(mask);
 }
 
-static void note_arrival(int signal, siginfo_t *information, void *context) {
+void note_arrival(int signal, siginfo_t *information, void *context) {
     (void)context;
     // Ctrl-C must end a program that makes no steps too.
     if (runs_by_itself() && action_of(signal)->sa_handler == SIG_DFL && !is_ignored(signal) &&

@@ -35,6 +35,7 @@ static uint64_t signals_on(const struct pending_signal *list) {
 }
 
 uint64_t signals_pending_for(const struct thread *thread) {
+    touch(&for_process, false);
     return signals_on(posix_threads[thread->slot].pending_signals) | signals_on(for_process);
 }
 
@@ -121,6 +122,7 @@ static void tell_of_signal(const struct thread *thread, int signal) {
 }
 
 static void pass_on(int signal) {
+    touch(NULL, true);
     const struct thread *heir = NULL;
     for (const struct thread *thread = threads + run->slot_count; thread-- > threads;) {
         if (thread == self || !accepts(thread, signal)) continue;
@@ -131,6 +133,7 @@ static void pass_on(int signal) {
 }
 
 void pass_on_signals(uint64_t refused) {
+    touch(&for_process, false);
     for (refused &= signals_on(for_process); refused; refused &= refused - 1)
         pass_on(__builtin_ctzll(refused) + 1);
 }
@@ -202,6 +205,7 @@ static void take_default_action(int signal) {
 void deliver_signals(void) {
     struct posix_thread *me = posix_self();
     siginfo_t information;
+    if (me->is_signalled) touch(&for_process, false);
     while (me->pending_signals || for_process) {
         uint64_t wanted = ~(me->blocked_signals | me->awaited_signals);
         if (!take_either(wanted, me->is_signalled ? wanted : 0, &information)) break;

@@ -54,6 +54,8 @@ void offer_faults_to_program(void);
 // From now on another process may send signals, so the kernel is told which of them matter.
 void open_to_real_signals(void);
 void mirror_signals(uint64_t signals);
+// The real handler.
+void note_arrival(int signal, siginfo_t *information, void *context);
 void catch_broken_pipes(void);
 // Turns the signals that have really arrived into virtual ones, and returns whether there were any.
 bool collect_real_signals(void);

@@ -120,7 +120,6 @@ INTERCEPT(int, pthread_getaffinity_np, pthread_t handle, size_t size, cpu_set_t 
 
 INTERCEPT(int, pthread_getcpuclockid, pthread_t handle, clockid_t *clock) {
     PASS_THROUGH(pthread_getcpuclockid, handle, clock);
-    thread_of(handle, "pthread_getcpuclockid");
-    *clock = CLOCK_THREAD_CPUTIME_ID;
+    *clock = clock_of_thread(thread_of(handle, "pthread_getcpuclockid"));
     return 0;
 }

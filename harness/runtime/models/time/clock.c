@@ -2,6 +2,7 @@
 #include "models/time/clock.h"
 
 #include "models/model.h"
+#include "models/processes/identity.h"
 #include "models/threads/cancel.h"
 #include "models/time/timers.h"
 #include "scheduler/blind_spots.h"
@@ -70,24 +71,43 @@ COLD static void step_wall_clock_perhaps(void) {
 
 static int64_t start_of(clockid_t clock) {
     if (UNLIKELY(!shift.is_chosen)) choose_start();
-    bool is_of_processor = clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID;
-    if (UNLIKELY(is_of_processor)) note_blind_spot(BLIND_PROCESSOR_TIME, "");
     if (may_meet_fault(FAULT_CLOCK) && is_wall_clock(clock)) step_wall_clock_perhaps();
     int64_t start = is_wall_clock(clock) ? real_start + shift.wall_steps : monotonic_start;
-    return (is_of_processor ? 0 : start + shift.fraction) - self->unnoticed_time;
+    return (is_processor_clock(clock) ? 0 : start + shift.fraction) - self->unnoticed_time;
 }
 
 struct timespec timespec_of(int64_t nanoseconds) {
     return (struct timespec){nanoseconds / BILLION, nanoseconds % BILLION};
 }
 
+// As the kernel does, it names a thread's clock by the thread's id.
+enum { CLOCK_ID_SHIFT = 3, CLOCK_OF_A_THREAD = 4, CLOCK_OF_RUNNING_TIME = 2 };
+
+clockid_t clock_of_thread(const struct thread *thread) {
+    return (clockid_t)(~(unsigned)kernel_id_of(thread) << CLOCK_ID_SHIFT | CLOCK_OF_A_THREAD |
+                       CLOCK_OF_RUNNING_TIME);
+}
+
+static int64_t busy_time_on(clockid_t clock) {
+    if (clock == CLOCK_THREAD_CPUTIME_ID) return self->busy_time;
+    const struct thread *thread =
+        clock < 0 && clock & CLOCK_OF_A_THREAD ? thread_with_kernel_id(~(clock >> CLOCK_ID_SHIFT)) : NULL;
+    return thread ? thread->busy_time : run->busy_time;
+}
+
 int64_t deadline_at(clockid_t clock, const struct timespec *time) {
     if (!time) return NO_DEADLINE;
-    int64_t start = start_of(clock);
+    // The time that is left is what the program means, whichever clock it has read.
+    int64_t start =
+        is_processor_clock(clock) && !run->is_in_format_1 ? busy_time_on(clock) - run->now : start_of(clock);
     if (time->tv_sec > start / BILLION + AGES) return NO_DEADLINE;
     int64_t deadline = time->tv_sec < 0 ? 0 : GREATER(time->tv_sec * BILLION + time->tv_nsec - start, 0);
     posix_self()->wall_deadline = is_wall_clock(clock) ? deadline : NO_DEADLINE;
     return deadline;
+}
+
+void note_wait_on_clock(clockid_t clock) {
+    if (is_processor_clock(clock)) note_blind_spot(BLIND_PROCESSOR_TIME, "");
 }
 
 int64_t deadline_after(const struct timespec *duration) {
@@ -128,6 +148,7 @@ INTERCEPT(int, clock_nanosleep, clockid_t clock, int flags, const struct timespe
           struct timespec *remaining) {
     PASS_THROUGH(clock_nanosleep, clock, flags, time, remaining);
     if (!is_known_clock(clock) || clock == CLOCK_THREAD_CPUTIME_ID) return EINVAL;
+    note_wait_on_clock(clock);
     if (!(flags & TIMER_ABSTIME) || !time) return sleep_for(time, remaining, HERE);
     if (!is_valid_duration(time)) return EINVAL;
     step_before_blocking(NO_OBJECT, HERE);
@@ -152,9 +173,13 @@ INTERCEPT(int, sched_yield, void) {
     return 0;
 }
 
-static struct timespec time_on(clockid_t clock, uintptr_t place) {
+static int64_t nanoseconds_on(clockid_t clock, uintptr_t place) {
     int64_t now = read_clock(place);
-    return timespec_of(start_of(clock) + now);
+    return is_processor_clock(clock) && !run->is_in_format_1 ? busy_time_on(clock) : start_of(clock) + now;
+}
+
+static struct timespec time_on(clockid_t clock, uintptr_t place) {
+    return timespec_of(nanoseconds_on(clock, place));
 }
 
 INTERCEPT(int, clock_gettime, clockid_t clock, struct timespec *time) {
@@ -192,6 +217,5 @@ INTERCEPT(int, timespec_get, struct timespec *time, int base) {
 
 INTERCEPT(clock_t, clock, void) {
     if (!self) return REAL(clock)();
-    note_blind_spot(BLIND_PROCESSOR_TIME, "");
-    return (read_clock(HERE) - self->unnoticed_time) / (BILLION / CLOCKS_PER_SEC);
+    return nanoseconds_on(CLOCK_PROCESS_CPUTIME_ID, HERE) / (BILLION / CLOCKS_PER_SEC);
 }

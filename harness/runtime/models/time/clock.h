@@ -26,6 +26,13 @@ HOT bool is_valid_duration(const struct timespec *duration) {
 }
 HOT bool is_known_clock(clockid_t clock) { return clock <= CLOCK_BOOTTIME_ALARM || clock == CLOCK_TAI; }
 bool is_wall_clock(clockid_t clock);
+HOT bool is_processor_clock(clockid_t clock) {
+    return clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID;
+}
+struct thread;
+clockid_t clock_of_thread(const struct thread *thread);
+// A sleep or a timer is about to be set on this clock.
+void note_wait_on_clock(clockid_t clock);
 HOT bool is_wait_clock(clockid_t clock) { return clock == CLOCK_REALTIME || clock == CLOCK_MONOTONIC; }
 
 // These give NO_DEADLINE for no time, or one that is ages away.

@@ -121,6 +121,7 @@ int set_timer(struct timer *timer, bool is_absolute, const struct itimerspec *se
     if (!wanted.it_value.tv_sec && !wanted.it_value.tv_nsec) return 0;
     timer->deadline =
         is_absolute ? deadline_at(timer->clock, &wanted.it_value) : deadline_after(&wanted.it_value);
+    note_wait_on_clock(timer->clock);
     timer->is_on_wall_clock = is_absolute && is_wall_clock(timer->clock);
     // 0 would mean that it is not set.
     if (!timer->deadline) advance_clock(timer->deadline = 1);
