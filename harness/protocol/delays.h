@@ -10,17 +10,24 @@ enum { MAX_DELAYS = 32 };
 // In nanoseconds: a second, less what a program loses in working out its deadline.
 #define LONG_DELAY INT64_C(990000000)
 
+#define AFTER_A_HURRIED_WAIT                                                                                 \
+    "the program failed after a long timeout, which heddle had ended because other threads stayed busy "     \
+    "(--max-steps, --horizon)"
+
 // The waits of a run whose time ran out while other threads could have gone on.
 struct delays {
     uint32_t count;
     uint32_t failing_thread;
-    bool has_given_up;      // the run ended by the program's own decision, such as a failed check
-    int64_t lost, run_time; // in nanoseconds
+    bool may_be_watchdog;    // it gave up after a hurried wait, before any thread had ended
+    bool has_waited_in_vain; // a wait that was given all the time there is had to be hurried in the end
+    bool has_given_up;       // the run ended by the program's own decision, such as a failed check
+    int64_t lost, run_time;  // in nanoseconds
     struct delay {
         uint64_t place;
         int64_t lost;
         uint32_t thread, times;
         bool is_long;
+        bool is_hurried;   // not by a choice, but because the others stayed busy
         uint32_t stack;    // in the trace
         uint8_t operation; // OP_SLEEP if only its deadline could end it, and OP_SPIN for a spin
     } waits[MAX_DELAYS];
@@ -31,8 +38,8 @@ static inline uint64_t delayed_signature(uint64_t signature, uint64_t place) {
     return (signature ^ place * UINT64_C(0x9e3779b97f4a7c15)) + 1;
 }
 
-// These stand for a signature there.
-enum { ANY_FAILURE, ANY_GIVING_UP };
+// These stand for a signature there. The last asks a search not to hurry the wait.
+enum { ANY_FAILURE, ANY_GIVING_UP, NEEDS_PATIENCE };
 
 // Whether `is_listed` holds for any of the ways in which a failure after these delays may be known.
 static inline bool is_known_after(const struct delays *delays, uint64_t signature,
@@ -54,7 +61,8 @@ enum experiment_kind {
     EXPERIMENT_CONTROL,     // the same, but no wait runs out early
     EXPERIMENT_LATE_STALL,  // the schedule is followed up to that wait, and the stall begins there
     EXPERIMENT_EARLY_START, // the subject's thread goes to its wait first, and then the schedule is followed
-    EXPERIMENT_UNNOTICED,   // the schedule is followed, but the time that is lost shows on no other clock
+    EXPERIMENT_PATIENCE,    // the schedule is followed, but the subject's wait is not hurried
+    EXPERIMENT_UNNOTICED,   // the schedule is followed, but only the threads that time out see time pass
 };
 
 struct experiment {

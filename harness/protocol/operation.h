@@ -57,11 +57,12 @@
     X(OP_LIBRARY, "library", true)           /* into prebuilt code, or into or out of a plugin */            \
     X(OP_DESTRUCTORS, "destructors", true)   /* those at the end of a thread or of the process */            \
     X(OP_HIDDEN_STATE, "hidden-state", true) /* a call on state inside the C library, such as strtok's */    \
-    X(OP_SIGNAL_WINDOW, "window", false)     /* for a signal: just before a sleep, or before a handler */    \
+    X(OP_SIGNAL_WINDOW, "window", false)     /* a moment inside a call, for a signal or a notify */          \
     X(OP_CALL, "call", false)                /* of the C library, where a handler or a cancel may come */    \
     /* These are choices, but no steps, and none of them is in format 1. */                                  \
     X(OP_IDLE, "idle", false)         /* no thread can run, and time is about to pass */                     \
     X(OP_LATE, "late", false)         /* a reading of the clock after a timed wait was notified */           \
+    X(OP_PATIENCE, "patience", false) /* a wait is about to be ended because other threads stay busy */      \
     X(OP_SPIN_ON, "long-spin", false) /* a spin that would end by itself */                                  \
     X(OP_CLOCK_START, "clock-start", false)                                                                  \
     X(OP_HANDLE_REUSE, "handle-reuse", false)                                                                \

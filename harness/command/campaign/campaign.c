@@ -52,12 +52,15 @@ static enum next pass_over_delay(struct campaign *campaign, const struct channel
     struct known *known = &campaign->session->known;
     const struct channel *judged = runner->worker->channel;
     record_timing(campaign->session, runner, sighting, verdict);
+    if (verdict.kind == TIMING_IS_UNCLEAR) return NEXT_STOP;
     bool may_be_finding =
         verdict.kind == TIMING_IS_ASSUMED && campaign->session->options->timing == TIMING_FAIL;
     if (may_be_finding && campaign->engine != ENGINE_EXHAUSTIVE)
         save_raw_input(campaign->session, &seen->input);
     uint64_t place = judged->delays.waits[verdict.culprit].place;
     known_add(known, delayed_signature(verdict.signature, place));
+    if (judged->delays.waits[verdict.culprit].is_hurried)
+        known_add(known, delayed_signature(NEEDS_PATIENCE, place));
     // The search may have seen it as another failure, or after another delay.
     if (!known_has_failure(known, seen)) known_add(known, delayed_signature(seen->outcome.signature, place));
     if (!known_has_failure(known, seen) && seen->delays.count)

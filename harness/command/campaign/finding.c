@@ -130,6 +130,13 @@ static void list_assumption(struct session *session, struct explanation *explana
 
 void record_timing(struct session *session, const struct runner *runner, struct sighting sighting,
                    struct timing_verdict verdict) {
+    if (verdict.kind == TIMING_IS_UNCLEAR) {
+        struct outcome *outcome = &runner->worker->channel->outcome;
+        *outcome =
+            (struct outcome){.ending = END_LIMIT, .steps = outcome->steps, .message = AFTER_A_HURRIED_WAIT};
+        record_run(session, runner, sighting);
+        return;
+    }
     struct explanation *explanation = explain(runner->worker->channel);
     if (verdict.kind == TIMING_IS_GUARDED) {
         report_add_guard(session->report, json_array_get(explanation->delay_places, verdict.culprit));

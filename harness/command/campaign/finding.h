@@ -21,7 +21,7 @@ struct sighting {
 bool pass_over_race(const struct runner *runner, const struct explanation *explanation);
 // Whether it is suppressed or has been reported already.
 bool is_set_aside(struct session *session, const struct runner *runner);
-// Lists the guard, or saves and lists the timing assumption, that the run has met.
+// Lists the guard, saves and lists the timing assumption, or reports an unclear run as inconclusive.
 void record_timing(struct session *session, const struct runner *runner, struct sighting sighting,
                    struct timing_verdict verdict);
 // Makes findings of the timing assumptions, if --timing asks for that: all of them, or else one if there is

@@ -20,7 +20,7 @@ struct result {
     struct experiment experiment;
     int64_t lost;
     uint32_t delay_count;
-    bool is_same_failure, has_given_up;
+    bool is_same_failure, has_given_up, has_had_time;
 };
 
 static struct result try_out(struct inquiry *inquiry, enum experiment_kind kind, struct delay subject) {
@@ -32,9 +32,13 @@ static struct result try_out(struct inquiry *inquiry, enum experiment_kind kind,
     const struct outcome *outcome = runner_run(&inquiry->runner, &order);
     const struct channel *channel = inquiry->runner.worker->channel;
     bool has_failed = ending_is_finding(outcome->ending);
-    struct result result = {channel->experiment, channel->delays.lost, channel->delays.count,
+    struct result result = {channel->experiment,
+                            channel->delays.lost,
+                            channel->delays.count,
                             has_failed && outcome->signature == inquiry->failure->outcome.signature,
-                            has_failed && channel->delays.has_given_up};
+                            has_failed && channel->delays.has_given_up,
+                            (has_failed || outcome->ending == END_PASSED) &&
+                                !channel->delays.has_waited_in_vain};
     if (outcome->ending == END_NONE) runner_retire(&inquiry->runner);
     return result;
 }
@@ -89,13 +93,22 @@ static struct timing_verdict judge_delay(struct inquiry *inquiry, uint32_t index
     const struct delay *delay = &failure->delays.waits[index];
     bool has_given_up = failure->delays.has_given_up;
     if (!has_given_up && (delay->operation != OP_SLEEP || !delay->is_long)) return incidental;
+    if (delay->is_hurried) {
+        struct result patient = try_out(inquiry, EXPERIMENT_PATIENCE, *delay);
+        if (!patient.has_had_time && failure->delays.may_be_watchdog)
+            return (struct timing_verdict){TIMING_IS_UNCLEAR, index, 0};
+        if (!patient.has_had_time || patient.is_same_failure) return incidental;
+    }
     struct result stall = try_out(inquiry, EXPERIMENT_STALL, *delay);
     if (!stall.experiment.stalls) stall = try_out(inquiry, EXPERIMENT_LATE_STALL, *delay);
+    // A deadline in whole seconds may be near in one run, and is a second away when the clock starts at one.
+    bool is_one_wait = stall.experiment.own_stalls == 1 && stall.delay_count == 1;
+    bool is_long = delay->is_long || (is_one_wait && delay->operation != OP_SPIN && stall.lost >= LONG_DELAY);
     // A guard may be made of many short waits, or of a spin.
     bool is_long_loop =
         stall.lost >= LONG_DELAY && (delay->lost >= LONG_DELAY / 2 || delay->operation == OP_SPIN);
-    struct timing_verdict verdict = {delay->is_long || is_long_loop ? TIMING_IS_GUARDED : TIMING_IS_ASSUMED,
-                                     index, failure->outcome.signature};
+    struct timing_verdict verdict = {is_long || is_long_loop ? TIMING_IS_GUARDED : TIMING_IS_ASSUMED, index,
+                                     failure->outcome.signature};
     if (is_settling(delay, &stall.experiment)) {
         if (delay->is_long) verdict.signature = ANY_FAILURE;
         return verdict;
@@ -104,15 +117,15 @@ static struct timing_verdict judge_delay(struct inquiry *inquiry, uint32_t index
     if (!gives_up_likewise(delay, &stall))
         return is_watchdog(inquiry, delay, &stall.experiment) ? verdict : incidental;
     // Else the wait may only have used up the time of another guard, and lead to real faults too.
-    if (delay->is_long && stall.experiment.own_stalls == 1 && stall.delay_count == 1)
-        verdict.signature = ANY_GIVING_UP;
+    if (is_long && is_one_wait) verdict.signature = ANY_GIVING_UP;
     return try_out(inquiry, EXPERIMENT_CONTROL, *delay).is_same_failure ? incidental : verdict;
 }
 
 // The program may have timed something of its own, while another thread's wait moved the clock.
 static struct timing_verdict judge_clock(struct inquiry *inquiry, uint32_t count) {
     const struct delays *delays = &inquiry->failure->delays;
-    if (!delays->has_given_up || try_out(inquiry, EXPERIMENT_UNNOTICED, (struct delay){0}).is_same_failure)
+    struct delay subject = {.thread = delays->failing_thread};
+    if (!delays->has_given_up || try_out(inquiry, EXPERIMENT_UNNOTICED, subject).is_same_failure)
         return incidental;
     uint32_t longest = 0;
     for (uint32_t index = 0; index < count; index++)
@@ -125,7 +138,7 @@ static struct timing_verdict inquire(struct inquiry *inquiry) {
     const struct delays *delays = &inquiry->failure->delays;
     uint32_t count = delays->count < MAX_DELAYS ? delays->count : MAX_DELAYS;
     struct timing_verdict verdict = incidental;
-    for (uint32_t index = 0; index < count && verdict.kind != TIMING_IS_GUARDED; index++) {
+    for (uint32_t index = 0; index < count && verdict.kind < TIMING_IS_GUARDED; index++) {
         struct timing_verdict own = judge_delay(inquiry, index);
         if (own.kind > verdict.kind) verdict = own;
     }
@@ -150,5 +163,5 @@ struct timing_verdict judge_timing(const struct runner *runner, bool is_shrunk) 
         verdict = failure->delays.has_given_up ? (struct timing_verdict){TIMING_IS_ASSUMED, verdict.culprit,
                                                                          failure->outcome.signature}
                                                : incidental;
-    return is_shrunk || verdict.kind == TIMING_IS_GUARDED ? verdict : incidental;
+    return is_shrunk || verdict.kind >= TIMING_IS_GUARDED ? verdict : incidental;
 }

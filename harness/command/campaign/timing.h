@@ -9,7 +9,10 @@ enum timing_kind {
     TIMING_IS_ASSUMED,    // the program's check depends on a wait of less than a second
     TIMING_IS_GUARDED,    // no finding: the wait is a longer one, after which the program gives up or goes on
                           // testing
+    TIMING_IS_UNCLEAR,    // a long wait had to be cut short, and the failure may only be the answer to that
 };
+
+#define GUARD_IS_NO_FINDING "because its threads stand still for a second or more, which is no finding"
 
 struct timing_verdict {
     enum timing_kind kind;

@@ -40,9 +40,7 @@ static void minimize(struct session *session, const struct saved_run *run, struc
             after.taken.count);
         SCOPED_TEXT beside = session->out ? NULL : path_beside(run->path);
         struct timing_verdict verdict = judge_timing(runner, true);
-        if (verdict.kind == TIMING_IS_GUARDED)
-            say("%s fails only because its threads stand still for a second or more, which is no finding",
-                run->path);
+        if (verdict.kind == TIMING_IS_GUARDED) say("%s fails only " GUARD_IS_NO_FINDING, run->path);
         if (verdict.kind == TIMING_IS_INCIDENTAL)
             record_run(session, runner, (struct sighting){.save_as = beside});
         else

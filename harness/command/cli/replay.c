@@ -51,6 +51,28 @@ struct replay {
     char *debugger;
 };
 
+// Returns whether it is a finding.
+static bool record_replay(struct replay *replay, const struct saved_run *run, const struct runner *runner) {
+    struct session *session = &replay->session;
+    const struct outcome *outcome = &runner->worker->channel->outcome;
+    struct sighting sighting = {.replayed = session->out ? NULL : run->path};
+    struct timing_verdict verdict = judge_timing(runner, true);
+    if (verdict.kind != TIMING_IS_INCIDENTAL)
+        record_timing(session, runner, sighting, verdict);
+    else if (!record_run(session, runner, sighting))
+        say("%s: its finding is suppressed, or has been shown already", run->path);
+    conclude_timing(session, true);
+    bool is_listed = verdict.kind == TIMING_IS_ASSUMED && session->options->timing == TIMING_LIST;
+    if (is_listed || verdict.kind == TIMING_IS_GUARDED) {
+        say("%s fails only %s", run->path, is_listed ? "by a timing assumption" : GUARD_IS_NO_FINDING);
+        replay->passed++;
+        return false;
+    }
+    if (!ending_is_finding(outcome->ending)) say("%s: inconclusive: %s", run->path, outcome->message);
+    replay->failed += ending_is_finding(outcome->ending);
+    return ending_is_finding(outcome->ending);
+}
+
 static void replay_one(struct replay *replay, const struct saved_run *run) {
     struct session *session = &replay->session;
     SCOPED_RUNNER runner = {.program = &session->program, .capture = CAPTURE_APART};
@@ -69,26 +91,7 @@ static void replay_one(struct replay *replay, const struct saved_run *run) {
         session_set_inconclusive(session, "a failure did not repeat in a new process");
         return;
     }
-    outcome = &runner.worker->channel->outcome;
-    struct sighting sighting = {.replayed = session->out ? NULL : run->path};
-    struct timing_verdict verdict = judge_timing(&runner, true);
-    bool is_finding = ending_is_finding(outcome->ending);
-    if (verdict.kind != TIMING_IS_INCIDENTAL) {
-        record_timing(session, &runner, sighting, verdict);
-        conclude_timing(session, true);
-        is_finding = verdict.kind == TIMING_IS_ASSUMED && session->options->timing == TIMING_FAIL;
-        replay->passed += !is_finding;
-        if (!is_finding)
-            say("%s: the program fails only because %s", run->path,
-                verdict.kind == TIMING_IS_GUARDED
-                    ? "its threads stand still for a second or more, which is no finding"
-                    : "of a timing assumption");
-    } else {
-        if (!is_finding) say("%s: inconclusive: %s", run->path, outcome->message);
-        if (!record_run(session, &runner, sighting))
-            say("%s: its finding is suppressed, or has been shown already", run->path);
-    }
-    replay->failed += is_finding;
+    bool is_finding = record_replay(replay, run, &runner);
     if (replay->debugger && is_finding) debug_run(replay->debugger, &runner);
 }
 

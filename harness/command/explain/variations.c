@@ -15,6 +15,7 @@ const char *variation_phrase(struct traced_run *run, const struct event *event) 
     uint32_t way = departure_of(run, event)->value;
     switch (event->operation) {
     case OP_SPIN_ON: return pool_format(run->pool, "%s spins on until its count runs out", thread);
+    case OP_PATIENCE: return "a wait lasts for as long as the other threads are busy";
     case OP_CLOCK_START:
         return way <= 3 ? "the clock is first read just before a full second"
                         : "the clock is first read partway through a second";

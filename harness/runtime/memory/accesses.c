@@ -4,12 +4,15 @@
 
 #include "base/code_owners.h"
 #include "base/modules.h"
+#include "memory/handlers.h"
 #include "memory/race_search.h"
 #include "memory/stretches.h"
 #include "memory/weak.h"
 #include "sanitizer/hooks.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/access_steps.h"
+
+#include <errno.h>
 
 bool accesses_are_examined;
 
@@ -45,7 +48,12 @@ HOT bool offer_as_step(const void *address, size_t size, bool writes, uintptr_t 
 
 __attribute__((noinline)) static void examine(const void *address, size_t size, bool writes, uintptr_t code,
                                               bool is_counted) {
-    if (!self || is_switched(address)) return;
+    if (!self) return;
+    if (UNLIKELY(address == &errno) && !run->is_in_format_1) {
+        if (!writes && !offer_as_step(address, size, false, code)) note_reading_of_errno(code);
+        return;
+    }
+    if (is_switched(address)) return;
     bool is_step = is_counted && offer_as_step(address, size, writes, code);
     if (is_looking_for_races)
         look_for_race((uintptr_t)address, size, (writes ? ACCESS_WRITES : 0) | (is_step ? ACCESS_IS_STEP : 0),

@@ -17,7 +17,12 @@ static const char *interrupted[THREAD_CEILING];
 
 static bool is_cancellable[THREAD_CEILING];
 
-static void forget_threads(void) { memset(is_cancellable, 0, run->slot_count * sizeof *is_cancellable); }
+static bool is_errno_changed;
+
+static void forget_threads(void) {
+    is_errno_changed = false;
+    memset(is_cancellable, 0, run->slot_count * sizeof *is_cancellable);
+}
 
 void set_cancellable_anywhere(bool cancellable) {
     UNDO_AFTER_RUN(forget_threads);
@@ -31,7 +36,15 @@ void enter_handler(void) {
     set_handler_depth(self->handler_depth + 1);
 }
 
-void leave_handler(void) { set_handler_depth(self->handler_depth - is_in_handler()); }
+void leave_handler(bool has_changed_errno) {
+    set_handler_depth(self->handler_depth - is_in_handler());
+    is_errno_changed |= has_changed_errno;
+    UNDO_AFTER_RUN(forget_threads);
+}
+
+void note_reading_of_errno(uintptr_t code) {
+    if (is_errno_changed && !is_in_handler()) make_steps_for(code);
+}
 
 void abandon_handlers(void) {
     set_handler_depth(0);

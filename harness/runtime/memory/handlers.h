@@ -3,9 +3,12 @@
 #define HEDDLE_MEMORY_HANDLERS_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 void enter_handler(void);
-void leave_handler(void);
+void leave_handler(bool has_changed_errno);
+// No hook sees the C library set errno, so its readers become steps once a handler has left it changed.
+void note_reading_of_errno(uintptr_t code);
 // The running thread jumps, perhaps out of all its handlers.
 void abandon_handlers(void);
 bool is_in_handler(void);

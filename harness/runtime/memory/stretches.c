@@ -66,6 +66,7 @@ __attribute__((noinline)) void watch_stretch(const void *address, bool writes, u
         begin_stretch(ACCESS_GAP, 1);
     }
     stretch.count += (uint32_t)stretch.skipped + 1;
+    if (stretch.count == stretch.sample_at + SAMPLE_LENGTH / 2) note_possible_spin();
     bool ends_turn = stretch.count >= stretch.millions * MILLION;
     if (stretch.count > stretch.sample_at && sample(address, writes)) {
         yielding_step(OP_SPIN, address, place_of(code));

@@ -6,8 +6,9 @@
 #include "scheduler/scheduler_internal.h"
 
 enum {
-    SHORT_SPIN = 256,       // rounds, which the strategies get through by themselves
-    LONGEST_SPIN = 1 << 27, // rounds of one spin, and steps of all those of a run
+    SHORT_SPIN = 256,       // steps, which the strategies get through by themselves
+    LONGEST_SPIN = 1 << 27, // steps of one spin, and of all those of a run
+    WATCHED_COMPARISONS = 256,
     PLACES_OF_A_LOOP = 32,
     GRACE = 4096,                 // steps for which a loop around the first may show no count
     NANOSECONDS_OF_A_YIELD = 250, // what a real machine would need, where any other step takes 1
@@ -16,6 +17,7 @@ enum {
 // One comparison, as one thread makes it. Times are in steps, with those that were spun on.
 struct count {
     uint64_t distance, shrunk_at, grown_at;
+    uint32_t own_steps; // of the thread, when it last compared
     bool is_offered;
 };
 
@@ -24,11 +26,13 @@ static struct {
     uint64_t spun;
     const struct thread *counter; // the last that was seen to have many rounds to go
     struct count *count;
-    uint64_t rounds;
+    uint64_t steps_left;
 } state;
 
 static struct {
+    const struct thread *thread;
     uint64_t began, ends;
+    uint64_t steps_of_others; // when it was last left
     bool is_delay;
     uint32_t place_count;
     uintptr_t places[PLACES_OF_A_LOOP];
@@ -36,19 +40,23 @@ static struct {
 
 void bounded_spins_begin(void) {
     state = (__typeof__(state)){0};
+    spin.thread = NULL;
     channel->spun_steps = 0;
 }
+
+INLINED void note_possible_spin(void) { own_run.comparisons_to_watch = WATCHED_COMPARISONS; }
 
 static uint64_t steps_with_spins(void) { return run->steps + state.spun; }
 
 static void note_approach(struct count *count, uint64_t rounds) {
+    uint64_t steps_left = LESSER(rounds, (uint64_t)UINT32_MAX) * GREATER(self->steps - count->own_steps, 1U);
     uint64_t now = count->shrunk_at = steps_with_spins();
-    if (pace.is_spinning_on) {
-        if (count->grown_at <= spin.began) spin.ends = now + 2 * (now - spin.began) + GRACE;
-    } else if (rounds > SHORT_SPIN && rounds <= LONGEST_SPIN) {
+    if (spin.thread == self && count->grown_at <= spin.began)
+        spin.ends = now + 2 * (now - spin.began) + GRACE;
+    if (!pace.is_spinning_on && steps_left > SHORT_SPIN && steps_left <= LONGEST_SPIN) {
         state.count = count;
         state.counter = self;
-        state.rounds = rounds;
+        state.steps_left = steps_left;
     }
 }
 
@@ -61,6 +69,7 @@ void note_comparison(uintptr_t code, uint64_t distance) {
     else if (distance > count->distance && count->shrunk_at)
         *count = (struct count){.grown_at = steps_with_spins()};
     count->distance = distance;
+    count->own_steps = self->steps;
 }
 
 bool is_counting_down_since(uint64_t step) {
@@ -83,22 +92,36 @@ static void set_spinning_on(bool spins) {
     run_review_watch();
 }
 
-bool begins_to_spin_on(struct thread *me) {
+static bool has_been_at(uintptr_t place) {
+    for (uint32_t index = 0; index < spin.place_count; index++)
+        if (spin.places[index] == place) return true;
+    return false;
+}
+
+// It has left its loop only for a round of a loop around that.
+static bool is_back_undisturbed(const struct thread *me) {
+    return spin.thread == me && spin.steps_of_others == run->steps - me->steps &&
+           steps_with_spins() <= spin.ends && has_been_at(me->place);
+}
+
+static bool begin_spin(struct thread *me) {
     if (state.counter != me) return false;
     state.counter = NULL;
-    if (run->is_in_format_1 || fairness_is_forced || state.spun >= LONGEST_SPIN || !can_run(me)) return false;
     bool is_delay = another_thread_can_run() || next_deadline() != NO_DEADLINE;
-    own_standing.spin_rounds = state.rounds;
+    own_standing.spin_steps = state.steps_left;
     bool was_offered = state.count->is_offered;
     state.count->is_offered = true;
     if (is_delay && (was_offered || !choose_before_turn(OP_SPIN_ON, ACTION_VARY, 2, NULL))) return false;
     if (is_delay) note_delay(me, OP_SPIN, me->place, me->stack, 0);
+    spin = (__typeof__(spin)){me, steps_with_spins(), steps_with_spins() + GRACE, .is_delay = is_delay};
+    return true;
+}
+
+bool begins_to_spin_on(struct thread *me) {
+    if (run->is_in_format_1 || fairness_is_forced || state.spun >= LONGEST_SPIN || !can_run(me)) return false;
+    if (!is_back_undisturbed(me) && !begin_spin(me)) return false;
     touch(NULL, true);
-    spin.began = steps_with_spins();
-    spin.ends = spin.began + GRACE;
-    spin.is_delay = is_delay;
-    spin.place_count = 0;
-    me->quantum_end += me->steps == me->quantum_end;
+    me->quantum_end = me->steps + QUANTUM;
     me->is_spinning = false;
     set_spinning_on(true);
     return true;
@@ -106,8 +129,7 @@ bool begins_to_spin_on(struct thread *me) {
 
 // The loop has many rounds to go, so its first steps are all of it but what it does now and then.
 static bool is_in_loop(const struct thread *me) {
-    for (uint32_t index = 0; index < spin.place_count; index++)
-        if (spin.places[index] == me->place) return true;
+    if (has_been_at(me->place)) return true;
     if (steps_with_spins() - spin.began > PLACES_OF_A_LOOP || spin.place_count == PLACES_OF_A_LOOP)
         return me->operation == OP_YIELD || me->operation == OP_SPIN;
     spin.places[spin.place_count++] = me->place;
@@ -121,6 +143,7 @@ bool spins_on(struct thread *me) {
         state.spun >= 2 * (uint64_t)LONGEST_SPIN) {
         me->is_spinning &= me->operation == OP_YIELD || me->operation == OP_SPIN;
         me->repeated_polls = 0;
+        spin.steps_of_others = run->steps - me->steps;
         channel->spun_steps = state.spun;
         set_spinning_on(false);
         return false;
@@ -130,7 +153,7 @@ bool spins_on(struct thread *me) {
     own_run.steps--;
     me->steps--;
     me->is_spinning = false;
-    watch_comparisons();
+    note_possible_spin();
     if (spin.is_delay) channel->delays.lost += me->operation == OP_YIELD ? NANOSECONDS_OF_A_YIELD : 1;
     if (++state.spun % STEPS_PER_BEAT == 0) beat();
     return true;

@@ -10,7 +10,7 @@ void delays_begin(void) {
     early_timeouts = 0;
     channel->delays.count = 0;
     channel->delays.lost = 0;
-    channel->delays.has_given_up = false;
+    channel->delays.has_given_up = channel->delays.has_waited_in_vain = false;
 }
 
 static bool has_early_timeouts_left(void) {
@@ -23,9 +23,10 @@ bool would_time_out_soon(const struct thread *thread) {
 }
 
 bool would_cut_settling(int64_t deadline) {
-    if (!channel->settings.known_count || channel->settings.mode != MODE_SEARCH) return false;
+    if (!channel->settings.known_count) return false;
     FOR_EACH_THREAD (thread, timed)
-        if (thread->deadline <= deadline && is_known_to_settle(thread)) return true;
+        if (thread->deadline <= deadline && thread->is_patient && is_known_of_wait(thread, ANY_FAILURE))
+            return true;
     return false;
 }
 
@@ -64,11 +65,40 @@ void note_time_lost(int64_t until) {
                        thread->deadline - run->now);
 }
 
-// A timed wait often asks the clock whether it has run out, so its own thread has to see the time pass.
+// The strategy knows nothing of what heddle has found out, so the scheduler makes this choice for it.
+static bool is_told_to_wait(const struct thread *thread) {
+    const struct experiment *experiment = &channel->experiment;
+    bool is_subject = experiment->kind == EXPERIMENT_PATIENCE && experiment->subject.place == thread->place;
+    if (is_subject || fairness_is_forced) return is_subject;
+    if (!is_known_of_wait(thread, NEEDS_PATIENCE))
+        return choose_before_turn(OP_PATIENCE, ACTION_VARY, 2, NULL);
+    record_if(true, decision(ACTION_VARY, 1), NULL, false);
+    own_standing.choices++;
+    return true;
+}
+
+bool keeps_waiting(int64_t deadline) {
+    FOR_EACH_THREAD (thread, timed) {
+        if (thread->deadline != deadline) continue;
+        own(thread)->is_kept_waiting = thread->is_kept_waiting || is_told_to_wait(thread);
+        if (thread->is_kept_waiting) return true;
+    }
+    note_time_lost(deadline);
+    for (struct delay *delay = channel->delays.waits;
+         delay < channel->delays.waits + LESSER(channel->delays.count, (uint32_t)MAX_DELAYS); delay++)
+        FOR_EACH_THREAD (thread, timed)
+            delay->is_hurried |= thread->deadline == deadline && thread->place == delay->place;
+    return false;
+}
+
+// A thread whose wait runs out sees the time pass, as it may ask the clock whether it has. But one that only
+// sleeps, and then fails, may be a watchdog that goes by the clock.
 static void hide_time_lost(int64_t until, const struct thread *latecomer) {
-    for (struct thread *thread = own_threads; thread < own_threads + run->slot_count; thread++)
-        if (thread != latecomer && (!runs_out_by(thread, until) || only_sleeps(thread)))
+    for (struct thread *thread = own_threads; thread < own_threads + run->slot_count; thread++) {
+        bool is_suspect = only_sleeps(thread) && thread->id == channel->experiment.subject.thread;
+        if (thread != latecomer && (!runs_out_by(thread, until) || is_suspect))
             thread->unnoticed_time += until - run->now;
+    }
 }
 
 static void lose_time_until(int64_t time, const struct thread *latecomer) {

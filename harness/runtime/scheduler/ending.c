@@ -24,8 +24,9 @@ bool is_known_failure(uint64_t signature) {
     return is_known_after(&channel->delays, signature, is_listed, &channel->settings);
 }
 
-bool is_known_to_settle(const struct thread *thread) {
-    return thread->is_patient && is_listed(&channel->settings, delayed_signature(ANY_FAILURE, thread->place));
+bool is_known_of_wait(const struct thread *thread, uint64_t fact) {
+    return channel->settings.mode == MODE_SEARCH &&
+           is_listed(&channel->settings, delayed_signature(fact, thread->place));
 }
 
 void note_giving_up(void) { pace.is_giving_up = true; }
@@ -46,10 +47,10 @@ uint64_t failure_signature(enum ending ending, uint64_t detail) { return scrambl
 void set_outcome(enum ending ending, uint64_t detail, const char *message) {
     if (UNLIKELY(run->is_probing)) end_probe(true);
     bool gives_up = ending == END_ASSERTION || ending == END_EXIT_STATUS || ending == END_CRASH;
-    if (UNLIKELY(gives_up) && self && !runs_by_itself() && may_be_watchdog()) {
+    channel->delays.may_be_watchdog = UNLIKELY(gives_up) && self && !runs_by_itself() && may_be_watchdog();
+    if (channel->delays.may_be_watchdog && !will_hurry_be_judged()) {
         ending = END_LIMIT;
-        message = "the program failed after a long timeout, which heddle had ended because other threads "
-                  "stayed busy (--max-steps, --horizon)";
+        message = AFTER_A_HURRIED_WAIT;
     }
     char lack[MESSAGE_SIZE];
     if (UNLIKELY(gives_up) && lacks_fallback()) {

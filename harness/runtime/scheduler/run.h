@@ -33,6 +33,7 @@ struct thread {
     bool is_spinning;     // it has re-read unchanged memory, so it yields at its next step
     bool needs_attention; // it calls the function of ask_attention when it next runs
     bool is_patient;      // its wait is a long one
+    bool is_kept_waiting; // for as long as other threads are busy
     bool is_joined_by_main;
     bool may_be_loading;                 // a module, or unloading one
     bool is_in_section;                  // it has taken a lock, and has not given one up since

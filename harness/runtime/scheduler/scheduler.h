@@ -76,6 +76,8 @@ HOT bool may_meet_fault(enum fault fault) { return UNLIKELY(rules->faults >> fau
 // Returns 0, or in which of its `ways` (from 1) the call is to fail.
 uint32_t meet_fault(enum fault fault, uint32_t ways);
 
+// The running thread may be in a loop that waits. Its next comparisons tell whether it counts its rounds.
+void note_possible_spin(void);
 // The program compares two values that lie so far apart. Call it only while `comparisons_to_watch` is not 0.
 void note_comparison(uintptr_t code, uint64_t distance);
 // In a probe, every plain access is told here.

@@ -109,6 +109,8 @@ void let_time_pass(void);
 void hurry_long_waits(void);
 // Whether a failure now may only be a watchdog's answer to that.
 bool may_be_watchdog(void);
+// Whether heddle can find that out, by a run that gives the wait more time.
+bool will_hurry_be_judged(void);
 
 HOT bool has_horizon(void) { return rules->has_horizon || run->is_in_format_1; }
 // Whether the clock may move so far although threads could run, with no long wait running out.
@@ -117,8 +119,8 @@ void skip_to(int64_t deadline);
 
 // ending.c
 
-// Whether heddle has asked to pass over all that follows an early end of the thread's sleep.
-bool is_known_to_settle(const struct thread *thread);
+// Whether heddle has said this of the thread's wait in a search: ANY_FAILURE or NEEDS_PATIENCE.
+bool is_known_of_wait(const struct thread *thread, uint64_t fact);
 
 // early_timeouts.c
 
@@ -129,17 +131,14 @@ void note_delay(const struct thread *thread, enum operation operation, uintptr_t
                 int64_t lost);
 // The running thread reads the clock, for the first time since a notify ended its timed wait.
 void come_back_late_perhaps(struct thread *me);
+// Whether the waits that end at this deadline go on, although the others have been busy for long.
+bool keeps_waiting(int64_t deadline);
 // The clock is about to move so far, while threads could run.
 void note_time_lost(int64_t until);
 
 // bounded_spins.c
 
 void bounded_spins_begin(void);
-// The running thread may be in a loop that waits. Its next comparisons tell whether it counts its rounds.
-HOT void watch_comparisons(void) {
-    enum { WATCHED_COMPARISONS = 256 };
-    own_run.comparisons_to_watch = WATCHED_COMPARISONS;
-}
 // Whether some count has only come nearer to its bound since this step of the run.
 bool is_counting_down_since(uint64_t step);
 // The same, or a loop may lie in code whose comparisons cannot be seen.

@@ -63,7 +63,7 @@ static bool surprise(uint32_t decided) {
 static bool should_yield(struct thread *me) {
     bool ends_quantum = me->steps == me->quantum_end;
     if (is_access(me->operation) || !(ends_quantum || me->is_spinning)) return false;
-    watch_comparisons();
+    note_possible_spin();
     if (me->is_spinning && begins_to_spin_on(me)) return false;
     pace.idle_steps += me->is_spinning;
     me->is_spinning = false;
@@ -191,7 +191,7 @@ void note_poll(const void *object) {
     struct thread *me = self;
     for (size_t index = 0; index < POLL_MEMORY; index++) {
         if (me->polled[index] != object) continue;
-        watch_comparisons();
+        note_possible_spin();
         if (++me->repeated_polls < REPEATS_OF_A_SPIN) return;
         me->repeated_polls = 1;
         me->is_spinning = true;

@@ -21,8 +21,8 @@ struct standing {
     uint32_t choices; // asked so far
     uint32_t set_words;
     uint32_t spurious_left, faults_left;
-    uint8_t asked_about;  // the operation of the choice among options that is being made
-    uint64_t spin_rounds; // for OP_SPIN_ON: about how many are left
+    uint8_t asked_about; // the operation of the choice among options that is being made
+    uint64_t spin_steps; // for OP_SPIN_ON: about how many are left
     bool
         is_yielding; // the running thread spins, yields or has had a long turn: it is fair to let another run
     const struct strategy *strategy;

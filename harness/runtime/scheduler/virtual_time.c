@@ -7,11 +7,14 @@ enum { CLOCK_TICK = 1000, YIELDS_PER_JUMP = 64, READINGS_PER_STEP = 16 };
 static struct {
     int64_t skipped; // while others could have run
     uint32_t yields;
-    uint64_t readings;      // since the last step that was not one
-    uint64_t reading_step;  // `run->steps` at the last reading
-    int64_t earliest;       // no deadline comes before this
-    uint32_t hurried_among; // the threads alive when a long wait was last hurried
-    bool has_hurried_watchdog;
+    uint64_t readings;                      // since the last step that was not one
+    uint64_t reading_step;                  // `run->steps` at the last reading
+    int64_t earliest;                       // no deadline comes before this
+    uint32_t hurried_among;                 // the threads alive when a long wait was last hurried
+    bool has_hurried_watchdog, is_unjudged; // the last: heddle will not hear of that
+    bool were_working;
+    uint64_t looked_at,
+        idle_before; // the steps of the run, and the idle ones, when time last had to be helped
 } state;
 
 void time_begin(void) { state = (__typeof__(state)){.earliest = NO_DEADLINE}; }
@@ -25,6 +28,7 @@ static bool is_long_wait(const struct thread *thread, int64_t deadline) {
 
 void start_timer(struct thread *thread, int64_t deadline) {
     thread->deadline = deadline;
+    thread->is_kept_waiting = false;
     thread->is_patient = is_long_wait(thread, deadline);
     if (thread->is_patient) thread->long_deadline = deadline;
     set_add(own_timed, thread->slot);
@@ -78,12 +82,28 @@ void skip_to(int64_t deadline) {
     advance_clock(deadline);
 }
 
+// Spinners wait for the time to pass, while threads that work may be what a sleeper is waiting for.
+static bool are_others_working(void) {
+    enum { STEPS_PER_ROUND = 64 };
+    if (run->steps - state.looked_at < QUANTUM) return state.were_working;
+    state.were_working =
+        pace.idle_steps - state.idle_before < (run->steps - state.looked_at) / STEPS_PER_ROUND;
+    state.looked_at = run->steps;
+    state.idle_before = pace.idle_steps;
+    return state.were_working;
+}
+
+static bool may_hurry_to(int64_t deadline) {
+    return run->is_in_format_1 || !are_others_working() || !keeps_waiting(deadline);
+}
+
 void let_time_pass(void) {
     if (++state.yields % YIELDS_PER_JUMP) return;
     if (pace.look_outside) pace.look_outside(false);
     int64_t deadline = next_deadline();
     if (deadline == NO_DEADLINE) return;
-    if (earliest_deadline(true) == NO_DEADLINE || may_skip_to(deadline)) skip_to(deadline);
+    if ((earliest_deadline(true) == NO_DEADLINE || may_skip_to(deadline)) && may_hurry_to(deadline))
+        skip_to(deadline);
 }
 
 // A main thread that sleeps while the others work is giving them time, and waits on nothing. Any other long
@@ -92,18 +112,23 @@ static bool gives_time(const struct thread *thread) {
     return thread->id == 0 && thread->wait && thread->wait->operation == OP_SLEEP;
 }
 
+static uint64_t last_moment(void) { return rules->max_steps - rules->max_steps / 8; }
+
 static uint64_t step_to_hurry_at(const struct thread *thread) {
     enum { STEPS_OF_A_LONG_SLEEP = 1 << 14 };
-    uint64_t last_moment = rules->max_steps - rules->max_steps / 8;
-    return gives_time(thread) ? LESSER(thread->waiting_since + STEPS_OF_A_LONG_SLEEP, last_moment)
-                              : last_moment;
+    return gives_time(thread) ? LESSER(thread->waiting_since + STEPS_OF_A_LONG_SLEEP, last_moment())
+                              : last_moment();
 }
 
 void hurry_long_waits(void) {
     int64_t deadline = next_deadline();
     FOR_EACH_THREAD (thread, timed) {
         if (thread->deadline != deadline || run->steps < step_to_hurry_at(thread)) continue;
+        bool is_last_moment = run->steps >= last_moment();
+        if (!is_last_moment && !may_hurry_to(deadline)) return;
+        channel->delays.has_waited_in_vain |= is_last_moment;
         if (thread->is_patient) {
+            state.is_unjudged |= is_last_moment || !channel->delays.count;
             state.hurried_among = run->live_count;
             state.has_hurried_watchdog |= !gives_time(thread);
         }
@@ -111,6 +136,8 @@ void hurry_long_waits(void) {
         return;
     }
 }
+
+bool will_hurry_be_judged(void) { return !state.is_unjudged; }
 
 bool may_be_watchdog(void) {
     return state.hurried_among && run->live_count >= state.hurried_among &&

@@ -161,7 +161,7 @@ enum wake_cause sleep_on(const struct wait *wait) {
     if (is_notifiable) observe_site(wait->operation, wait->place, SITE_BLOCKED | (is_timed ? SITE_TIMED : 0));
     if (is_timed) {
         start_timer(me, wait->deadline);
-        watch_comparisons();
+        note_possible_spin();
     }
     reschedule(me);
     me->met_deadline = is_timed && is_notifiable && me->wake_cause == WAKE_NOTIFY ? wait->deadline : 0;

@@ -87,15 +87,18 @@ static uint32_t tail_next(struct turn turn) {
 
 // One in so many times, the strategy takes an option other than the usual one. With 0 it never does.
 static uint32_t odds_of_surprise(enum action action) {
-    enum { ROUNDS_PER_RUN = 4096 }; // that long spins may cost on average
+    enum { STEPS_PER_RUN = 4096 }; // that long spins may cost on average
     if (is_fault(standing->asked_about)) return tail.fault_odds;
+    if (standing->asked_about == OP_PATIENCE) return 0;
     if (!(prefix.header.flags & INPUT_SURPRISES)) return 0;
-    if (standing->asked_about == OP_SPIN_ON) return 2 + (uint32_t)(standing->spin_rounds / ROUNDS_PER_RUN);
+    if (standing->asked_about == OP_SPIN_ON) return 2 + (uint32_t)(standing->spin_steps / STEPS_PER_RUN);
     return action == ACTION_TIMEOUT && self->is_patient && !takes_long_delays() ? 0 : 3;
 }
 
 static bool is_surprise(enum action action) {
-    if (action == ACTION_VARY) return is_fault(standing->asked_about) || standing->asked_about == OP_SPIN_ON;
+    if (action == ACTION_VARY)
+        return is_fault(standing->asked_about) || standing->asked_about == OP_SPIN_ON ||
+               standing->asked_about == OP_PATIENCE;
     return action == ACTION_SPURIOUS || action == ACTION_TIMEOUT;
 }
 

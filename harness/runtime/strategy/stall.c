@@ -74,7 +74,9 @@ static uint32_t next_after_early_start(struct turn turn) {
 
 void follow_experiment(void) {
     struct experiment *experiment = &channel->experiment;
-    if (experiment->kind == EXPERIMENT_NONE || experiment->kind == EXPERIMENT_UNNOTICED) return;
+    if (experiment->kind == EXPERIMENT_NONE || experiment->kind == EXPERIMENT_UNNOTICED ||
+        experiment->kind == EXPERIMENT_PATIENCE)
+        return;
     state = (__typeof__(state)){.has_begun = experiment->kind == EXPERIMENT_STALL ||
                                              experiment->kind == EXPERIMENT_CONTROL};
     schedule = standing->strategy;

@@ -37,6 +37,15 @@ static int64_t deadline_of_socket(int descriptor, bool sends) {
     return limit.tv_sec || limit.tv_usec ? deadline_after(&duration) : NO_DEADLINE;
 }
 
+// A reader of a local stream that has been woken looks for signals before it looks for bytes.
+static bool puts_signals_first(const struct descriptor_call *call, int descriptor) {
+    int domain = 0;
+    socklen_t size = sizeof domain;
+    system_call(SYS_getsockopt, descriptor, SOL_SOCKET, SO_DOMAIN, &domain, &size);
+    return !call->sends && !run->is_in_format_1 && domain == AF_UNIX &&
+           framing_of(descriptor) == FRAMING_BYTES;
+}
+
 static ssize_t keep_attempting(const struct descriptor_call *call, struct watcher *watcher) {
     for (;;) {
         int descriptor = watcher->entries->fd;
@@ -48,6 +57,8 @@ static ssize_t keep_attempting(const struct descriptor_call *call, struct watche
         if (call->has_begun && posix_self()->interruption) return fail_with(EINTR);
         if (!watcher->wait.deadline) watcher->wait.deadline = deadline_of_socket(descriptor, call->sends);
         int error = watch(watcher);
+        if (!error && posix_self()->interruption && puts_signals_first(call, watcher->entries->fd))
+            error = posix_self()->interruption;
         if (error == ETIMEDOUT) return fail_with(EAGAIN);
         if (is_cut_short(error, watcher->wait.deadline) || (error && call->has_begun))
             return fail_with(EINTR);

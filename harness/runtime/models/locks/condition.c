@@ -19,11 +19,19 @@ COLD static enum wake_cause resume_after_handler(const struct wait *wait) {
     return cause;
 }
 
+// glibc acts on a cancel only if it has to sleep, and a notify may come before that.
+COLD static enum wake_cause look_before_cancel(const struct wait *wait) {
+    expect_interruptions();
+    posix_self()->left_wait = wait->object;
+    step(OP_SIGNAL_WINDOW, wait->object, wait->place);
+    return returns_to_wait() ? WAKE_INTERRUPT : WAKE_SPURIOUS;
+}
+
 int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct timeout timeout,
                    uintptr_t code) {
     if (timeout.time && (!is_valid_time(timeout.time) || !is_wait_clock(timeout.clock))) return EINVAL;
     use(OP_WAIT, condition, code);
-    cancellation_point(place_of(code));
+    if (run->is_in_format_1) cancellation_point(place_of(code));
     const struct thread *other = first_sleeper(condition);
     if (UNLIKELY(other && other->wait->lock && other->wait->lock != &inside_mutex(mutex)->holder))
         end_run_at(END_MISUSE, condition, other->id,
@@ -37,7 +45,7 @@ int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct tim
                         .deadline = timeout.time ? deadline_at(timeout.clock, timeout.time) : NO_DEADLINE,
                         .may_wake_spuriously = true,
                         .lock = inside_mutex(mutex)->holder ? NULL : &inside_mutex(mutex)->holder};
-    enum wake_cause cause = sleep_on(&wait);
+    enum wake_cause cause = must_cancel() ? look_before_cancel(&wait) : sleep_on(&wait);
     if (UNLIKELY(cause == WAKE_INTERRUPT)) cause = resume_after_handler(&wait);
     bool is_overtaken = cause != WAKE_INTERRUPT && is_overtaken_by_cancel();
     // As in glibc, a waiter that is cancelled passes on the notify that it has used up.

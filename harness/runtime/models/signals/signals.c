@@ -179,9 +179,10 @@ void run_handler(siginfo_t *information, void *context) {
         set_action(signal, &(struct sigaction){.sa_handler = SIG_DFL});
     if (action.sa_flags & SA_ONSTACK && me->signal_stack && !is_fault_signal(signal))
         note_blind_spot(BLIND_OWN_STACK, "its handlers");
+    int error = errno;
     enter_handler();
     CALL_PROGRAM(action.sa_sigaction, action.sa_sigaction(signal, information, context));
-    leave_handler();
+    leave_handler(errno != error);
     me->is_signalled = true;
     me->blocked_signals = mask;
     me->awaited_signals = awaited;

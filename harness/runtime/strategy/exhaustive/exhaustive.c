@@ -85,6 +85,7 @@ static uint32_t choose_option(enum action action, uint32_t count, const struct t
     (void)waiters;
     if (!tree->is_cut && !is_in_control()) cut();
     if (tree->is_cut || (state.is_dashing && action == ACTION_STALE)) return 0;
+    if (action == ACTION_VARY && standing->asked_about == OP_PATIENCE) return 0;
     if (action == ACTION_VARY && standing->asked_about == OP_CLOCK_START) {
         note_bound(BOUND_CLOCK);
         count = 2;
