@@ -46,6 +46,9 @@ static inline bool is_known_after(const struct delays *delays, uint64_t signatur
                                   bool (*is_listed)(const void *list, uint64_t signature), const void *list) {
     for (uint32_t index = 0; index < delays->count && index < MAX_DELAYS; index++) {
         uint64_t place = delays->waits[index].place;
+        // A wait that is always hurried would otherwise hide every failure that comes after it.
+        if (delays->waits[index].is_hurried && !is_listed(list, delayed_signature(NEEDS_PATIENCE, place)))
+            continue;
         if (is_listed(list, delayed_signature(signature, place)) ||
             is_listed(list, delayed_signature(ANY_FAILURE, place)) ||
             (delays->has_given_up && is_listed(list, delayed_signature(ANY_GIVING_UP, place))))

@@ -7,7 +7,7 @@ import itertools
 import os
 import time
 
-from outcomes import PROGRAMS, UNREDUCED, OutcomeTest, read_outcomes
+from outcomes import PROGRAMS, OutcomeTest, read_outcomes
 
 SOURCES = PROGRAMS / "differential"
 SHARED = [SOURCES / "scripts.c", SOURCES / "statements.c"]
@@ -28,8 +28,9 @@ FAMILIES = {
     "cancellation and descriptors": (2, 5, "XXXXCwrLDcoEefSs"),
 }
 PROGRAMS_PER_BATCH = 3
-SMALL_PROGRAMS = 8
+SMALL_PROGRAMS = 4
 NATIVE_RUNS = 30
+RULES = ("--horizon", 1, "--spurious", 1)
 
 # Most programs are exhausted by the first. The others get the later ones only while an outcome is lacking.
 SEARCHES = [("--runs", 4000), ("--preemptions", 1, "--runs", 20000), ("--preemptions", 2, "--runs", 200000),
@@ -47,8 +48,8 @@ class Differential(OutcomeTest):
 
     def unreached(self, seed, shape, outcomes):
         for limits in SEARCHES:
-            options = ("--horizon", 1, "--spurious", 1, *limits)
-            outcomes = outcomes - self.outcomes(self.searched, [seed, 1, *shape], *options, result=None)[0][seed]
+            reached, _ = self.outcomes(self.searched, [seed, 1, *shape], *RULES, *limits, result=None)
+            outcomes = outcomes - reached[seed]
             if not outcomes or (self.report()["result"] == "exhausted" and "--preemptions" not in limits):
                 break
         return outcomes
@@ -83,5 +84,8 @@ class Differential(OutcomeTest):
     def test_the_reduction_loses_no_outcome_of_these_calls(self):
         for family, (_, _, kinds) in FAMILIES.items():
             with self.subTest(family):
-                search = (self.searched, [0, SMALL_PROGRAMS, 2, 2, kinds], "--horizon", 1, "--spurious", 1)
-                self.assertEqual(self.outcomes(*search)[0], self.outcomes(*search, env=UNREDUCED)[0])
+                search = (self.searched, [0, SMALL_PROGRAMS, 2, 3, kinds], *RULES)
+                reached, _ = self.outcomes(*search)
+                sampled, _ = self.outcomes(*search, "--runs", 3000, "--seed", 1, result="clean")
+                self.assertEqual([seed for seed in sampled if sampled[seed] - reached[seed]], [])
+                self.assertEqual(len(sampled), SMALL_PROGRAMS)

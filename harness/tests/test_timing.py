@@ -30,7 +30,8 @@ SLEEP, CHECK, REAL_CHECK = "sleeper.c:14", "sleeper.c:15", "sleeper.c:17"
 
 class Timing(HeddleTest):
     def program(self, microseconds=10000, fault=0):
-        return self.compile(self.write("sleeper.c", SLEEPER), f"-DMICROSECONDS={microseconds}", f"-DFAULT={fault}")
+        source = self.write("sleeper.c", SLEEPER)
+        return self.compile(source, f"-DMICROSECONDS={microseconds}", f"-DFAULT={fault}")
 
     def search(self, program, *options, status):
         text = self.heddle("fuzz", *BUDGET, *options, "--", program, status=status).stdout
@@ -101,7 +102,8 @@ class Faults(HeddleTest):
         [finding] = self.report()["findings"]
         self.assertRegex(text, r"an allocation by T\d fails at allocation_fails_under_the_lock.c:\d+")
         self.assertEqual(finding["faults"], 1)
-        self.assertRegex((self.folder / finding["schedule"]).read_text(), r"faults memory\n(.*\n)*T\d memory-fault 1: take 1")
+        schedule = (self.folder / finding["schedule"]).read_text()
+        self.assertRegex(schedule, r"faults memory\n(.*\n)*T\d memory-fault 1: take 1")
 
     def test_a_wrong_list_is_refused(self):
         for wrong in ["disk", "memory,", "", "none,memory"]:

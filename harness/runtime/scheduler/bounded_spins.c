@@ -92,6 +92,8 @@ static void set_spinning_on(bool spins) {
     run_review_watch();
 }
 
+static bool delays_others(void) { return another_thread_can_run() || set_from(timed, 0); }
+
 static bool has_been_at(uintptr_t place) {
     for (uint32_t index = 0; index < spin.place_count; index++)
         if (spin.places[index] == place) return true;
@@ -101,13 +103,13 @@ static bool has_been_at(uintptr_t place) {
 // It has left its loop only for a round of a loop around that.
 static bool is_back_undisturbed(const struct thread *me) {
     return spin.thread == me && spin.steps_of_others == run->steps - me->steps &&
-           steps_with_spins() <= spin.ends && has_been_at(me->place);
+           steps_with_spins() <= spin.ends && has_been_at(me->place) && (spin.is_delay || !delays_others());
 }
 
 static bool begin_spin(struct thread *me) {
     if (state.counter != me) return false;
     state.counter = NULL;
-    bool is_delay = another_thread_can_run() || next_deadline() != NO_DEADLINE;
+    bool is_delay = delays_others();
     own_standing.spin_steps = state.steps_left;
     bool was_offered = state.count->is_offered;
     state.count->is_offered = true;
@@ -136,16 +138,22 @@ static bool is_in_loop(const struct thread *me) {
     return true;
 }
 
+void stop_spinning_on(void) {
+    spin.steps_of_others = run->steps - self->steps;
+    channel->spun_steps = state.spun;
+    set_spinning_on(false);
+}
+
 bool spins_on(struct thread *me) {
     enum { STEPS_PER_BEAT = 1 << 16 };
     bool is_step = !is_access(me->operation);
-    if (!can_run(me) || run->is_doomed || (is_step && !is_in_loop(me)) || steps_with_spins() > spin.ends ||
-        state.spun >= 2 * (uint64_t)LONGEST_SPIN) {
+    bool is_over =
+        steps_with_spins() > spin.ends || state.spun >= 2 * (uint64_t)LONGEST_SPIN || run->is_doomed;
+    // With no choice behind it, a spin lasts only while nothing else could happen.
+    if (is_over || !can_run(me) || (is_step && !is_in_loop(me)) || (!spin.is_delay && delays_others())) {
         me->is_spinning &= me->operation == OP_YIELD || me->operation == OP_SPIN;
         me->repeated_polls = 0;
-        spin.steps_of_others = run->steps - me->steps;
-        channel->spun_steps = state.spun;
-        set_spinning_on(false);
+        stop_spinning_on();
         return false;
     }
     own_standing.choices--;

@@ -38,7 +38,11 @@ void count_operation(struct thread *me, enum operation operation) {
 }
 
 uint32_t choose_among(enum action action, uint32_t count, const struct thread *const *waiters) {
-    if (count < 2 || UNLIKELY(run->is_probing | pace.is_spinning_on)) return 0;
+    if (count < 2 || UNLIKELY(run->is_probing)) return 0;
+    if (UNLIKELY(pace.is_spinning_on)) {
+        if (action == ACTION_STALE) return 0;
+        stop_spinning_on();
+    }
     if (UNLIKELY(fairness_is_forced)) return fair_option(action, count);
     own_standing.choices++;
     uint32_t option = standing->strategy->choose(action, count, waiters);

@@ -103,6 +103,14 @@ static bool is_atomic(uint8_t operation) {
     return operation == OP_LOAD || operation == OP_UPDATE || operation == OP_STORE;
 }
 
+// As a server does, until it is called or told to stop.
+static bool is_any_waiting_for_the_outside(void) {
+    for (const struct thread *thread = threads; thread < threads + run->slot_count; thread++)
+        if (is_blocked_since(thread, stall.began) && thread->wait && thread->wait->may_end_from_outside)
+            return true;
+    return false;
+}
+
 static void judge_stall(void) {
     uint64_t length = run->steps - stall.began;
     bool is_last_look = run->steps >= rules->max_steps - rules->max_steps / 16,
@@ -115,7 +123,7 @@ static void judge_stall(void) {
     }
     if (run->is_probing || !is_last_look || !is_long || !others_only_wait() || has_prospects()) return;
     end_if_wakeup_was_lost(stall.began);
-    if (!run->is_probing)
+    if (!run->is_probing && !is_any_waiting_for_the_outside())
         end_stuck_beside_others(
             stall.began,
             "threads have waited for most of the run, and those that keep running never wake them");

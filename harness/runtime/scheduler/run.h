@@ -13,8 +13,9 @@ struct wait {
     const void *object;       // what a notify must name to wake it
     uintptr_t place;
     int64_t deadline;
-    bool may_wake_spuriously; // and so may be probed for a lost wakeup
-    uint64_t ignored;         // a notify whose bits all lie in here passes it over
+    bool may_wake_spuriously;  // and so may be probed for a lost wakeup
+    uint64_t ignored;          // a notify whose bits all lie in here passes it over
+    bool may_end_from_outside; // another process or a user could end it
     const int *lock;  // if set, it must pass this gate once woken: 0 if open, else the holder's id + 1
     const char *name; // for reports, where `object` is no variable: "descriptor 5"
 };

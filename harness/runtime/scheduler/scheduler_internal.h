@@ -146,6 +146,7 @@ bool may_end_by_counting(uint64_t since);
 // At a step at which the thread spins, and at each of its steps from then on.
 bool begins_to_spin_on(struct thread *me);
 bool spins_on(struct thread *me);
+void stop_spinning_on(void);
 
 // stuck.c
 // Returns only in a probe of the calling thread, which can then run.

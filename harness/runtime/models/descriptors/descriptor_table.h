@@ -56,7 +56,8 @@ struct held_descriptor {
 };
 void let_go_of_descriptor(const struct held_descriptor *descriptor);
 #define LET_GO_ON_RETURN(original, held)                                                                     \
-    __attribute__((cleanup(let_go_of_descriptor))) struct held_descriptor to_let_go = {original, &(held)}
+    __attribute__((cleanup(let_go_of_descriptor), unused)) struct held_descriptor to_let_go = {original,     \
+                                                                                               &(held)}
 // The number is closed, or about to be.
 void drop_descriptor(int descriptor);
 // Never NULL.

@@ -161,10 +161,11 @@ static bool look_outside(bool may_block) { return may_block ? wait_outside() : h
 void keep_an_eye_outside(void) { look_outside_with(look_outside); }
 
 int watch(struct watcher *watcher) {
+    watcher->wait.may_end_from_outside = reach_of_watcher(watcher) >= REACH_STRANGER;
     if (!watcher->count)
         format_into(watcher->name, sizeof watcher->name,
                     watcher->is_ready ? "a child process" : "no descriptor");
-    else if (run->is_tracing || reach_of_watcher(watcher) >= REACH_STRANGER)
+    else if (run->is_tracing || watcher->wait.may_end_from_outside)
         format_into(watcher->name, sizeof watcher->name, "descriptor %d%s", watcher->entries->fd,
                     watcher->count > 1 ? " and others" : "");
     watcher->wait.name = watcher->name;

@@ -41,7 +41,7 @@ static void let_go_of_copies(const struct sleep *sleep) {
 }
 
 static int sleep_until_ready(const struct polling *polling, struct watcher *watcher) {
-    __attribute__((cleanup(let_go_of_copies))) struct sleep sleep = {polling, watcher->entries};
+    __attribute__((cleanup(let_go_of_copies), unused)) struct sleep sleep = {polling, watcher->entries};
     posix_self()->was_interrupted_asleep = false;
     int error = watch(watcher);
     if (!error && polling->is_never_restarted && posix_self()->was_interrupted_asleep) return EINTR;

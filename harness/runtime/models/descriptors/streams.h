@@ -21,7 +21,7 @@ struct stream_call {
 // Returns when no other thread holds the stream. The C library's own lock is held only where no switch is.
 struct stream_call begin_stream_call(FILE *stream, enum stream_use use, uintptr_t code);
 #define USE_STREAM(stream, use)                                                                              \
-    __attribute__((cleanup(end_stream_call))) struct stream_call stream_call =                               \
+    __attribute__((cleanup(end_stream_call), unused)) struct stream_call stream_call =                       \
         begin_stream_call(stream, use, CALLER)
 // These two are no steps.
 void hold_stream(FILE *stream);

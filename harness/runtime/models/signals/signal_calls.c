@@ -95,6 +95,7 @@ static int sleep_for_signal(int64_t deadline, uintptr_t place) {
                         .object = &posix_self()->awaited_signals,
                         .place = place,
                         .deadline = deadline,
+                        .may_end_from_outside = true,
                         .name = "a signal"};
     return sleep_interruptibly(&wait);
 }
@@ -139,7 +140,7 @@ static int await_signal(const sigset_t *set, siginfo_t *information, int64_t dea
     for (int error = 0; !take_signal(wanted, information);) {
         if (error) return error == ETIMEDOUT ? EAGAIN : EINTR;
         if (!run->is_in_format_1 && takes_other_signal()) return EINTR;
-        __attribute__((cleanup(stop_awaiting))) uint64_t awaited = me->awaited_signals = wanted;
+        __attribute__((cleanup(stop_awaiting), unused)) uint64_t awaited = me->awaited_signals = wanted;
         error = sleep_for_signal(deadline, place);
         // It was woken for a signal, even if another thread has taken that since.
         if (!error && !run->is_in_format_1) error = EINTR;

@@ -26,7 +26,7 @@ void cancel_after_call(uintptr_t code);
 // For a call that may be a cancellation point, where the real one is not.
 bool hold_off_cancel(void);
 void allow_cancel(const bool *was_held_off);
-#define WITHOUT_CANCEL __attribute__((cleanup(allow_cancel))) bool was_held_off = hold_off_cancel()
+#define WITHOUT_CANCEL __attribute__((cleanup(allow_cancel), unused)) bool was_held_off = hold_off_cancel()
 
 // Until this is called in a run, no thread has a handler to run or an asynchronous cancel to act on.
 void expect_interruptions(void);
