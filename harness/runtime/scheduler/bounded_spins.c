@@ -94,6 +94,16 @@ static void set_spinning_on(bool spins) {
 
 static bool delays_others(void) { return another_thread_can_run() || set_from(timed, 0); }
 
+// A loop that waits, or calls the kernel for more than a yield, is none.
+static bool may_be_of_a_spin(enum operation operation) {
+    static const uint8_t operations[] = {OP_LOAD,    OP_STORE,   OP_UPDATE,     OP_FENCE,     OP_SPIN,
+                                         OP_YIELD,   OP_TRY,     OP_LOCK,       OP_READ_LOCK, OP_UNLOCK,
+                                         OP_INSPECT, OP_LIBRARY, OP_TEST_CANCEL};
+    for (size_t index = 0; index < COUNT_OF(operations); index++)
+        if (operations[index] == operation) return true;
+    return false;
+}
+
 static bool has_been_at(uintptr_t place) {
     for (uint32_t index = 0; index < spin.place_count; index++)
         if (spin.places[index] == place) return true;
@@ -120,7 +130,9 @@ static bool begin_spin(struct thread *me) {
 }
 
 bool begins_to_spin_on(struct thread *me) {
-    if (run->is_in_format_1 || fairness_is_forced || state.spun >= LONGEST_SPIN || !can_run(me)) return false;
+    if (run->is_in_format_1 || fairness_is_forced || state.spun >= LONGEST_SPIN || !can_run(me) ||
+        !may_be_of_a_spin(me->operation))
+        return false;
     if (!is_back_undisturbed(me) && !begin_spin(me)) return false;
     touch(NULL, true);
     me->quantum_end = me->steps + QUANTUM;
@@ -132,6 +144,7 @@ bool begins_to_spin_on(struct thread *me) {
 // The loop has many rounds to go, so its first steps are all of it but what it does now and then.
 static bool is_in_loop(const struct thread *me) {
     if (has_been_at(me->place)) return true;
+    if (!may_be_of_a_spin(me->operation)) return false;
     if (steps_with_spins() - spin.began > PLACES_OF_A_LOOP || spin.place_count == PLACES_OF_A_LOOP)
         return me->operation == OP_YIELD || me->operation == OP_SPIN;
     spin.places[spin.place_count++] = me->place;
@@ -145,7 +158,7 @@ void stop_spinning_on(void) {
 }
 
 bool spins_on(struct thread *me) {
-    enum { STEPS_PER_BEAT = 1 << 16 };
+    enum { STEPS_PER_BEAT = 1024 };
     bool is_step = !is_access(me->operation);
     bool is_over =
         steps_with_spins() > spin.ends || state.spun >= 2 * (uint64_t)LONGEST_SPIN || run->is_doomed;

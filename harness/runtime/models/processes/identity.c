@@ -19,7 +19,7 @@ long __sysconf(int name);
 
 static pid_t pinned_process; // the real id behind PINNED_ID, which a forked child has to know too
 
-static bool is_pinned(void) { return self && !runs_by_itself(); }
+bool is_pinned(void) { return self && !runs_by_itself(); }
 
 pid_t process_id(void) {
     if (!is_pinned()) return (pid_t)system_call(SYS_getpid);
@@ -104,28 +104,4 @@ INTERCEPT(int, get_nprocs_conf, void) {
 INTERCEPT(long, sysconf, int name) {
     bool counts_processors = name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF;
     return counts_processors && is_pinned() ? rules->processors : __sysconf(name);
-}
-
-INTERCEPT(int, sched_getaffinity, pid_t process, size_t size, cpu_set_t *processors) {
-    if (!is_pinned()) return REAL(sched_getaffinity)(real_process(process), size, processors);
-    if (size * 8 < rules->processors) return fail_with(EINVAL);
-    memset(processors, 0, size);
-    for (size_t processor = 0; processor < rules->processors; processor++)
-        CPU_SET_S(processor, size, processors);
-    return 0;
-}
-
-INTERCEPT(int, sched_setaffinity, pid_t process, size_t size, const cpu_set_t *processors) {
-    return is_pinned() ? 0 : REAL(sched_setaffinity)(real_process(process), size, processors);
-}
-
-INTERCEPT(int, getcpu, unsigned *processor, unsigned *node) {
-    if (!is_pinned()) return LIBC(getcpu)(processor, node);
-    if (processor) *processor = self->id % rules->processors;
-    if (node) *node = 0;
-    return 0;
-}
-
-INTERCEPT(int, sched_getcpu, void) {
-    return is_pinned() ? (int)(self->id % rules->processors) : LIBC(sched_getcpu)();
 }

@@ -5,9 +5,12 @@
 
 #include "scheduler/run.h"
 
+#include <stdbool.h>
 #include <sys/types.h>
 
 pid_t process_id(void);
+// Whether the program is told the same ids and processors in every run.
+bool is_pinned(void);
 pid_t kernel_id_of(const struct thread *thread);
 // NULL if there is none alive.
 const struct thread *thread_with_kernel_id(pid_t id);

@@ -116,6 +116,7 @@ int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct po
     start.blocked_signals |= posix_self()->blocked_signals;
     if (UNLIKELY(is_forked_child()) && !start.is_timer_keeper) warn_parent("a thread is started");
     start.policy = posix_self()->policy;
+    start.processors = posix_self()->processors;
     start.priority = posix_self()->priority;
     int error = attributes ? apply_attributes(attributes, &start) : 0;
     if (error) return error;

@@ -26,6 +26,7 @@ struct posix_thread {
     size_t stack_size;
     char name[16];
     int policy, priority;
+    const cpu_set_t *processors;      // NULL for all
     __pthread_unwind_buf_t *cleanups; // innermost first
     struct _Unwind_Exception *unwinding;
     struct key_value *key_values;
@@ -73,6 +74,9 @@ _Noreturn void thread_end(void *result);
 
 // thread_attributes.c: returns 0 or an error number.
 int apply_attributes(const pthread_attr_t *attributes, struct posix_thread *start);
+
+// affinity.c: likewise.
+int set_processors(struct posix_thread *thread, size_t size, const cpu_set_t *processors);
 
 // thread_exit.c: runs cleanup handlers and C++ destructors on the way to thread_end.
 _Noreturn void thread_exit(void *result, uintptr_t place);

@@ -1,5 +1,5 @@
 // What can be asked of a thread, or set on it. A handle is heddle's, so no such call may reach the C library.
-// Priorities and processors are accepted and have no effect: the scheduler tries every order.
+// Priorities are accepted and have no effect: the scheduler tries every order.
 #include "carrier/carrier.h"
 #include "models/model.h"
 #include "models/threads/posix_thread.h"
@@ -62,6 +62,11 @@ int apply_attributes(const pthread_attr_t *attributes, struct posix_thread *star
         start->priority = parameters.sched_priority;
         note_policy(start->policy);
     }
+    cpu_set_t processors;
+    // Where the program has given no set, this has every bit.
+    if (LIBC(pthread_attr_getaffinity_np)(attributes, sizeof processors, &processors) == 0 &&
+        !CPU_ISSET(CPU_SETSIZE - 1, &processors))
+        set_processors(start, sizeof processors, &processors);
     // Where the program has given no stack, its top is null.
     void *stack = NULL;
     size_t size = 0;
@@ -100,21 +105,6 @@ INTERCEPT(int, pthread_getschedparam, pthread_t handle, int *policy, struct sche
     const struct posix_thread *thread = posix_thread_of(handle, "pthread_getschedparam");
     *policy = thread->policy;
     parameters->sched_priority = thread->priority;
-    return 0;
-}
-
-INTERCEPT(int, pthread_setaffinity_np, pthread_t handle, size_t size, const cpu_set_t *processors) {
-    PASS_THROUGH(pthread_setaffinity_np, handle, size, processors);
-    thread_of(handle, "pthread_setaffinity_np");
-    return 0;
-}
-
-INTERCEPT(int, pthread_getaffinity_np, pthread_t handle, size_t size, cpu_set_t *processors) {
-    PASS_THROUGH(pthread_getaffinity_np, handle, size, processors);
-    thread_of(handle, "pthread_getaffinity_np");
-    memset(processors, 0, size);
-    for (size_t processor = 0; processor < rules->processors; processor++)
-        CPU_SET_S(processor, size, processors);
     return 0;
 }
 
