@@ -81,6 +81,15 @@ class Differential(OutcomeTest):
         print(f"{programs} programs showed {outcomes} outcomes on real threads")
         self.assertGreater(outcomes, programs)
 
+    def test_outcomes_that_real_threads_show_only_now_and_then(self):
+        for name, seed, family, outcome in [
+            ("a wait ends for a signal that another thread takes", 1023, "signals for the process",
+             0x100110000090010),
+            ("a read that has its bytes still keeps the pipe open", 1111, "pipes", 0x300101201030010),
+        ]:
+            with self.subTest(name):
+                self.assertEqual(self.unreached(seed, FAMILIES[family], {outcome}), set())
+
     def test_the_reduction_loses_no_outcome_of_these_calls(self):
         for family, (_, _, kinds) in FAMILIES.items():
             with self.subTest(family):

@@ -81,7 +81,7 @@ void run_review_watch(void);
 void reschedule(struct thread *me);
 const struct thread *pick_next(struct thread *me);
 
-// choices.c
+// decisions.c
 
 // `subject` is the thread that the decision names, if any.
 void record_if(bool departs, uint32_t decided, const struct thread *subject, bool preempts);

@@ -3,14 +3,17 @@
 #include "scheduler/observer_contract.h"
 #include "scheduler/scheduler_internal.h"
 
-static void watch_arrival(struct thread *me) {
+// Returns whether the thread goes on with no choice.
+static bool watch_arrival(struct thread *me) {
+    if (pace.is_spinning_on && spins_on(me)) return true;
     beat();
     if (run->is_doomed) leave_run();
     if (run->is_probing) continue_probe(me);
     if (run->is_counting && !is_access(me->operation)) count_operation(me, me->operation);
-    if (!run->is_tracing || me->is_finished) return;
+    if (!run->is_tracing || me->is_finished) return run->is_probing;
     me->stack = trace_busy_stack(me->place);
     if (!can_run(me)) trace_wait(EVENT_BLOCK, me, 0);
+    return false;
 }
 
 static void wake_spuriously(struct thread *thread) {
@@ -89,11 +92,7 @@ HOT const struct thread *next_in_line(const struct thread *me) {
 }
 
 HOT const struct thread *pick(struct thread *me) {
-    if (UNLIKELY(pace.is_watched)) {
-        if (pace.is_spinning_on && spins_on(me)) return me;
-        watch_arrival(me);
-    }
-    if (UNLIKELY(run->is_probing)) return me;
+    if (UNLIKELY(pace.is_watched) && watch_arrival(me)) return me;
     bool is_yielding = UNLIKELY(me->is_spinning || me->steps == me->quantum_end) && should_yield(me);
     if (UNLIKELY(is_yielding) && run->is_probing) return me;
     own_standing.is_yielding = is_yielding;

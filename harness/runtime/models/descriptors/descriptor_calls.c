@@ -99,6 +99,7 @@ static void before_closing(int descriptor, bool may_cancel, uintptr_t place) {
     if (!may_block) return;
     release(description->object);
     hand_copy_to_watchers(descriptor);
+    hand_copy_to_lingerers(descriptor);
     if (description->kind == DESCRIPTOR_SOCKET && description->references == 1) retire_socket(descriptor);
 }
 

@@ -1,10 +1,13 @@
 // The table of what each descriptor is.
 #include "models/descriptors/descriptor_table.h"
 
+#include "memory/accesses.h"
+#include "memory/race_search.h"
 #include "models/descriptors/file_calls.h"
 #include "models/model.h"
 #include "models/processes/children.h"
 #include "models/signals/signals.h"
+#include "models/threads/posix_thread.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -20,6 +23,7 @@ static size_t limit, capacity;
 
 // Steps on any two sockets conflict, as do those on any two files.
 static const char network;
+static const char closings;
 
 static void close_leftovers(void) {
     for (size_t descriptor = 0; descriptor < limit; descriptor++)
@@ -93,6 +97,24 @@ void let_go_of_descriptor(const struct held_descriptor *descriptor) {
     REAL(close)(*descriptor->held);
     if (is_looking_outside()) wake_ready_watchers();
     errno = error;
+}
+
+void linger_in_call(int *descriptor, uintptr_t code) {
+    struct description *description = known_description(*descriptor);
+    if (description) description->last_user = self;
+    posix_self()->lingers_on = *descriptor + 1;
+    offer_call_as_step(&closings, code);
+    if (description && posix_self()->lingers_on != *descriptor + 1) touch(description->object, true);
+    *descriptor = posix_self()->lingers_on - 1;
+    posix_self()->lingers_on = 0;
+}
+
+void hand_copy_to_lingerers(int descriptor) {
+    const struct thread *user = description_of(descriptor)->last_user;
+    if (user && user != self && !posix_threads[user->slot].is_gone) make_steps_for((uintptr_t)&closings);
+    touch(&closings, true);
+    for (struct posix_thread *thread = posix_threads; thread < posix_threads + run->slot_count; thread++)
+        if (thread->lingers_on == descriptor + 1) thread->lingers_on = hold_descriptor(descriptor) + 1;
 }
 
 struct description *description_of(int descriptor) {

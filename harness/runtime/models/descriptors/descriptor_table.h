@@ -32,7 +32,8 @@ struct description {
     enum descriptor_kind kind;
     uint32_t references;
     uint32_t children_before; // a child that was started after it may hold it too
-    const void *object;       // for steps and ordering; both ends of a pipe have the same
+    const struct thread *last_user;
+    const void *object; // for steps and ordering; both ends of a pipe have the same
     union {
         struct timer timer;
         struct interest *interests;
@@ -58,6 +59,9 @@ void let_go_of_descriptor(const struct held_descriptor *descriptor);
 #define LET_GO_ON_RETURN(original, held)                                                                     \
     __attribute__((cleanup(let_go_of_descriptor), unused)) struct held_descriptor to_let_go = {original,     \
                                                                                                &(held)}
+// A call has had its effect, and has yet to return. The second is told of a close that may come just then.
+void linger_in_call(int *descriptor, uintptr_t code);
+void hand_copy_to_lingerers(int descriptor);
 // The number is closed, or about to be.
 void drop_descriptor(int descriptor);
 // Never NULL.

@@ -81,6 +81,7 @@ static ssize_t call_on_blocking_file(const struct descriptor_call *call, const v
     // What is sent is kept, so to find no waiter is worth a word in a trace but none in the coverage.
     bool is_told = has_woken || run->is_tracing;
     if (is_told && result >= 0 && self->operation == OP_SEND) note_notify(has_woken);
+    linger_in_call(&entry.fd, call->code);
     errno = error;
     return result;
 }

@@ -121,10 +121,14 @@ INTERCEPT(int, sigsuspend, const sigset_t *mask) {
 }
 
 // Linux changes the mask for the wait, and so looks at the signals of the process again.
-static bool takes_other_signal(void) {
-    posix_self()->interruption = 0;
-    swap_signal_mask(posix_self()->blocked_signals);
-    return posix_self()->interruption;
+// One that is there ends the wait, although another thread may still be the first to take it.
+static bool meets_other_signal(void) {
+    struct posix_thread *me = posix_self();
+    bool is_there = signals_pending_for(self) & ~me->blocked_signals;
+    me->is_signalled |= is_there;
+    if (is_there && run->live_count > 1) step(OP_SIGNAL_WINDOW, &me->awaited_signals, self->place);
+    swap_signal_mask(me->blocked_signals);
+    return is_there;
 }
 
 // Also when the thread is cancelled.
@@ -139,7 +143,7 @@ static int await_signal(const sigset_t *set, siginfo_t *information, int64_t dea
     mirror_signals(wanted);
     for (int error = 0; !take_signal(wanted, information);) {
         if (error) return error == ETIMEDOUT ? EAGAIN : EINTR;
-        if (!run->is_in_format_1 && takes_other_signal()) return EINTR;
+        if (!run->is_in_format_1 && meets_other_signal()) return EINTR;
         __attribute__((cleanup(stop_awaiting), unused)) uint64_t awaited = me->awaited_signals = wanted;
         error = sleep_for_signal(deadline, place);
         // It was woken for a signal, even if another thread has taken that since.

@@ -22,6 +22,7 @@ struct posix_thread {
     bool was_interrupted_asleep; // set with the signal; a call that asks clears it first
     bool is_signalled;           // it looks at the signals for the process too, when it next looks
     uint8_t stream_calls;        // since it was cancelled
+    int lingers_on; // 1 + the descriptor of a call that has had its effect, and has yet to return
     uint32_t random_draws;
     size_t stack_size;
     char name[16];
