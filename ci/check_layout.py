@@ -12,7 +12,8 @@ RUNTIME, COMMAND = "harness/runtime/", "harness/command/"
 WINGS = [
     [
         "harness/protocol",
-        *(RUNTIME + name for name in ["base", "scheduler", "sanitizer", "carrier", "memory", "models"]),
+        *(RUNTIME + name for name in ["base", "scheduler", "sanitizer", "carrier", "world"]),
+        *(RUNTIME + name for name in ["memory", "models"]),
         RUNTIME + "strategy",
         RUNTIME + "strategy/exhaustive",
         "fuzz/guidance",

@@ -12,6 +12,7 @@ struct advice {
     uint32_t weights[STRATEGY_COUNT]; // how often to draw each strategy
     uint32_t close_look_odds;         // one input in this many takes a close look; 0 for all
     bool has_had_prompt_runs;         // those with no long delay come first
+    bool has_plain_clock;             // the snapshot lies behind the choice of where the clock starts
     bool sections_can_tell; // the program does things for which a switch within a critical section matters
     // A run reached something new after each of these numbers of choices. `channel->proposal` is an input
     // whose prefix is that run, and the mutator hands it out once for each cut, so that the fuzzer keeps the

@@ -85,6 +85,7 @@ size_t mutate_input(struct advice *advice, const struct input_bytes *proposal, u
     input.header.flags &= INPUT_CLOSE_LOOK;
     if (random_below(&random, 3) == 0) input.header.flags |= INPUT_SURPRISES;
     if (random_below(&random, advice->sections_can_tell ? 2 : 16)) input.header.flags |= INPUT_WHOLE_SECTIONS;
+    if (advice->has_plain_clock) input.header.flags |= INPUT_PLAIN_CLOCK;
     input.header.run_length = advice->run_length ? advice->run_length : (uint32_t)USUAL_RUN_LENGTH;
     input.header.seed = random_next(&random);
     if (advice->has_had_prompt_runs && input.header.seed >> 63) input.header.flags |= INPUT_LONG_DELAYS;

@@ -1,6 +1,6 @@
 # heddle-cc and heddle-c++.
 add_library(heddle_compiler OBJECT
-  build_request.c clang_command.c execute.c response_file.c thread_local_controls.c toolchain.c)
+  build_request.c clang_command.c execute.c response_file.c toolchain.c)
 target_link_libraries(heddle_compiler PUBLIC heddle_support)
 target_compile_definitions(heddle_compiler PRIVATE
   HEDDLE_CLANG="${HEDDLE_CLANG}"

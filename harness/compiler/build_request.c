@@ -15,11 +15,11 @@ static char *const *const takes_next_word =
 static char *const *const stops_before_linking =
     LIST("-[cSr]", "-fsyntax-only", "--analyze", "--precompile", "--compile", "-Wl,-r", "-Wl,--relocatable");
 
-/* heddle chooses the sanitizer and how it is linked. Link-time optimisation would generate code without
-   emulated thread-locals, and a private copy of libgcc or libstdc++ would bypass the interceptors. */
+/* heddle chooses the sanitizer and how it is linked. Link-time optimisation would bypass heddle's
+   pass, and a private copy of libgcc or libstdc++ would bypass the interceptors. */
 static char *const *const overruled =
     LIST("-fsanitize*", "-fno-sanitize*", "-static-lib*", "-shared-lib*san", "-l[at]san", "-lubsan", "-flto*",
-         "-ffat-lto-objects", "-fno-fat-lto-objects", "-fwhole-program-vtables", "-fno-emulated-tls",
+         "-ffat-lto-objects", "-fno-fat-lto-objects", "-fwhole-program-vtables", "-femulated-tls",
          "-flegacy-pass-manager", "-fno-experimental-new-pass-manager");
 
 /* The harness has its own build of libheddle. */
@@ -49,14 +49,9 @@ struct reading {
     bool has_linker_inputs;
 };
 
-static void set_output(struct reading *reading, const char *path) {
-    reading->request.output = path;
-    reading->has_output = true;
-}
-
 static void read_pair(struct reading *reading, const char *option, const char *value) {
     if (strcmp(option, "-l") == 0 && strcmp(value, "heddle") == 0) return;
-    if (matches(option, LIST("-o", "--output"))) set_output(reading, value);
+    if (matches(option, LIST("-o", "--output"))) reading->has_output = true;
     if (strcmp(option, "-x") == 0) reading->language = value;
     if (matches(option, LIST("-l", "-Xlinker"))) reading->has_linker_inputs = true;
     words_add_all(&reading->request.arguments, LIST(option, value));
@@ -85,7 +80,7 @@ static void read_word(struct reading *reading, const char *word) {
     }
     if (matches(word, LIST("-l?*", "-Wl,*"))) reading->has_linker_inputs = true;
     if (matches(word, LIST("-x?*"))) reading->language = word + 2;
-    if (matches(word, LIST("-o?*"))) set_output(reading, word + 2);
+    if (matches(word, LIST("-o?*"))) reading->has_output = true;
     if (matches(word, LIST("-shared", "--shared", "-Wl,-shared", "-Wl,--shared"))) reading->is_shared = true;
     if (matches(word, LIST("-[EM]", "-MM", "--preprocess"))) request->only_preprocesses = true;
     if (request->only_preprocesses || matches(word, stops_before_linking)) reading->stops_early = true;
@@ -94,7 +89,7 @@ static void read_word(struct reading *reading, const char *word) {
 }
 
 struct build_request request_parse(struct words arguments) {
-    struct reading reading = {.request.output = "a.out", .language = "none"};
+    struct reading reading = {.language = "none"};
     bool lacks_value = false;
     for (size_t i = 0; i < arguments.count; i++) {
         const char *word = arguments.items[i];

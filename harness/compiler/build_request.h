@@ -15,7 +15,6 @@ enum product {
 struct build_request {
     struct words arguments; /* without those that heddle replaces or cannot work with */
     enum product product;
-    const char *output;
     bool has_inputs;
     bool only_preprocesses;
     bool is_fuzzer;

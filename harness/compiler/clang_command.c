@@ -38,10 +38,10 @@ static void add_defaults(struct words *command) {
 }
 
 static void add_instrumentation(struct words *command, const struct toolchain *toolchain) {
-    words_add_all(command, LIST("-femulated-tls", "-fsanitize-coverage=trace-pc-guard,trace-cmp",
-                                "-fno-optimize-sibling-calls", "-fstack-clash-protection",
-                                "-Wp,-U_FORTIFY_SOURCE", "-fno-sanitize-link-runtime", "-isystem",
-                                format_text("%s/include", toolchain->parts)));
+    words_add_all(command,
+                  LIST("-fsanitize-coverage=trace-pc-guard,trace-cmp", "-fno-optimize-sibling-calls",
+                       "-fstack-clash-protection", "-Wp,-U_FORTIFY_SOURCE", "-fno-sanitize-link-runtime",
+                       "-isystem", format_text("%s/include", toolchain->parts)));
     /* ThreadSanitizer's hooks are the scheduling points under every sanitizer. The driver refuses it together
        with AddressSanitizer, but the compiler proper takes both. */
     if (uses(toolchain, "address")) words_add_all(command, LIST("-fsanitize=address", "-Xclang"));
@@ -71,7 +71,11 @@ static void add_runtime(struct words *command, const struct toolchain *toolchain
     if (!uses(toolchain, "none")) {
         const char *name = uses(toolchain, "address") ? "asan" : "tsan";
         add_archive(command, toolchain, name);
-        if (toolchain->is_cxx) add_archive(command, toolchain, format_text("%s_cxx", name));
+        /* Of its part for C++, only the checks of -fsanitize=vptr are wanted: the heap is the runtime's. */
+        if (toolchain->is_cxx)
+            add_for_linker(
+                command, LIST("--undefined=__ubsan_handle_dynamic_type_cache_miss",
+                              toolchain_sanitizer_archive(toolchain, format_text("%s_cxx", name), REQUIRED)));
     }
     add_for_linker(command, LIST(toolchain_part(toolchain, "state-end.o", REQUIRED)));
 }
@@ -90,7 +94,7 @@ static void add_libraries(struct words *command, const struct toolchain *toolcha
     const char *checks =
         uses(toolchain, "address") ? toolchain_sanitizer_archive(toolchain, "asan_static", OPTIONAL) : NULL;
     if (checks) add_for_linker(command, LIST(checks));
-    /* libgcc_s must precede libgcc.a, whose private __emutls_get_address knows nothing of fibers. */
+    /* libgcc_s must precede libgcc.a, so that there is one unwinder. */
     add_for_linker(command, LIST("-lgcc_s", "-z", "now",
                                  format_text("@%s", toolchain_part(toolchain, "link.flags", REQUIRED))));
 }

@@ -24,7 +24,7 @@ struct scratch_file scratch_file_create(void) {
 
 bool file_exists(const char *path) { return access(path, F_OK) == 0; }
 
-int execute_into(const struct words *command, int captured_descriptor, struct scratch_file capture) {
+static int execute_into(const struct words *command, int captured_descriptor, struct scratch_file capture) {
     /* An ignored SIGCHLD is inherited, and would lose the child's status. */
     signal(SIGCHLD, SIG_DFL);
     pid_t child = fork();

@@ -24,8 +24,6 @@ struct execution {
 
 struct scratch_file scratch_file_create(void);
 bool file_exists(const char *path);
-/* Runs the command to its end with `captured_descriptor` sent to the file, and returns its status. */
-int execute_into(const struct words *command, int captured_descriptor, struct scratch_file capture);
 /* Runs the command to its end, and keeps what it writes to `captured_descriptor`. */
 struct execution execute(const struct words *command, int captured_descriptor);
 

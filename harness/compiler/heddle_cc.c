@@ -6,7 +6,6 @@
 #include "compiler/clang_command.h"
 #include "compiler/patterns.h"
 #include "compiler/response_file.h"
-#include "compiler/thread_local_controls.h"
 #include "support/allocation.h"
 
 static void print_help(void) {
@@ -58,8 +57,6 @@ int main(int count, char **arguments) {
     struct execution execution = command_run(command);
     while (execution.status != 0 && drop_refused_flags(&command, execution.captured))
         execution = command_run(command);
-    if (request.product != PRODUCT_UNLINKED)
-        execution = thread_locals_relink(&toolchain, &request, command, execution);
     fputs(execution.captured, stderr);
     if (execution.status != 0 && request.product == PRODUCT_PROGRAM &&
         strstr(execution.captured, "__asan_init"))

@@ -6,6 +6,7 @@
 
 #include "operation.h"
 #include "protocol/delays.h"
+#include "protocol/ledger.h"
 #include "trace.h"
 
 #include <stdatomic.h>
@@ -45,6 +46,12 @@ enum engine { ENGINE_LIBFUZZER, ENGINE_AFL, ENGINE_NONE, ENGINE_EXHAUSTIVE };
 
 // From fastest to most faithful. The worker may go further down the list than it was asked to.
 enum carrier { CARRIER_FIBERS, CARRIER_FORKED_FIBERS, CARRIER_THREADS };
+
+// What a worker has to do without.
+enum restraint {
+    STARTS_AT_MAIN = 1, // the snapshot cannot be taken at the end of the set-up
+    SHARES_FILES = 2,   // other programs, or the kernel, have to see what a run does to its files
+};
 
 // X(constant, name for --strategy). Inputs store the number, so new strategies go last.
 #define STRATEGIES(X)                                                                                        \
@@ -91,7 +98,7 @@ enum { THREAD_CEILING = 8192 };
 struct settings {
     uint32_t version;
     uint8_t mode, engine, carrier, strategy;
-    bool carrier_is_fixed; // the user asked for fibers: where they are not sound, end as END_UNSUPPORTED
+    bool carrier_is_fixed; // the user asked for fibers
     bool fresh_corpus;     // add to `corpus`, but do not start from it
     bool share_corpus;     // other workers add to `corpus` too
     bool debug;            // under gdb: stop with SIGTRAP where the run fails
@@ -126,7 +133,7 @@ enum ending {
     END_LIMIT,
     END_STALLED,
     // Not the program's fault.
-    END_WRONG_CARRIER, // start again with `status.carrier`, for `status.carrier_reason`
+    END_WRONG_CARRIER, // start again with `status.carrier` and `restraints`
     END_ERROR,         // heddle cannot work here: exit status 2
 };
 
@@ -171,7 +178,7 @@ struct status {
     _Atomic bool stop;           // set by heddle: end the search after this run
     _Atomic bool finished;       // the search ended in order: look at `outcome`
     uint8_t carrier;
-    char carrier_reason[MESSAGE_SIZE]; // a clause such as "libglib-2.0.so.0 has threads of its own", or empty
+    char carrier_reason[MESSAGE_SIZE]; // a clause such as "the program calls chroot", or empty
     uint64_t corpus_size, features, last_new_run;
     uint64_t known_failures;
     bool exhausted;
@@ -242,7 +249,8 @@ struct request {
     X(BLIND_PRIORITY, "not-modelled")                                                                        \
     X(BLIND_OWN_STACK, "not-modelled")                                                                       \
     X(BLIND_ADDRESS_LIMIT, "not-modelled")                                                                   \
-    X(BLIND_PROCESSOR_TIME, "not-modelled")
+    X(BLIND_PROCESSOR_TIME, "not-modelled")                                                                  \
+    X(BLIND_SHARED_FILES, "shared-files")
 
 enum blindness {
 #define BLINDNESS_CONSTANT(constant, kind) constant,
@@ -289,6 +297,10 @@ struct channel {
     uint64_t spun_steps;          // of the last run, beside those of its outcome
     struct delays delays;         // of the last run
     struct experiment experiment; // part of a request
+    uint8_t restraints;           // given by heddle. A worker adds to them for the workers after it
+    bool has_old_inputs; // the corpus has some in format 1, which are run from the start of the program
+    bool has_set_up_behind_clock; // kept by the worker, for its forks
+    struct world_settings world;
 };
 
 #endif

@@ -67,6 +67,7 @@
     X(OP_CLOCK_START, "clock-start", false)                                                                  \
     X(OP_HANDLE_REUSE, "handle-reuse", false)                                                                \
     X(OP_CANCEL_TIMING, "cancel-timing", false) /* a cancel that may or may not act at this call */          \
+    X(OP_SIGNAL_TIMING, "signal-timing", false) /* a signal that comes just as its thread blocks it */       \
     /* In the order of enum fault. */                                                                        \
     X(OP_THREAD_FAULT, "thread-fault", false)                                                                \
     X(OP_MEMORY_FAULT, "memory-fault", false)                                                                \

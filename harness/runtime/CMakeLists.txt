@@ -23,10 +23,10 @@ function(heddle_add_runtime_objects target)
                                            -fno-stack-protector -U_FORTIFY_SOURCE)
 endfunction()
 
-file(GLOB_RECURSE common_sources CONFIGURE_DEPENDS base/*.c scheduler/*.c carrier/*.c memory/*.c models/*.c strategy/*.c
+file(GLOB_RECURSE common_sources CONFIGURE_DEPENDS base/*.c scheduler/*.c carrier/*.c world/*.c memory/*.c models/*.c strategy/*.c
      "${fuzz}/guidance/*.c" worker/*.c)
 list(APPEND common_sources sanitizer/races.c sanitizer/sanitizer_options.c)
-list(FILTER common_sources EXCLUDE REGEX "/(heap_[a-z]+|bytes)\\.c$")
+list(FILTER common_sources EXCLUDE REGEX "/(sanitized_heap|bytes)\\.c$")
 heddle_add_runtime_objects(heddle_runtime_common ${common_sources})
 # Its functions have the names of the compiler's built-in ones.
 set_source_files_properties(memory/large_atomics.c PROPERTIES COMPILE_OPTIONS -fno-lto)
@@ -60,13 +60,12 @@ endfunction()
 set(no_thread sanitizer/without_thread_sanitizer.c)
 set(no_address sanitizer/without_address_sanitizer.c)
 heddle_add_runtime(thread "${HEDDLE_PARTS_DIR}/runtime-thread.o" ${no_address} sanitizer/thread_sanitizer.c
-                   sanitizer/thread_sanitizer_report.c memory/heap_tracked.c)
+                   sanitizer/thread_sanitizer_report.c memory/sanitized_heap.c)
 heddle_add_runtime(address "${HEDDLE_PARTS_DIR}/runtime-address.o" ${no_thread} sanitizer/ignored_annotations.c
-                   sanitizer/address_sanitizer.c memory/heap_tracked.c)
+                   sanitizer/address_sanitizer.c memory/sanitized_heap.c)
 heddle_add_runtime(none "${HEDDLE_PARTS_DIR}/runtime-none.o" ${no_thread} ${no_address} sanitizer/ignored_annotations.c
-                   sanitizer/no_sanitizer.c memory/heap_arena.c)
-heddle_add_runtime(preload "${CMAKE_CURRENT_BINARY_DIR}/runtime-preload.o" ${no_thread} ${no_address} sanitizer/no_sanitizer.c
-                   memory/heap_foreign.c)
+                   sanitizer/no_sanitizer.c)
+heddle_add_runtime(preload "${CMAKE_CURRENT_BINARY_DIR}/runtime-preload.o" ${no_thread} ${no_address} sanitizer/no_sanitizer.c)
 
 function(heddle_add_small_part name source)
   add_custom_command(OUTPUT "${HEDDLE_PARTS_DIR}/${name}" COMMAND ${CMAKE_C_COMPILER} -c -fPIC "${source}" -o "${HEDDLE_PARTS_DIR}/${name}"

@@ -71,9 +71,8 @@ class Campaigns(HeddleTest):
         for part in ("bin", "lib/heddle"):
             shutil.copytree(BUILD / part, self.folder / "my prefix" / part)
         self.call("gcc", "-O2", "-pthread", NOTIFY, "-o", "plain")
-        result = self.call("my prefix/bin/heddle", "fuzz", "--engine", "afl", *SEARCH, "--", "./plain",
-                           status=1)
-        self.assertIn("real threads, because plain was not built with heddle-cc", result.stderr)
+        self.call("my prefix/bin/heddle", "fuzz", "--engine", "afl", *SEARCH, "--", "./plain", status=1)
+        self.assertEqual(self.report()["carrier"], "fibers")
 
     def test_the_same_seed_gives_the_same_result_in_the_same_directory(self):
         program = self.compile(RING)

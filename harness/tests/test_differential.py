@@ -33,7 +33,8 @@ NATIVE_RUNS = 30
 RULES = ("--horizon", 1, "--spurious", 1)
 
 # Most programs are exhausted by the first. The others get the later ones only while an outcome is lacking.
-SEARCHES = [("--runs", 4000), ("--preemptions", 1, "--runs", 20000), ("--preemptions", 2, "--runs", 200000),
+SEARCHES = [("--runs", 4000), ("--preemptions", 1, "--runs", 20000), ("--preemptions", 0, "--runs", 200000),
+            ("--preemptions", 2, "--runs", 200000), ("--preemptions", 1, "--runs", 2000000),
             ("--runs", 2000000)]
 
 
@@ -86,6 +87,9 @@ class Differential(OutcomeTest):
             ("a wait ends for a signal that another thread takes", 1023, "signals for the process",
              0x100110000090010),
             ("a read that has its bytes still keeps the pipe open", 1111, "pipes", 0x300101201030010),
+            ("a signal comes as its thread ends, and is lost", 1169, "signals", 0x1101011110),
+            ("a reader that is closed under it lets a long write through", 1277, "pipes", 0x800101401020010),
+            ("the last thread goes first, among many timeouts", 1288, "locks", 0x2a010a001010000),
         ]:
             with self.subTest(name):
                 self.assertEqual(self.unreached(seed, FAMILIES[family], {outcome}), set())

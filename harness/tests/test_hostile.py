@@ -6,7 +6,8 @@ from support import ROOT, HeddleTest, kinds
 
 SOURCE = ROOT / "harness" / "tests" / "programs" / "awkward" / "hostile.c"
 WAYS = re.findall(r'\{"([a-z-]+)", ', SOURCE.read_text())
-UNDONE_IN_PLACE = ["leak-mapping", "leak-descriptors", "survive-fault", "block-all-signals"]
+HARMLESS = [way for way in WAYS if not way.startswith("fatal")]
+NEED_A_FORK = ["fork", "lower-hard-limit"]
 
 
 class Hostile(HeddleTest):
@@ -16,12 +17,14 @@ class Hostile(HeddleTest):
                              status=status)
         return result.stderr, kinds(self.report(out))
 
-    def check_ways(self, sanitize, ways):
-        program = self.compile(SOURCE, "-D_GNU_SOURCE", sanitize=sanitize)
-        for way in ways:
+    def check_ways(self, sanitize, forked, *flags):
+        program = self.compile(SOURCE, "-D_GNU_SOURCE", *flags, sanitize=sanitize)
+        for way in HARMLESS:
             with self.subTest(way):
                 messages, _ = self.fuzz(program, 4, way, status=0)
-                self.assertEqual("carrier:" not in messages, way in UNDONE_IN_PLACE, messages)
+                report = self.report(f"out-{way}")
+                self.assertEqual(report["carrier"], "forked-fibers" if way in forked else "fibers", messages)
+                self.assertEqual("carrier_reason" in report, way in forked)
                 self.assertNotIn("did not repeat", messages)
                 if way in ["close-all", "change-directory", "fork", "survive-fault"]:
                     self.assertEqual(self.fuzz(program, 1000, way, "faulty", status=1)[1], ["assertion"])
@@ -30,12 +33,14 @@ class Hostile(HeddleTest):
                 self.assertEqual(self.fuzz(program, 1, way, status=1)[1], ["crash"])
 
     def test_with_thread_sanitizer(self):
-        self.check_ways("thread", UNDONE_IN_PLACE + ["close-all", "fork"])
+        self.check_ways("thread", NEED_A_FORK)
 
     def test_with_no_sanitizer(self):
-        harmless = [way for way in WAYS if not way.startswith("fatal")]
-        self.assertEqual(len(harmless), 14)
-        self.check_ways("none", harmless)
+        self.assertEqual(len(HARMLESS), 17)
+        self.check_ways("none", NEED_A_FORK)
+
+    def test_after_the_set_up(self):
+        self.check_ways("none", NEED_A_FORK + ["load-library"], "-DLATE")
 
     def test_a_corrupt_heap(self):
         for sanitize in ["none", "address"]:

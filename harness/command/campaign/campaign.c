@@ -101,6 +101,27 @@ static unsigned repeat_past_known_races(struct session *session, struct runner *
     }
 }
 
+static bool is_being_stuck(unsigned ending) { return ending >= END_DEADLOCK && ending <= END_LIVELOCK; }
+
+// Where addresses are random, as in a container, each process has signatures of its own.
+static bool has_same_addresses(const struct channel *one, const struct channel *other) {
+    return one->status.runtime_begin == other->status.runtime_begin;
+}
+
+static bool confirms(const struct channel *seen, const struct channel *again) {
+    const struct outcome *first = &seen->outcome, *second = &again->outcome;
+    if (first->ending == END_NONE ||
+        (!ending_is_finding(first->ending) && !ending_is_finding(second->ending)))
+        return true;
+    // A new process looks at every access, and so may stop at a race that the search went past.
+    if (second->ending == END_DATA_RACE && second->steps <= first->steps) return true;
+    if (first->ending != second->ending && !(is_being_stuck(first->ending) && is_being_stuck(second->ending)))
+        return false;
+    if (first->ending != second->ending || !has_same_addresses(seen, again))
+        return first->steps == second->steps;
+    return first->signature == second->signature;
+}
+
 // `runner` has repeated the job's failure.
 static enum next examine_finding(struct campaign *campaign, const struct job *job, struct runner *runner,
                                  struct sighting sighting) {
@@ -148,7 +169,8 @@ static enum next examine_failure(struct campaign *campaign, const struct job *jo
         return pass_over(campaign, seen);
     if (ending == END_PASSED && job->afl_instance && seen->outcome.ending == END_NONE && !job->has_only_input)
         afl_fail(job->worker);
-    if (ending == END_PASSED) return distrust(campaign, job->worker);
+    if (ending == END_PASSED || !confirms(seen, runner.worker->channel))
+        return distrust(campaign, job->worker);
 
     struct sighting sighting = {.first_run = session->summary.runs ? session->summary.runs : 1,
                                 .seconds = session->summary.seconds};
@@ -167,7 +189,7 @@ static enum next examine(struct campaign *campaign, const struct job *job) {
     case END_PASSED: return NEXT_BUDGET_SPENT;
     case END_ERROR: fail("%s", channel->outcome.message);
     case END_WRONG_CARRIER:
-        if (campaign->session->program.carrier > channel->settings.carrier) return NEXT_SEARCH_ON;
+        if (program_revision(&campaign->session->program) > job->worker->revision) return NEXT_SEARCH_ON;
         fail("no carrier can run the program: %s", channel->outcome.message);
     default:
         // Another worker of this round may have met the same failure.
@@ -203,6 +225,7 @@ static void search(struct campaign *campaign) {
     bool is_exhausted = false;
     for (enum next next = NEXT_SEARCH_ON; next == NEXT_SEARCH_ON && has_budget_left(campaign);) {
         enum carrier carrier = session->program.carrier;
+        uint8_t restraints = session->program.restraints;
         uint64_t earlier_runs = session->summary.runs;
         struct round round = run_round(campaign);
         next = NEXT_BUDGET_SPENT;
@@ -217,8 +240,9 @@ static void search(struct campaign *campaign) {
         }
         round_free(&round);
         // Runs on a carrier that proved unsound must not use the budget up and leave a clean result.
-        if (next == NEXT_SEARCH_ON && session->program.carrier != carrier && !has_budget_left(campaign) &&
-            !is_interrupted() && !session->reported.count) {
+        bool has_changed = session->program.carrier != carrier || session->program.restraints != restraints;
+        if (next == NEXT_SEARCH_ON && has_changed && !has_budget_left(campaign) && !is_interrupted() &&
+            !session->reported.count) {
             session->summary.runs = earlier_runs;
             session->summary.seconds = 0;
         }
@@ -255,6 +279,8 @@ void run_campaign(struct session *session) {
     if (!make_directories(campaign.corpus) || access(campaign.corpus, W_OK) != 0)
         fail("cannot write to the corpus %s: %s", campaign.corpus, strerror(errno));
     tidy_corpus(campaign.corpus);
+    campaign.has_old_inputs =
+        !campaign.starts_afresh && campaign.engine <= ENGINE_AFL && has_inputs_in_format_1(campaign.corpus);
     if (campaign.engine == ENGINE_AFL)
         afl_prepare(&campaign.afl, session->out, campaign.corpus, campaign.starts_afresh);
     session->program.input = input_from_options(options, &session->program);

@@ -9,6 +9,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -54,6 +55,18 @@ void tidy_corpus(const char *directory) {
         if (is_named_by_libfuzzer(path) && !ends_with(path, SHA1_OF_NOTHING) && size_of(path) == 0)
             unlink(path);
     }
+}
+
+bool has_inputs_in_format_1(const char *directory) {
+    SCOPED_WORDS paths = {0};
+    list_directory(directory, &paths);
+    bool has_one = false;
+    for (size_t i = 0; i < paths.count && !has_one; i++) {
+        FILE *file = size_of(paths.items[i]) > 0 ? fopen(paths.items[i], "rbe") : NULL;
+        has_one = file && fgetc(file) == 0;
+        if (file) fclose(file);
+    }
+    return has_one;
 }
 
 size_t count_files(const char *directory) {

@@ -11,6 +11,7 @@ struct campaign {
     double seconds; // the budget, or 0
     char *corpus;
     bool starts_afresh;
+    bool has_old_inputs;
     struct afl afl;
     uint64_t random;
 };

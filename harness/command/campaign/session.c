@@ -26,6 +26,10 @@ static void load_suppressions(const char *path, struct suppressions *suppression
 
 static char *try_to_write(struct session *session) {
     session->summary.program = session->program.path ? session->program.path : session->summary.program;
+    if (session->program.carrier > session->summary.carrier) {
+        session->summary.carrier = session->program.carrier;
+        session->summary.carrier_reason = copy_text(session->program.carrier_reason);
+    }
     session->summary.interrupted |= is_interrupted();
     report_set_summary(session->report, &session->summary);
     return session->out ? report_write(session->report, session->out) : NULL;

@@ -79,9 +79,9 @@ static bool minimize_corpus(struct session *session, const char *from, const cha
     if (program->refusal) return false;
     program->input = input_from_options(session->options, program);
     for (;;) {
-        enum carrier carrier = program->carrier;
+        unsigned revision = program_revision(program);
         unsigned ending = run_merging_worker(session, from, corpus);
-        if (ending != END_WRONG_CARRIER || program->carrier == carrier) return ending == END_PASSED;
+        if (ending != END_WRONG_CARRIER || program_revision(program) == revision) return ending == END_PASSED;
     }
 }
 

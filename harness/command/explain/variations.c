@@ -22,6 +22,8 @@ const char *variation_phrase(struct traced_run *run, const struct event *event) 
     case OP_HANDLE_REUSE: return "a new thread gets the pthread_t of one that is gone";
     case OP_CANCEL_TIMING:
         return pool_format(run->pool, "the cancel of %s comes while it is inside a call", thread);
+    case OP_SIGNAL_TIMING:
+        return pool_format(run->pool, "a signal for the process comes just as %s blocks it or ends", thread);
     case OP_THREAD_FAULT:
         return pool_format(run->pool, "the creation of a thread by %s fails with EAGAIN", thread);
     case OP_MEMORY_FAULT: return pool_format(run->pool, "an allocation by %s fails", thread);

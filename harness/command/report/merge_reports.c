@@ -151,6 +151,11 @@ static void add_summary(struct report *report, const json_t *shard) {
     if (__builtin_add_overflow(summary.runs, count_field(shard, "runs"), &summary.runs))
         summary.runs = UINT64_MAX;
     if (number_field(shard, "seconds") > summary.seconds) summary.seconds = number_field(shard, "seconds");
+    for (unsigned carrier = summary.carrier + 1; carrier < COUNT_OF(carrier_names); carrier++) {
+        if (strcmp(text_field(shard, "carrier"), carrier_names[carrier]) != 0) continue;
+        summary.carrier = carrier;
+        summary.carrier_reason = text_field(shard, "carrier_reason");
+    }
     summary.exhaustive |= flag_field(shard, "exhaustive");
     summary.interrupted |= flag_field(shard, "interrupted");
     if (report->finding_count)

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+const char *const carrier_names[CARRIER_THREADS + 1] = {"fibers", "forked-fibers", "threads"};
 const char *const result_names[RESULT_INCONCLUSIVE + 1] = {"clean", "exhausted", "finding", "inconclusive"};
 
 struct report *report_new(void) {
@@ -37,6 +38,8 @@ void report_set_summary(struct report *report, const struct report_summary *summ
     report->summary = *summary;
     if (summary->program) report->summary.program = copy_text(summary->program);
     if (summary->reason) report->summary.reason = copy_text(summary->reason);
+    if (summary->carrier_reason) report->summary.carrier_reason = copy_text(summary->carrier_reason);
+    free((char *)old.carrier_reason);
     free((char *)old.program);
     free((char *)old.reason);
 }

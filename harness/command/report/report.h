@@ -14,6 +14,8 @@ struct report_summary {
     const char *reason; // why it is inconclusive or, after a finding, incomplete; or NULL
     uint64_t runs, seed;
     double seconds;
+    enum carrier carrier;
+    const char *carrier_reason; // NULL on fibers
     bool interrupted;
     bool exhaustive;        // the search set out to visit every schedule
     uint32_t shard, shards; // part `shard` (from 1) of `shards`, or 0 of 0. A merged report has 0 of N

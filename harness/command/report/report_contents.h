@@ -21,6 +21,7 @@ struct report {
     bool all_exhausted;    // each merged shard has exhausted its part
 };
 
+extern const char *const carrier_names[CARRIER_THREADS + 1];
 extern const char *const result_names[RESULT_INCONCLUSIVE + 1];
 
 // The findings and then the inconclusive run; NULL after the last.

@@ -68,6 +68,12 @@ static const char *text_for(struct pool *pool, enum blindness blindness, const c
     case BLIND_ADDRESS_LIMIT:
         return "The program limits its address space, and heddle needs too much of that to apply the limit. "
                "Use --faults memory to see allocations fail.";
+    case BLIND_SHARED_FILES:
+        return pool_format(
+            pool,
+            "Runs use the real files and ports, because %s. So a run may meet what another has left. "
+            "Use --jobs 1, in a folder that you can spare.",
+            subject);
     case BLIND_FEATURE:
         return pool_format(pool,
                            "The program was told that the kernel lacks %s, which heddle cannot model. Only "

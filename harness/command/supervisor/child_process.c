@@ -100,6 +100,7 @@ static _Noreturn void keep(const struct launch *launch, struct child_state *stat
         kill_own_children();
         nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
     }
+    if (launch->leftover) remove_tree(launch->leftover);
     _exit(EXIT_SUCCESS);
 }
 

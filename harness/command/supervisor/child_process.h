@@ -14,6 +14,7 @@ struct launch {
     struct words arguments;
     struct words environment; // NAME=value, on top of heddle's own
     const char *directory;    // NULL for heddle's own
+    const char *leftover;     // NULL, or a folder to remove once it has ended
     int streams[3];
     bool tidies_up; // it gets SIGTERM and a moment before SIGKILL
 };

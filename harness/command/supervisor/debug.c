@@ -39,7 +39,7 @@ static struct words debugger_command(const char *debugger, const struct worker *
     add_command(&words, wrapper);
     add_command(&words, "set print thread-events off");
     add_command(&words, "handle all nostop noprint pass");
-    add_command(&words, "handle SIGSEGV SIGBUS SIGFPE SIGILL SIGABRT SIGSYS stop print");
+    add_command(&words, "handle SIGSEGV SIGBUS SIGFPE SIGILL SIGABRT stop print");
     add_command(&words, "run");
     words_add(&words, "--args");
     words_add_all(&words, launch->arguments.items);

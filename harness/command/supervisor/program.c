@@ -96,32 +96,39 @@ void program_open(struct program *program, char *const *words, const struct opti
     }
 
     if (program->refusal) return;
-    if (program->is_instrumented) {
-        if (options->carrier == CARRIER_THREADS)
-            program_use_carrier(program, CARRIER_THREADS, "--carrier threads asks for them");
-        return;
-    }
-    if (program->carrier_is_fixed)
-        fail("--carrier fibers needs a program built with heddle-cc, and %s is not", words[0]);
-    SCOPED_TEXT reason = format_text("%s was not built with heddle-cc", base_name(program->path));
-    program_use_carrier(program, CARRIER_THREADS, reason);
+    if (options->carrier == CARRIER_THREADS)
+        program_use_carrier(program, CARRIER_THREADS, "--carrier threads asks for them");
 }
 
 void program_use_carrier(struct program *program, unsigned carrier, const char *reason) {
     if (carrier <= program->carrier || carrier > CARRIER_THREADS) return;
-    program->last_reason = hash_bytes(0, reason, strnlen(reason, MESSAGE_SIZE));
     program->carrier = carrier;
-    say("carrier: %s, because %.*s",
-        carrier == CARRIER_THREADS ? "real threads" : "fibers with a fork per run", MESSAGE_SIZE, reason);
+    free(program->carrier_reason);
+    program->carrier_reason = format_text("%.*s", MESSAGE_SIZE, reason);
+    say("carrier: %s, because %s", carrier == CARRIER_THREADS ? "real threads" : "fibers with a fork per run",
+        program->carrier_reason);
 }
 
-void program_heed(struct program *program, const struct status *status) {
-    const char *reason = status->carrier_reason;
-    program_use_carrier(program, status->carrier, reason);
-    uint64_t hash = hash_bytes(0, reason, strnlen(reason, MESSAGE_SIZE));
-    if (!*reason || !program->is_instrumented || hash == program->last_reason) return;
-    program->last_reason = hash;
-    say("%.*s", MESSAGE_SIZE, reason);
+void program_configure(const struct program *program, struct channel *channel) {
+    bool forks = channel->settings.mode == MODE_SERVE && program->forks_from_main &&
+                 program->carrier == CARRIER_FIBERS;
+    channel->settings.carrier = forks ? CARRIER_FORKED_FIBERS : (uint8_t)program->carrier;
+    channel->settings.carrier_is_fixed = program->carrier_is_fixed;
+    channel->restraints = program->restraints;
+}
+
+void program_heed(struct program *program, const struct channel *channel) {
+    const struct status *status = &channel->status;
+    program->restraints |= channel->restraints;
+    if (channel->settings.mode == MODE_SERVE && status->carrier == CARRIER_FORKED_FIBERS)
+        program->forks_from_main = true;
+    else
+        program_use_carrier(program, status->carrier, status->carrier_reason);
+}
+
+unsigned program_revision(const struct program *program) {
+    return (unsigned)program->carrier + program->forks_from_main +
+           (unsigned)__builtin_popcount(program->restraints);
 }
 
 const char *heddle_path(void) {

@@ -15,7 +15,10 @@ struct program {
     const char *refusal; // why heddle cannot control it, or NULL
     enum carrier carrier;
     bool carrier_is_fixed;
-    uint64_t last_reason; // its hash, so that each new worker does not repeat it
+    char *carrier_reason; // NULL on fibers
+    bool
+        forks_from_main; // a run to order includes the set-up, and so may need a fork where a search does not
+    uint8_t restraints;
     double stall_seconds;
 };
 
@@ -23,8 +26,11 @@ struct program {
 void program_open(struct program *program, char *const *words, const struct options *options);
 // Moves down the list of carriers, never up, and says so.
 void program_use_carrier(struct program *program, unsigned carrier, const char *reason);
-// Takes up what a worker says of its carrier.
-void program_heed(struct program *program, const struct status *status);
+// Tells a new worker what the earlier ones have found out about how to run the program, and takes that up.
+void program_configure(const struct program *program, struct channel *channel);
+void program_heed(struct program *program, const struct channel *channel);
+// It grows whenever there is something new of that.
+unsigned program_revision(const struct program *program);
 
 const char *heddle_path(void);
 const char *parts_directory(void);

@@ -85,7 +85,6 @@ static const struct outcome *ask(struct runner *runner, const struct order *orde
 const struct outcome *runner_run(struct runner *runner, const struct order *order) {
     for (;;) {
         double start = now();
-        enum carrier carrier = runner->program->carrier;
         const struct outcome *outcome = ask(runner, order, order->seconds > 0 ? start + order->seconds : 0);
         if (outcome->ending == END_ERROR && !runner->forgives_errors) fail("%s", outcome->message);
         if (outcome->ending != END_WRONG_CARRIER) {
@@ -93,7 +92,8 @@ const struct outcome *runner_run(struct runner *runner, const struct order *orde
             runner->last_seconds = now() - start;
             return outcome;
         }
-        if (runner->program->carrier == carrier) fail("no carrier can run the program: %s", outcome->message);
+        if (program_revision(runner->program) == runner->worker->revision)
+            fail("no carrier can run the program: %s", outcome->message);
         runner_retire(runner);
     }
 }
@@ -129,7 +129,7 @@ static uint64_t effort_of_run(const struct runner *runner) {
     const struct program *program = runner->program;
     const struct outcome *outcome = &worker->channel->outcome;
     uint64_t steps = outcome->steps < runner->rules.max_steps ? outcome->steps : runner->rules.max_steps;
-    uint64_t effort = per_run[program->carrier] +
+    uint64_t effort = per_run[program->carrier + (program->forks_from_main && !program->carrier)] +
                       (program->carrier == CARRIER_THREADS ? 3 * steps : steps / 16) +
                       worker->channel->spun_steps / 64;
     if (worker->channel->request.unusable || !worker->child.keeper) effort += 3000;

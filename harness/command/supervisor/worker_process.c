@@ -1,7 +1,9 @@
 // Starts a worker, and finds out how it ended.
 #include "supervisor/worker_process.h"
 
+#include "supervisor/worlds.h"
 #include "support/allocation.h"
+#include "support/files.h"
 #include "support/messages.h"
 #include "support/plain_text.h"
 
@@ -60,8 +62,10 @@ struct worker *worker_new(struct program *program, enum mode mode, const struct 
     struct settings *settings = &worker->channel->settings;
     settings->version = CHANNEL_VERSION;
     settings->mode = (uint8_t)mode;
-    settings->carrier = (uint8_t)program->carrier;
-    settings->carrier_is_fixed = program->carrier_is_fixed;
+    program_configure(program, worker->channel);
+    worker->revision = program_revision(program);
+    worker->port_holder = world_configure(&worker->channel->world);
+    worker->folder = copy_text(worker->channel->world.folder);
     settings->strategy = STRATEGY_MIX;
     settings->preemptions = NOT_GIVEN;
     settings->rules = *rules;
@@ -74,6 +78,7 @@ struct launch worker_launch(const struct worker *worker, const char *preload_var
     const struct program *program = worker->program;
     struct launch launch = {.path = program->path,
                             .directory = program->directory,
+                            .leftover = worker->folder,
                             .streams = {worker->input, worker->output, worker->errors}};
     words_add_all(&launch.arguments, program->arguments.items);
     SCOPED_TEXT channel = descriptor_path(worker->channel_file);
@@ -99,6 +104,7 @@ uint64_t file_size(int descriptor) {
 }
 
 bool worker_lives(struct worker *worker) {
+    warn_of_outputs();
     if (child_has_ended(&worker->child)) return false;
     uint64_t output =
         file_size(worker->output) + (worker->capture == CAPTURE_APART ? file_size(worker->errors) : 0);
@@ -137,7 +143,6 @@ static void describe_death(struct worker *worker) {
 
 const struct outcome *worker_settle(struct worker *worker, bool has_reported) {
     struct outcome *outcome = &worker->channel->outcome;
-    const struct status *status = &worker->channel->status;
     if (!has_reported || outcome->ending == END_NONE || outcome->ending > END_ERROR) {
         child_stop(&worker->child);
         describe_death(worker);
@@ -147,13 +152,17 @@ const struct outcome *worker_settle(struct worker *worker, bool has_reported) {
         memcpy(outcome->message, worker->watchdog.cause, sizeof outcome->message);
     }
     outcome->message[sizeof outcome->message - 1] = '\0';
-    if (outcome->ending != END_NONE) program_heed(worker->program, status);
+    if (outcome->ending != END_NONE) program_heed(worker->program, worker->channel);
     return outcome;
 }
 
 void worker_free(struct worker *worker) {
     if (!worker) return;
     child_free(&worker->child);
+    warn_of_outputs();
+    remove_tree(worker->folder);
+    free(worker->folder);
+    if (worker->port_holder >= 0) close(worker->port_holder);
     munmap(worker->channel, sizeof *worker->channel);
     close(worker->channel_file);
     close(worker->input);

@@ -15,6 +15,9 @@ struct worker {
     int input;          // its own description of the program's input, or of /dev/null
     int output, errors; // equal unless they are captured apart
     enum capture capture;
+    char *folder; // for the files of its runs
+    int port_holder;
+    unsigned revision; // of the program, when it was made
     struct child child;
     struct watchdog watchdog;
 };

@@ -27,6 +27,16 @@ struct range {
 HOT bool range_holds(struct range range, uintptr_t address) {
     return address - range.begin < range.end - range.begin;
 }
+HOT struct range range_at(const void *address, size_t size) {
+    return (struct range){(uintptr_t)address, (uintptr_t)address + size};
+}
+HOT size_t range_size(struct range range) { return range.end - range.begin; }
+// Empty if they do not meet.
+HOT struct range range_within(struct range range, struct range bounds) {
+    uintptr_t begin = GREATER(range.begin, bounds.begin), end = LESSER(range.end, bounds.end);
+    return (struct range){begin, GREATER(begin, end)};
+}
+
 HOT uintptr_t round_down(uintptr_t value, uintptr_t power) { return value & ~(power - 1); }
 HOT uintptr_t round_up(uintptr_t value, uintptr_t power) { return round_down(value + power - 1, power); }
 

@@ -55,6 +55,8 @@ const char *module_name(const struct dl_phdr_info *module) {
     return name;
 }
 
+bool is_c_library(const char *name) { return strncmp(name, "libc.so", strlen("libc.so")) == 0; }
+
 bool is_system_library(const char *name) {
     static const char *const prefixes[] = {"libc.so",      "libm.so",       "libmvec.so",   "libdl.so",
                                            "librt.so",     "libpthread.so", "libutil.so",   "libresolv.so",

@@ -16,7 +16,8 @@ bool module_imports(const struct dl_phdr_info *module, const char *name);
 // Its path without the folders.
 const char *module_name(const struct dl_phdr_info *module);
 
-// The libraries that heddle models, and whose per-thread state the fiber carrier knows how to switch.
+bool is_c_library(const char *name);
+// The libraries that heddle models.
 bool is_system_library(const char *name);
 bool is_rebuilt_library(const struct dl_phdr_info *module);
 bool is_loader_or_kernel(const struct dl_phdr_info *module);

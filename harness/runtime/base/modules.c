@@ -10,80 +10,83 @@ const struct program_image *const program_image = &image;
 #define MARKER extern __attribute__((visibility("hidden")))
 MARKER char heddle_text_begin[], heddle_text_end[], heddle_data_begin[], heddle_data_end[],
     heddle_bss_begin[], heddle_bss_end[];
-MARKER __thread char heddle_tdata_end[64], heddle_tbss_end[64];
+MARKER __thread char heddle_tdata_end[], heddle_tbss_end[];
 
 bool is_runtime_code(uintptr_t code) {
     return range_holds((struct range){(uintptr_t)heddle_text_begin, (uintptr_t)heddle_text_end}, code);
 }
 
-static void add_region(struct range range, bool is_library) {
+static const struct link_map *last_early_module;
+static size_t surveyed_count, early_count, early_region_count;
+
+static void add_region(struct range range) {
     if (range.begin < range.end && image.region_count < COUNT_OF(image.regions))
-        image.regions[image.region_count++] = (struct region){range, is_library};
+        image.regions[image.region_count++] = range;
 }
 
 void exclude_from_regions(struct range excluded) {
     for (size_t index = 0, count = image.region_count; index < count; index++) {
-        struct region *region = &image.regions[index];
-        if (excluded.end <= region->range.begin || excluded.begin >= region->range.end) continue;
-        add_region((struct range){excluded.end, region->range.end}, region->is_library);
-        region->range.end = GREATER(excluded.begin, region->range.begin);
+        struct range *region = &image.regions[index];
+        if (excluded.end <= region->begin || excluded.begin >= region->end) continue;
+        add_region((struct range){excluded.end, region->end});
+        region->end = GREATER(excluded.begin, region->begin);
     }
 }
 
-static void add_data(const struct dl_phdr_info *module, bool is_library) {
+// The loader fills it in as functions are first called, which need not happen again in each run.
+static struct range table_of_functions(const struct dl_phdr_info *module) {
+    enum { RESERVED_ENTRIES = 3 };
+    const ElfW(Dyn) *dynamic = dynamic_section(module);
+    size_t count = dynamic_value(dynamic, DT_PLTRELSZ) / sizeof(ElfW(Rela));
+    return range_at((void *)dynamic_value(dynamic, DT_PLTGOT), (RESERVED_ENTRIES + count) * sizeof(void *));
+}
+
+static void add_data(const struct dl_phdr_info *module) {
     for (size_t index = 0; index < module->dlpi_phnum; index++) {
         const ElfW(Phdr) *header = &module->dlpi_phdr[index];
-        if (header->p_type == PT_LOAD && header->p_flags & PF_W)
-            add_region(header_range(module, header), is_library);
+        if (header->p_type == PT_LOAD && header->p_flags & PF_W) add_region(header_range(module, header));
     }
     const ElfW(Phdr) *read_only = find_header(module, PT_GNU_RELRO);
     if (read_only) exclude_from_regions(header_range(module, read_only));
+    exclude_from_regions(table_of_functions(module));
 }
 
-static void survey_executable(const struct dl_phdr_info *module) {
-    image.bias = module->dlpi_addr;
-    image.addresses = module_range(module);
-    image.dynamic = dynamic_section(module);
-    image.is_preloaded = !range_holds(image.addresses, (uintptr_t)heddle_text_begin);
-    add_data(module, false);
-    if (image.is_preloaded) return;
-    // heddle-cc emulates thread-locals, so any real ones after the markers come from another compiler.
-    const ElfW(Phdr) *locals = find_header(module, PT_TLS);
+static struct locals locals_between(const char *begin, const char *end) {
+    return (struct locals){begin - thread_pointer(), end > begin ? (size_t)(end - begin) : 0};
+}
+
+static void add_locals(struct locals locals) {
+    if (locals.size && image.locals_count < COUNT_OF(image.locals))
+        image.locals[image.locals_count++] = locals;
+}
+
+static void survey_locals(const struct dl_phdr_info *module, bool holds_runtime) {
+    const ElfW(Phdr) *header = find_header(module, PT_TLS);
     const char *block = module->dlpi_tls_data;
-    if (heddle_tdata_end + sizeof heddle_tdata_end < block + locals->p_filesz ||
-        heddle_tbss_end + sizeof heddle_tbss_end < block + locals->p_memsz)
-        format_into(image.needs_threads, MESSAGE_SIZE,
-                    "the program links prebuilt code with thread-locals of its own");
-}
-
-static void survey_library(const struct dl_phdr_info *module) {
-    const char *name = module_name(module);
-    const ElfW(Phdr) *locals = find_header(module, PT_TLS);
-    bool is_rebuilt = is_rebuilt_library(module);
-    add_data(module, !is_rebuilt);
-    if (strncmp(name, "libc.so", strlen("libc.so")) == 0) image.c_library_code = module_range(module);
-    if (is_system_library(name)) {
-        uintptr_t block = (uintptr_t)module->dlpi_tls_data;
-        if (!locals || !block) return;
-        struct range *all = &image.switched_locals, mine = {block, block + locals->p_memsz};
-        *all = all->end ? (struct range){LESSER(all->begin, mine.begin), GREATER(all->end, mine.end)} : mine;
-        add_region(mine, true);
+    if (!header || !block) return;
+    if (!holds_runtime) {
+        add_locals(locals_between(block, block + header->p_memsz));
         return;
     }
-    if (locals)
-        format_into(image.needs_threads, MESSAGE_SIZE, "%s has thread-locals of its own", name);
-    else if (!is_rebuilt && (module_imports(module, "syscall") || module_imports(module, "pthread_create")))
-        format_into(image.needs_threads, MESSAGE_SIZE, "%s is a prebuilt threaded library", name);
+    image.own_locals = locals_between(block, heddle_tbss_end);
+    add_locals(locals_between(heddle_tdata_end, block + header->p_filesz));
+    add_locals(locals_between(heddle_tbss_end, block + header->p_memsz));
 }
 
 static int survey_module(struct dl_phdr_info *module, size_t size, void *unused) {
     (void)size, (void)unused;
     struct range range = module_range(module);
+    bool holds_runtime = range_holds(range, (uintptr_t)heddle_text_begin), is_executable = !early_count++;
+    if (is_executable) {
+        image.bias = module->dlpi_addr;
+        image.addresses = range;
+        image.dynamic = dynamic_section(module);
+        image.is_preloaded = !holds_runtime;
+    }
     if (range_holds(range, (uintptr_t)_r_debug.r_brk)) image.loader_code = range;
-    if (!image.addresses.end)
-        survey_executable(module);
-    else if (!range_holds(range, (uintptr_t)heddle_text_begin) && !is_loader_or_kernel(module))
-        survey_library(module);
+    if (is_c_library(module_name(module))) image.c_library_code = range;
+    if (is_executable || (!holds_runtime && !is_loader_or_kernel(module))) add_data(module);
+    survey_locals(module, holds_runtime);
     return 0;
 }
 
@@ -92,8 +95,25 @@ void survey_modules(void) {
     LIBC(dl_iterate_phdr)(survey_module, NULL);
     exclude_from_regions((struct range){(uintptr_t)heddle_data_begin, (uintptr_t)heddle_data_end});
     exclude_from_regions((struct range){(uintptr_t)heddle_bss_begin, (uintptr_t)heddle_bss_end});
+    for (last_early_module = _r_debug.r_map; last_early_module->l_next;)
+        last_early_module = last_early_module->l_next;
     channel->status.runtime_begin = image.runtime_code.begin;
     channel->status.runtime_end = image.runtime_code.end;
+}
+
+INLINED bool has_late_modules(void) { return last_early_module->l_next; }
+
+static int survey_if_late(struct dl_phdr_info *module, size_t size, void *unused) {
+    (void)size, (void)unused;
+    if (surveyed_count++ >= early_count) add_data(module);
+    return 0;
+}
+
+void survey_late_modules(void) {
+    if (!early_region_count) early_region_count = image.region_count;
+    image.region_count = early_region_count;
+    surveyed_count = 0;
+    LIBC(dl_iterate_phdr)(survey_if_late, NULL);
 }
 
 static int publish_module(struct dl_phdr_info *module, size_t size, void *count) {

@@ -3,41 +3,32 @@
 
 #include "base/system.h"
 
-#define SCRATCH_BYTES ((size_t)16 << 30)
-
 static char *memory;
-static size_t used;
-static struct undo *undos;
+static size_t used, kept;
 
 void *scratch_allocate(size_t size) {
+    if (UNLIKELY(!memory)) memory = reserve_zone(ZONE_SCRATCH);
     char *block = memory + used;
     used += round_up(size, 16);
-    if (UNLIKELY(used > SCRATCH_BYTES)) __builtin_trap();
+    if (UNLIKELY(used > range_size(zone_range(ZONE_SCRATCH)))) __builtin_trap();
     return block;
 }
 
 void *scratch_grow(void *array, size_t count, size_t *capacity, size_t element_size) {
     if (count < *capacity) return array;
-    size_t kept = *capacity;
+    size_t old = *capacity;
     *capacity = GREATER(2 * count, (size_t)8);
     void *longer = scratch_allocate(*capacity * element_size);
-    return kept ? memcpy(longer, array, kept * element_size) : longer;
+    return old ? memcpy(longer, array, old * element_size) : longer;
 }
 
-void ask_undo(struct undo *undo) {
-    undo->is_asked = true;
-    undo->next = undos;
-    undos = undo;
+struct range scratch_take_snapshot(void) {
+    return range_at(memory, kept = used);
 }
 
 void scratch_reset(void) {
-    for (; undos; undos = undos->next) {
-        undos->is_asked = false;
-        undos->undo();
-    }
-    if (!memory) memory = reserve_memory(SCRATCH_BYTES, false);
-    clear_memory(memory, used);
-    used = 0;
+    clear_memory(memory + kept, used - kept);
+    used = kept;
 }
 
 static void grow(struct map *map) {

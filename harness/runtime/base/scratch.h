@@ -1,31 +1,18 @@
-// Memory and state that last for one run.
+// Memory that lasts for one run, and maps in it.
 #ifndef HEDDLE_BASE_SCRATCH_H
 #define HEDDLE_BASE_SCRATCH_H
 
-#include "base/common.h"
+#include "base/run_state.h"
 
 // Zeroed, aligned to 16, and gone when the next run begins.
 void *scratch_allocate(size_t size);
 // Returns `array`, or a longer copy of it, with room for more than `count` elements.
 void *scratch_grow(void *array, size_t count, size_t *capacity, size_t element_size);
+// For the carrier. The first returns what is in use, and the second clears all that has been added since.
+struct range scratch_take_snapshot(void);
 void scratch_reset(void);
 
-// Asks for `undo` to be called once before the next run, so that a run pays only for what it used.
-struct undo {
-    void (*undo)(void);
-    struct undo *next;
-    bool is_asked;
-};
-
-void ask_undo(struct undo *undo);
-
-#define UNDO_AFTER_RUN(function)                                                                             \
-    do {                                                                                                     \
-        static struct undo undo_entry = {.undo = (function)};                                                \
-        if (!undo_entry.is_asked) ask_undo(&undo_entry);                                                     \
-    } while (0)
-
-// From keys other than 0 to pointers. All zero is empty; its owner zeroes it between runs.
+// From keys other than 0 to pointers. All zero is empty.
 struct map {
     struct map_entry {
         uintptr_t key;

@@ -2,10 +2,13 @@
 #include "base/system.h"
 
 #include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <linux/futex.h>
 #include <stdio.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 // From runtime.ld.
 extern struct real_function heddle_reals_begin[] __attribute__((visibility("hidden")));
@@ -23,13 +26,22 @@ void resolve_real_functions(void) {
         if (!function->address && !resolve_real_function(function)) (void)dlerror();
 }
 
-void *reserve_memory(size_t size, bool shared) {
+static void *reserve(uintptr_t wanted, size_t size, bool shared) {
     int flags = MAP_ANONYMOUS | MAP_NORESERVE | (shared ? MAP_SHARED : MAP_PRIVATE);
-    long address = system_call(SYS_mmap, 0, size, PROT_READ | PROT_WRITE, flags, -1, 0);
+    long address = system_call(SYS_mmap, wanted, size, PROT_READ | PROT_WRITE, flags, -1, 0);
     if (address >= 0) return (void *)address;
     static const char message[] = "heddle: out of address space\n";
     system_call(SYS_write, 2, message, sizeof message - 1);
     leave_process(2);
+}
+
+void *reserve_memory(size_t size, bool shared) { return reserve(0, size, shared); }
+
+void *reserve_zone(enum zone zone) {
+    struct range range = zone_range(zone);
+    void *memory = reserve(range.begin, range_size(range), false);
+    system_call(SYS_madvise, memory, range_size(range), MADV_NOHUGEPAGE);
+    return memory;
 }
 
 void clear_memory(void *memory, size_t size) {
@@ -55,6 +67,44 @@ uint64_t digest_memory(uint64_t digest, struct range range) {
     digest = mix(mix(mix(lanes[0], lanes[1]), lanes[2]), lanes[3]);
     for (; at < range.end; at++) digest = mix(digest, *(const uint8_t *)at);
     return digest;
+}
+
+static uint64_t own_descriptors; // a bit for each, downwards from the ceiling
+
+int descriptor_ceiling(void) {
+    enum { USUAL_LIMIT = 1024 };
+    static int ceiling;
+    struct rlimit limit = {0};
+    if (ceiling) return ceiling;
+    system_call(SYS_getrlimit, RLIMIT_NOFILE, &limit);
+    return ceiling = (int)LESSER(limit.rlim_cur, (rlim_t)USUAL_LIMIT);
+}
+
+static uint64_t bit_of_descriptor(long descriptor) {
+    unsigned long depth = (unsigned long)(descriptor_ceiling() - 1 - descriptor);
+    return depth < OWN_DESCRIPTORS ? UINT64_C(1) << depth : 0;
+}
+
+bool is_own_descriptor(int descriptor) { return own_descriptors & bit_of_descriptor(descriptor); }
+
+int copy_descriptor_away(int descriptor) {
+    long copy = system_call(SYS_fcntl, descriptor, F_DUPFD_CLOEXEC, descriptor_ceiling() - OWN_DESCRIPTORS);
+    own_descriptors |= bit_of_descriptor(copy);
+    if (copy < 0 || bit_of_descriptor(copy)) return (int)copy;
+    system_call(SYS_close, copy);
+    return -EMFILE;
+}
+
+int move_descriptor_away(long descriptor) {
+    if (descriptor < 0) return (int)descriptor;
+    int copy = copy_descriptor_away((int)descriptor);
+    system_call(SYS_close, descriptor);
+    return copy;
+}
+
+void close_own_descriptor(int descriptor) {
+    own_descriptors &= ~bit_of_descriptor(descriptor);
+    system_call(SYS_close, descriptor);
 }
 
 void futex_sleep(const void *word, uint32_t value, bool shared) {

@@ -54,9 +54,20 @@ typedef long word_function(long, long, long, long, long, long);
 
 // Zeroed address space that costs nothing until it is touched. Forked runs share it if `shared`.
 void *reserve_memory(size_t size, bool shared);
+// The same at the zone's own address, if that is free.
+void *reserve_zone(enum zone zone);
 // Zeroes private memory, and gives its pages back if there are many.
 void clear_memory(void *memory, size_t size);
 uint64_t digest_memory(uint64_t digest, struct range range);
+
+// heddle's own descriptors lie out of the program's way, just below this number.
+enum { OWN_DESCRIPTORS = 64 };
+int descriptor_ceiling(void);
+bool is_own_descriptor(int descriptor);
+// These return one of them, or minus an error number. The second closes the original, which may be an error.
+int copy_descriptor_away(int descriptor);
+int move_descriptor_away(long descriptor);
+void close_own_descriptor(int descriptor);
 
 void futex_sleep(const void *word, uint32_t value, bool shared);
 void futex_wake(const void *word, bool shared);

@@ -3,52 +3,46 @@
 #include "base/modules.h"
 #include "base/system.h"
 #include "carrier/carrier_internal.h"
-#include "carrier/heap_contract.h"
+#include "carrier/cycle_counter.h"
+#include "sanitizer/sanitizer.h"
 #include "scheduler/ending.h"
 #include "scheduler/run_control.h"
+#include "scheduler/scheduler.h"
 
 #include <errno.h>
 #include <sched.h>
 #include <stdio.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 static enum carrier chosen_kind;
 static void (*end_of_process)(void); // set in a process that ends with its run
-static bool is_distrusted;
+static void (*main_entry)(void);
+static bool has_snapshot, is_resting, is_at_clock, is_used;
 
-size_t main_stack_size(void) {
-    static size_t size;
-    struct rlimit limit = {0};
-    if (size) return size;
-    system_call(SYS_getrlimit, RLIMIT_STACK, &limit);
-    return size = limit.rlim_cur > (rlim_t)1 << 30 ? (size_t)1 << 30 : limit.rlim_cur;
-}
-
-void carrier_choose(enum carrier kind) { chosen_kind = kind; }
 enum carrier carrier_kind(void) { return chosen_kind; }
 bool carrier_is_slow(void) { return chosen_kind == CARRIER_THREADS; }
 bool carrier_is_disposable(void) { return end_of_process; }
-void carrier_distrust(void) { is_distrusted = true; }
+bool needs_no_undoing(void) { return end_of_process || run->is_setting_up; }
+bool is_snapshot_at_clock(void) { return is_at_clock; }
 
-static void ask_for_carrier(enum carrier needed, const char *reason) {
-    bool is_refused = channel->settings.carrier_is_fixed && needed == CARRIER_THREADS;
-    char message[MESSAGE_SIZE];
-    format_into(message, sizeof message, "%s, which fibers cannot carry: use --carrier threads", reason);
-    set_outcome(is_refused ? END_UNSUPPORTED : END_WRONG_CARRIER, 0, is_refused ? message : reason);
-    if (is_refused) return;
-    channel->status.carrier = (uint8_t)needed;
-    format_into(channel->status.carrier_reason, sizeof channel->status.carrier_reason, "%s", reason);
-}
-
-void require_carrier(enum carrier needed, const char *reason) {
-    if (carrier_kind() >= needed || (needed == CARRIER_FORKED_FIBERS && carrier_is_disposable())) return;
-    // A program that runs by itself has nobody to start it again.
-    if (runs_by_itself()) return;
-    ask_for_carrier(needed, reason);
+static void start_afresh(const char *reason) {
+    set_outcome(END_WRONG_CARRIER, 0, reason);
     spoil_process();
     if (self) leave_run();
+}
+
+void require_fork(const char *reason) {
+    note_set_up_work(MUCH_WORK);
+    if (needs_no_undoing() || chosen_kind != CARRIER_FIBERS) return;
+    channel->status.carrier = CARRIER_FORKED_FIBERS;
+    format_into(channel->status.carrier_reason, sizeof channel->status.carrier_reason, "%s", reason);
+    start_afresh(reason);
+}
+
+void require_restraint(enum restraint restraint) {
+    channel->restraints |= (uint8_t)restraint;
+    start_afresh("runs cannot start from the end of the program's set-up");
 }
 
 int carrier_fork(void) {
@@ -57,12 +51,30 @@ int carrier_fork(void) {
     return child;
 }
 
-void carrier_run_once(void (*prepare)(void), void (*entry)(void), void (*at_end)(void)) {
+static void enter_main(void) {
+    if (!end_of_process) carrier_take_snapshot(false);
+    main_entry();
+}
+
+void carrier_prepare(enum carrier kind, void (*entry)(void), char **arguments) {
+    chosen_kind = kind;
+    main_entry = entry;
+    snapshot_prepare(arguments);
+    if (kind != CARRIER_THREADS) fibers_prepare(enter_main);
+}
+
+void carrier_run_once(void (*prepare)(void), void (*at_end)(void)) {
     end_of_process = at_end;
     prepare();
-    if (carrier_kind() == CARRIER_THREADS) real_threads_run(entry);
-    fibers_run(entry);
+    if (carrier_kind() == CARRIER_THREADS) real_threads_run(main_entry);
+    fibers_run();
     __builtin_unreachable();
+}
+
+void carrier_take_snapshot(bool at_clock) {
+    is_resting = true;
+    is_at_clock = at_clock;
+    fibers_rest();
 }
 
 void carrier_adopt_child(void (*at_end)(void)) {
@@ -71,6 +83,7 @@ void carrier_adopt_child(void (*at_end)(void)) {
     alone.horizon = alone.starvation = 0;
     link_to_nobody(alone, false);
     end_of_process = at_end;
+    trap_cycle_counter(false);
     if (carrier_kind() == CARRIER_THREADS) real_threads_go_on_alone();
     run_go_on_alone();
 }
@@ -92,11 +105,11 @@ static void stay_on_one_processor(void) {
     system_call(SYS_sched_setaffinity, 0, sizeof one, &one);
 }
 
-static void run_in_child(void (*prepare)(void), void (*entry)(void)) {
-    stay_on_one_processor();
+static void run_in_child(void (*prepare)(void)) {
+    if (carrier_kind() != CARRIER_FIBERS) stay_on_one_processor();
     channel->outcome.ending = END_NONE;
     int child = carrier_fork(), status = 0;
-    if (child == 0) carrier_run_once(prepare, entry, end_child);
+    if (child == 0) carrier_run_once(prepare, end_child);
     if (child < 0) {
         set_outcome(END_ERROR, 0, "cannot fork a process for the run");
         return;
@@ -116,41 +129,74 @@ static void run_in_child(void (*prepare)(void), void (*entry)(void)) {
     channel->outcome.code = WTERMSIG(status);
 }
 
-static void run_in_place(void (*prepare)(void), void (*entry)(void)) {
-    // The C library's state is compared in full only now and then; see reset.c.
-    enum { EARLY_RUNS = 32, RUNS_PER_CHECK = 256 };
-    static uint64_t runs;
+static void show_running(bool is_running) {
     static int32_t process;
-    const char *obstacle = NULL;
-    if (runs) {
-        obstacle = reset_program(is_distrusted || runs < EARLY_RUNS || runs % RUNS_PER_CHECK == 0);
-    } else {
-        process = (int32_t)system_call(SYS_getpid);
-        reset_prepare();
-    }
-    runs++;
-    is_distrusted = false;
-    if (obstacle) {
-        require_carrier(CARRIER_FORKED_FIBERS, obstacle);
-        return;
-    }
-    atomic_store_explicit(&channel->status.running_pid, process, memory_order_relaxed);
-    prepare();
-    fibers_run(entry);
+    if (UNLIKELY(!process)) process = (int32_t)system_call(SYS_getpid);
+    atomic_store_explicit(&channel->status.running_pid, is_running ? process : 0, memory_order_relaxed);
 }
 
-bool carrier_run(void (*prepare)(void), void (*entry)(void)) {
-    rewind_standard_input();
-    if (carrier_kind() == CARRIER_FIBERS)
-        run_in_place(prepare, entry);
-    else
-        run_in_child(prepare, entry);
-    atomic_store_explicit(&channel->status.running_pid, 0, memory_order_relaxed);
+// Lets the main fiber go on until it rests.
+static void take_snapshot(void) {
+    is_resting = false;
+    show_running(true);
+    fibers_run();
+    show_running(false);
+    has_snapshot = true;
+    // Whatever ends a set-up would end every run, so only runs from the start can go on past it.
+    if (!is_resting) {
+        channel->restraints |= STARTS_AT_MAIN;
+        spoil_process();
+    } else if (!fibers_keep_resting_place() || !can_start_from_here()) {
+        require_restraint(STARTS_AT_MAIN);
+    } else if (carrier_kind() == CARRIER_FIBERS) {
+        const char *obstacle = snapshot_take();
+        if (obstacle) require_fork(obstacle);
+    }
+}
+
+// Returns whether the process is as it was at the snapshot.
+static bool go_to_snapshot(void) {
+    if (UNLIKELY(!has_snapshot) && carrier_kind() == CARRIER_THREADS) descriptors_take_snapshot();
+    if (UNLIKELY(!has_snapshot) && carrier_kind() != CARRIER_THREADS) take_snapshot();
+    has_snapshot = true;
+    const char *obstacle = is_used ? snapshot_restore() : NULL;
+    is_used = false;
+    if (UNLIKELY(obstacle)) require_fork(obstacle);
     return !is_process_spoilt();
 }
 
+bool carrier_advance(void (*prepare)(void)) {
+    if (!go_to_snapshot()) return false;
+    // What it still shares with the twin would be copied for nothing.
+    twin_end();
+    prepare();
+    take_snapshot();
+    return !is_process_spoilt();
+}
+
+bool carrier_run_aside(void (*prepare)(void)) {
+    if (!go_to_snapshot()) return false;
+    run_in_child(prepare);
+    show_running(false);
+    rewind_descriptors();
+    return true;
+}
+
+bool carrier_run(void (*prepare)(void)) {
+    if (UNLIKELY(carrier_kind() != CARRIER_FIBERS)) return carrier_run_aside(prepare);
+    if (!go_to_snapshot()) return false;
+    is_used = true;
+    show_running(true);
+    prepare();
+    fibers_run();
+    show_running(false);
+    if (is_process_spoilt()) return false;
+    sanitizer_end_run();
+    snapshot_end_run();
+    return true;
+}
+
 void carrier_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size) {
-    thread_locals_start(thread);
     if (carrier_kind() == CARRIER_THREADS)
         real_threads_spawn(thread, entry, stack_size);
     else

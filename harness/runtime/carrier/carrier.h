@@ -4,30 +4,50 @@
 
 #include "scheduler/carrier_contract.h"
 
-// Chosen once, before the first run.
-void carrier_choose(enum carrier kind);
+// Once, before the first run. `entry` is the main thread, and must end in leave_run.
+void carrier_prepare(enum carrier kind, void (*entry)(void), char **arguments);
 enum carrier carrier_kind(void);
 
-// Makes one run, in which `entry` is the main thread; it must end in leave_run. `prepare` is called first,
-// in the process that makes the run. Returns false if this process can make no more runs.
-bool carrier_run(void (*prepare)(void), void (*entry)(void));
-// The same in this very process, which `at_end` must end.
-_Noreturn void carrier_run_once(void (*prepare)(void), void (*entry)(void), void (*at_end)(void));
+// Makes one run from the snapshot, which is at first the start of the program. `prepare` is called first, in
+// the process that makes the run. Returns false if this process can make no more runs.
+bool carrier_run(void (*prepare)(void));
+// The same in a fork, whatever the carrier.
+bool carrier_run_aside(void (*prepare)(void));
+// Goes on from the snapshot, and takes a new one at the end of the set-up. `prepare` calls begin_set_up.
+// Unless it returns true, the outcome is set and this process can make no runs.
+bool carrier_advance(void (*prepare)(void));
+bool is_snapshot_at_clock(void);
+// Makes a run in this very process, which `at_end` must end.
+_Noreturn void carrier_run_once(void (*prepare)(void), void (*at_end)(void));
 // In the child of the program's own fork, which then runs by itself until `at_end` ends it.
 void carrier_adopt_child(void (*at_end)(void));
-// Whether a run in place found this descriptor open, so that closing it cannot be undone.
-bool descriptor_predates_run(int descriptor);
+
 // Whether the process ends with this run, so that nothing it does needs undoing.
 bool carrier_is_disposable(void);
-// Ends the run as END_WRONG_CARRIER, unless this carrier is `needed` or a more faithful one. `reason` is a
-// clause such as "the program calls chdir".
-void require_carrier(enum carrier needed, const char *reason);
-// Has the next reset look at everything, because the program has run code that it never ran before.
+// The same, or what it does now will be part of the snapshot.
+bool needs_no_undoing(void);
+// The run is about to do what cannot be undone. Unless that needs no undoing, it ends as END_WRONG_CARRIER.
+// `reason` is a clause such as "the program calls chroot".
+void require_fork(const char *reason);
+// Ends the run likewise, so that heddle starts another worker with this `enum restraint`.
+void require_restraint(enum restraint restraint);
+// Has the next reset look at everything, because the program has run code that it never ran before. The
+// second has them all do so.
 void carrier_distrust(void);
+void carrier_distrust_all_runs(void);
+// The pages of this range are about to lose what they hold, and not by a write.
+void expect_pages_to_go(struct range range);
+// The program begins (1) or ceases (-1) to hide its accesses from ThreadSanitizer, whose count no reset
+// reaches.
+void note_ignoring(int change);
 
-// For models that keep state of the program's outside its globals and heap: `digest` hashes it, and adds its
-// size to `*bytes`. It holds for this run.
-void carrier_digest_also(uint64_t (*digest)(size_t *bytes));
+// Whether this descriptor was open at the snapshot.
+bool descriptor_predates_run(int descriptor);
+// It is about to be closed, or to become a copy of another.
+void before_replacing(int descriptor);
+bool has_replaced_descriptors(void);
+// Runs open descriptors of which no model hears.
+void expect_unseen_descriptors(void);
 
 // From the handler of a real signal: passes it on to the running thread, unless that is the caller. Returns
 // whether it did.

@@ -8,7 +8,13 @@
 enum { STACK_ALLOWANCE = 192 << 10 };
 
 // fibers.c
-void fibers_run(void (*entry)(void));
+void fibers_prepare(void (*entry)(void));
+// Takes the main fiber up at its resting place. It returns when a fiber leaves, or the main one rests.
+void fibers_run(void);
+void fibers_rest(void);
+// Where it has just come to rest is its resting place from now on. Returns whether that is on its own stack.
+bool fibers_keep_resting_place(void);
+struct range fibers_used_main_stack(void);
 void fibers_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size);
 void fibers_switch(const struct thread *from, const struct thread *to);
 _Noreturn void fibers_leave(void);
@@ -24,15 +30,41 @@ void real_threads_go_on_alone(void);
 struct range real_threads_stack(const struct thread *thread);
 uintptr_t real_threads_stack_pointer(const struct thread *thread);
 
-// reset.c
-void reset_prepare(void);
-// Returns NULL, or why the last run cannot be undone.
-const char *reset_program(bool thoroughly);
+// snapshot.c. Those that return text return NULL, or why runs cannot be made in place.
+void snapshot_prepare(char **arguments);
+// Whatever the carrier. It has the descriptors kept.
+bool can_start_from_here(void);
+const char *snapshot_take(void);
+void snapshot_end_run(void);
+const char *snapshot_restore(void);
+// What the program has had from brk.
+struct range break_memory(void);
+
+// written_pages.c
+// Names a range for the next snapshot.
+void pages_keep(struct range range);
+bool pages_take_snapshot(void);
+// Finds the pages that have been written for the first time. Returns whether there were any faults.
+bool pages_look(void);
+size_t count_written_bytes(void);
+bool pages_restore(void);
+
+// twin.c. They return false if there is no twin.
+struct piece {
+    char *memory, *saved;
+    size_t size;
+};
+bool twin_start(void);
+// Fills in `saved` with what the memory held when the twin was started.
+bool twin_save(const struct piece *pieces, size_t count);
+void twin_end(void);
 
 // leftover_descriptors.c
-void descriptors_remember(void);
+// Returns whether those that are open can be put back.
+bool descriptors_take_snapshot(void);
 void descriptors_reset(bool thoroughly);
-void rewind_standard_input(void);
+// Forks share the positions in their files.
+void rewind_descriptors(void);
 
 // digest.c: called at a fault. Returns unless it came from taking the digest.
 void abandon_digest(void);
@@ -41,8 +73,16 @@ void abandon_digest(void);
 void give_thread_a_signal_stack(uint32_t slot);
 
 // thread_locals.c
-void thread_locals_start(const struct thread *thread);
+// Those of a new fiber, or else those that the calling kernel thread has.
+void make_thread_locals(const struct thread *thread);
+void adopt_thread_locals(const struct thread *thread);
+char *thread_pointer_of(const struct thread *thread);
+void thread_locals_take_snapshot(range_visitor *keep);
+uint64_t thread_locals_digest(uint64_t digest);
+size_t thread_locals_size(void);
 
+// stacks.c
+struct range obtain_stack(uint32_t slot, size_t size);
 size_t main_stack_size(void);
 
 #endif

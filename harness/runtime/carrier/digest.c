@@ -2,37 +2,27 @@
 #include "base/modules.h"
 #include "base/system.h"
 #include "carrier/carrier_internal.h"
-#include "carrier/heap_contract.h"
+#include "carrier/memory_contract.h"
 
 static void *way_out[5];
 static bool is_reading;
-static uint64_t (*digest_models)(size_t *bytes);
-static size_t model_bytes; // as of the last time
-
-static void forget_models(void) { digest_models = NULL; }
-
-void carrier_digest_also(uint64_t (*digest)(size_t *bytes)) {
-    UNDO_AFTER_RUN(forget_models);
-    digest_models = digest;
-}
 
 void abandon_digest(void) {
     if (is_reading) __builtin_longjmp(way_out, 1);
 }
 
 size_t carrier_memory_size(void) {
-    size_t size = heap_size() + (digest_models ? model_bytes : 0);
+    size_t size = heap_size() + mappings_size() + thread_locals_size() + range_size(break_memory());
     for (size_t index = 0; index < program_image->region_count; index++)
-        size += program_image->regions[index].range.end - program_image->regions[index].range.begin;
+        size += range_size(program_image->regions[index]);
     return size;
 }
 
 __attribute__((noinline)) static uint64_t read_memory(void) {
-    uint64_t digest = heap_digest();
-    model_bytes = 0;
-    if (digest_models) digest = mix(digest, digest_models(&model_bytes));
+    uint64_t digest =
+        digest_memory(thread_locals_digest(mix(heap_digest(), mappings_digest())), break_memory());
     for (size_t index = 0; index < program_image->region_count; index++)
-        digest = digest_memory(digest, program_image->regions[index].range);
+        digest = digest_memory(digest, program_image->regions[index]);
     return digest;
 }
 

@@ -3,6 +3,7 @@
 
 #include "base/system.h"
 #include "carrier/carrier_internal.h"
+#include "carrier/cycle_counter.h"
 #include "scheduler/ending.h"
 #include "scheduler/tracing.h"
 
@@ -40,8 +41,9 @@ static bool is_stack_overflow(uintptr_t address, uintptr_t stack_pointer) {
            address - (bottom - REACH) < 2 * (uintptr_t)REACH;
 }
 
-static void on_fault(int signal, siginfo_t *information, void *context) {
+void on_fault(int signal, siginfo_t *information, void *context) {
     static bool is_reporting;
+    if (answer_cycle_counter(information, context)) return;
     abandon_digest();
     if (!self && !is_reporting) {
         die_of(signal);

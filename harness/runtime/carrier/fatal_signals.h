@@ -6,6 +6,8 @@
 #include <stdbool.h>
 
 void catch_faults(void);
+// Its handler, for one that takes some of those signals first.
+void on_fault(int signal, siginfo_t *information, void *context);
 
 // With STALL_SIGNAL, heddle keeps this one for itself.
 enum { SAMPLE_SIGNAL = 62 };

@@ -1,5 +1,6 @@
 // Threads as kernel threads that hand a baton on. The futex calls are raw, so the sanitizer sees no ordering
 // in a switch.
+#include "base/host/control_blocks.h"
 #include "base/system.h"
 #include "carrier/carrier_internal.h"
 #include "sanitizer/sanitizer.h"
@@ -19,7 +20,6 @@ struct real_thread {
     void *way_out[5];
     uintptr_t stack_pointer;
     struct range stack;
-    size_t stack_size;
 };
 
 static struct real_thread real_threads[THREAD_CEILING];
@@ -42,7 +42,8 @@ __attribute__((noinline)) static void enter(struct real_thread *me) {
     uint32_t slot = (uint32_t)(me - real_threads);
     me->kernel_id = (int)system_call(SYS_gettid);
     me->stack.end = (uintptr_t)__builtin_frame_address(0);
-    me->stack.begin = me->stack.end - me->stack_size;
+    if (!slot) me->stack.begin = me->stack.end - main_stack_size();
+    adopt_thread_locals(&threads[slot]);
     if (slot) give_thread_a_signal_stack(slot);
     swap_self(&threads[slot]);
     errno = 0;
@@ -58,20 +59,24 @@ static void *start(void *argument) {
 
 // A finished thread stays parked, so that the C library's work on its exit overlaps with no other thread's.
 static void retire(struct real_thread *old) {
+    const struct thread *me = swap_self(NULL);
     hand_baton(old, RETIRE);
     REAL(pthread_join)(old->handle, NULL);
+    swap_self(me);
 }
 
 void real_threads_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size) {
     struct real_thread *real = &real_threads[thread->slot];
     const struct thread *me = self;
     int error = errno;
-    swap_self(NULL);
     if (real->exists) retire(real);
-    *real = (struct real_thread){.exists = true, .entry = entry, .stack_size = stack_size + STACK_ALLOWANCE};
+    // The C library takes the thread-locals from the top of it.
+    struct range stack = obtain_stack(thread->slot, stack_size + control_block_room());
+    swap_self(NULL);
+    *real = (struct real_thread){.exists = true, .entry = entry, .stack = stack};
     pthread_attr_t attributes;
     LIBC(pthread_attr_init)(&attributes);
-    LIBC(pthread_attr_setstacksize)(&attributes, real->stack_size);
+    LIBC(pthread_attr_setstack)(&attributes, (void *)stack.begin, range_size(stack));
     int failure = REAL(pthread_create)(&real->handle, &attributes, start, real);
     swap_self(me);
     errno = error;
@@ -99,8 +104,6 @@ void real_threads_finish(const struct thread *from, const struct thread *to) {
 void real_threads_run(void (*entry)(void)) {
     running = &real_threads[0];
     running->entry = entry;
-    running->stack_size = main_stack_size();
-    thread_locals_start(&threads[0]);
     enter(running);
     __builtin_unreachable();
 }

@@ -1,61 +1,71 @@
-// Thread-locals for code compiled with -femulated-tls, which gives each fiber its own.
+// The thread-locals of each slot. A fiber has a control block of the C library's, as a real thread has.
+#include "base/host/control_blocks.h"
+#include "base/modules.h"
 #include "base/system.h"
 #include "carrier/carrier_internal.h"
+#include "scheduler/ending.h"
 
-#include <stdlib.h>
+static char *pointers[THREAD_CEILING];
+static char *blocks;
+static char *pristine; // the thread pointer of a block that no thread uses
+static bool has_had_late_modules;
 
-// The compiler makes one per variable. With no size, it stands for a real thread-local of a prebuilt library.
-struct variable {
-    size_t size, alignment, number;
-    union {
-        const void *initial;
-        void *(*real_address)(void);
-    };
-};
+INLINED char *thread_pointer_of(const struct thread *thread) { return pointers[thread->slot]; }
 
-struct table {
-    void **addresses;
-    size_t capacity;
-};
+void adopt_thread_locals(const struct thread *thread) { pointers[thread->slot] = thread_pointer(); }
 
-enum { MAX_EARLY_VARIABLES = 4096 };
-
-static struct table tables[THREAD_CEILING];
-// The main thread's variables that libraries used before the first run.
-static void *early_addresses[MAX_EARLY_VARIABLES];
-static size_t early_count, count;
-
-void thread_locals_start(const struct thread *thread) {
-    struct table *table = &tables[thread->slot];
-    *table = (struct table){0};
-    if (thread->slot) return;
-    count = early_count;
-    if (!count) return;
-    table->addresses = scratch_grow(NULL, count, &table->capacity, sizeof(void *));
-    memcpy(table->addresses, early_addresses, (count + 1) * sizeof(void *));
+COLD static char *add_block(uint32_t slot) {
+    if (!blocks) blocks = reserve_zone(ZONE_CONTROL_BLOCKS);
+    if ((slot + 1) * control_block_room() > range_size(zone_range(ZONE_CONTROL_BLOCKS)))
+        end_run(END_LIMIT, "there is no room for the thread-locals of another thread");
+    char *pointer = blocks + slot * control_block_room() + static_locals_size();
+    make_control_block(pointer);
+    renew_all_thread_locals(pointer);
+    return pointer;
 }
 
-// From the program's heap, so that the sanitizer knows the memory as new.
-static void *instantiate(const struct variable *variable) {
-    size_t alignment = GREATER(variable->alignment, sizeof(void *));
-    void *(*volatile allocate)(size_t, size_t) = aligned_alloc;
-    void *address = allocate(alignment, round_up(variable->size, alignment));
-    return variable->initial ? memcpy(address, variable->initial, variable->size)
-                             : memset(address, 0, variable->size);
-}
-
-EXPORT void *__emutls_get_address(struct variable *variable) {
-    if (UNLIKELY(!variable->size)) return variable->real_address();
-    void **place;
-    if (UNLIKELY(!self)) {
-        if (!variable->number) variable->number = early_count = ++count;
-        place = &early_addresses[variable->number % MAX_EARLY_VARIABLES];
+void make_thread_locals(const struct thread *thread) {
+    if (UNLIKELY(!pristine)) pristine = add_block(0);
+    if (UNLIKELY(!pointers[thread->slot])) pointers[thread->slot] = add_block(thread->slot);
+    char *pointer = pointers[thread->slot];
+    renew_control_block(pointer);
+    has_had_late_modules |= has_late_modules();
+    if (UNLIKELY(has_had_late_modules)) {
+        renew_all_thread_locals(pointer);
     } else {
-        struct table *table = &tables[self->slot];
-        if (UNLIKELY(!variable->number)) variable->number = ++count;
-        table->addresses = scratch_grow(table->addresses, variable->number, &table->capacity, sizeof(void *));
-        place = &table->addresses[variable->number];
+        for (const struct locals *locals = program_image->locals;
+             locals < program_image->locals + program_image->locals_count; locals++)
+            memcpy(pointer + locals->offset, pristine + locals->offset, locals->size);
     }
-    if (UNLIKELY(!*place)) *place = instantiate(variable);
-    return *place;
+    *(const struct thread **)(pointer + ((char *)&running_thread - thread_pointer())) = thread;
+}
+
+void thread_locals_take_snapshot(range_visitor *keep) {
+    const char *pointer = thread_pointer(), *lowest = pointer + program_image->own_locals.offset;
+    for (const struct locals *locals = program_image->locals;
+         locals < program_image->locals + program_image->locals_count; locals++) {
+        keep(range_at(pointer + locals->offset, locals->size));
+        lowest = LESSER(lowest, pointer + locals->offset);
+    }
+    // A module that was loaded later may have been given some of the spare room.
+    if (has_late_modules())
+        keep((struct range){(uintptr_t)pointer - static_locals_size(), (uintptr_t)lowest});
+    visit_control_block(keep);
+}
+
+uint64_t thread_locals_digest(uint64_t digest) {
+    for (const struct thread *thread = threads; thread < threads + run->slot_count; thread++)
+        for (size_t index = 0;
+             !thread->is_finished && pointers[thread->slot] && index < program_image->locals_count; index++) {
+            struct locals locals = program_image->locals[index];
+            digest = digest_memory(digest, range_at(pointers[thread->slot] + locals.offset, locals.size));
+        }
+    return digest;
+}
+
+size_t thread_locals_size(void) {
+    size_t size = 0;
+    for (size_t index = 0; index < program_image->locals_count; index++)
+        size += program_image->locals[index].size;
+    return size * run->live_count;
 }

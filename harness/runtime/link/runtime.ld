@@ -12,6 +12,14 @@ SECTIONS {
     heddle_hidden_states_begin = .;
     *(heddle_hidden_states)
     heddle_hidden_states_end = .;
+        . = ALIGN(8);
+        heddle_run_state_parts_begin = .;
+        *(heddle_run_state_parts)
+        heddle_run_state_parts_end = .;
+        . = ALIGN(64);
+        heddle_run_state_begin = .;
+        *(heddle_run_state)
+        heddle_run_state_end = .;
   }
   .bss : { *(.bss .bss.*) }
 }

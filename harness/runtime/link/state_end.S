@@ -8,12 +8,12 @@
         .endm
 
         .macro thread_marker name
-        .balign 64
+        .balign 8
+        .zero 8
         .globl \name
         .hidden \name
         .type \name, @tls_object
-\name:  .zero 64
-        .size \name, 64
+\name:
         .endm
 
         .text

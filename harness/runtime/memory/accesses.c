@@ -13,6 +13,7 @@
 #include "scheduler/access_steps.h"
 
 #include <errno.h>
+#include <netdb.h>
 
 bool accesses_are_examined;
 
@@ -23,14 +24,12 @@ void accesses_begin(void) {
     racy_places = standing->strategy->racy_places;
     names_accesses = run->is_counting && (racy_places || standing->strategy->stops_at);
     accesses_are_examined = racy_places || names_accesses || is_looking_for_races;
-    stretches_begin();
 }
 
 HOT bool is_racy(uintptr_t code) { return racy_places && set_has(racy_places, racy_hash_of(code)); }
 
-HOT bool is_switched(const void *address) {
-    return range_holds(program_image->switched_locals, (uintptr_t)address);
-}
+// Until there is a second thread, the count of choices is the same whichever accesses are steps.
+HOT bool is_alone(void) { return run->thread_count == 1 && !run->is_in_format_1; }
 
 HOT bool is_stopped_at(void) { return standing->strategy->stops_at && standing->strategy->stops_at(); }
 
@@ -39,7 +38,7 @@ HOT bool offer_as_step(const void *address, size_t size, bool writes, uintptr_t 
     enum { LONGEST = 1024 }; // to a strategy, the start of a long range stands for it all
     enum operation operation = writes ? OP_WRITE : OP_READ;
     if (names_accesses) name_access(operation);
-    if (!is_racy(code) && !is_stopped_at()) return false;
+    if ((!is_racy(code) && !is_stopped_at()) || is_alone()) return false;
     access_step(operation, address, code);
     if (standing->strategy->accessed)
         standing->strategy->accessed((uintptr_t)address, LESSER(size, (size_t)LONGEST), writes);
@@ -49,11 +48,11 @@ HOT bool offer_as_step(const void *address, size_t size, bool writes, uintptr_t 
 __attribute__((noinline)) static void examine(const void *address, size_t size, bool writes, uintptr_t code,
                                               bool is_counted) {
     if (!self) return;
-    if (UNLIKELY(address == &errno) && !run->is_in_format_1) {
+    if (UNLIKELY(run->is_in_format_1) && (address == &errno || address == &h_errno)) return;
+    if (UNLIKELY(address == &errno)) {
         if (!writes && !offer_as_step(address, size, false, code)) note_reading_of_errno(code);
         return;
     }
-    if (is_switched(address)) return;
     bool is_step = is_counted && offer_as_step(address, size, writes, code);
     if (is_looking_for_races)
         look_for_race((uintptr_t)address, size, (writes ? ACCESS_WRITES : 0) | (is_step ? ACCESS_IS_STEP : 0),
@@ -66,7 +65,7 @@ void examine_range(const void *address, size_t size, bool writes, uintptr_t code
 }
 
 void offer_call_as_step(const void *reason, uintptr_t code) {
-    if (!accesses_are_examined || run->is_in_format_1) return;
+    if (!accesses_are_examined || run->is_in_format_1 || is_alone()) return;
     if (names_accesses) name_access(OP_CALL);
     if (is_racy((uintptr_t)reason) || is_stopped_at()) access_step(OP_CALL, reason, code);
 }
@@ -99,7 +98,7 @@ void note_hooked_access(const void *address, size_t size, bool writes, uintptr_t
         count(address, size, writes, code);
     else
         count_unless_format_1(address, size, writes, code);
-    if (!is_switched(address)) sanitizer_access(address, size, writes, code);
+    sanitizer_access(address, size, writes, code);
 }
 
 void count_access(const void *address, size_t size, bool writes, uintptr_t code) {
@@ -108,7 +107,7 @@ void count_access(const void *address, size_t size, bool writes, uintptr_t code)
 }
 
 static void note_access(const void *address, size_t size, bool writes, uintptr_t code) {
-    if (!self || !address || !size || is_switched(address)) return;
+    if (!self || !address || !size || address == &errno) return;
     // The C++ library orders its own first calls with guards, whose quick test nobody sees.
     if (!range_holds(program_image->addresses, code) && is_system_code(code)) return;
     if (UNLIKELY(accesses_are_examined)) examine_range(address, size, writes, code, false);
@@ -128,17 +127,14 @@ void note_free(uintptr_t address, size_t size) {
 // Each hook is reached by a tail call, so the usual way through needs no frame, and the sanitizer sees the
 // program as its caller.
 #define WRAP_ACCESS(name, size, writes)                                                                      \
-    HOT void pass_on_##name(void *address) {                                                                 \
-        if (((size) != 4 && (size) != 8) || !is_switched(address)) __real___tsan_##name(address);            \
-    }                                                                                                        \
     __attribute__((noinline)) static void watch_##name(void *address) {                                      \
         watch_stretch(address, writes, CALLER);                                                              \
         if (accesses_are_examined) sift(address, size, writes, CALLER);                                      \
-        pass_on_##name(address);                                                                             \
+        __real___tsan_##name(address);                                                                       \
     }                                                                                                        \
     __attribute__((noinline)) static void sift_##name(void *address) {                                       \
         if (may_matter(address, size, writes, CALLER)) examine(address, size, writes, CALLER, true);         \
-        pass_on_##name(address);                                                                             \
+        __real___tsan_##name(address);                                                                       \
     }                                                                                                        \
     EXPORT void __wrap___tsan_##name(void *address) {                                                        \
         if (UNLIKELY(count_down_access()))                                                                   \
@@ -146,7 +142,7 @@ void note_free(uintptr_t address, size_t size) {
         else if (UNLIKELY(accesses_are_examined))                                                            \
             sift_##name(address);                                                                            \
         else                                                                                                 \
-            pass_on_##name(address);                                                                         \
+            __real___tsan_##name(address);                                                                   \
     }
 ACCESS_HOOKS(WRAP_ACCESS)
 
@@ -154,7 +150,7 @@ ACCESS_HOOKS(WRAP_ACCESS)
     EXPORT void __heddle_##name(void *address, size_t size) {                                                \
         if (UNLIKELY(!size)) return;                                                                         \
         count_unless_format_1(address, size, writes, CALLER);                                                \
-        if (sanitizer_kind != SANITIZER_THREAD || is_switched(address)) return;                              \
+        if (sanitizer_kind != SANITIZER_THREAD) return;                                                      \
         switch (size) {                                                                                      \
         case 1: __real___tsan_##name##1(address); break;                                                     \
         case 4: __real___tsan_unaligned_##name##4(address); break;                                           \

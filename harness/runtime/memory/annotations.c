@@ -1,5 +1,6 @@
 // A program may tell ThreadSanitizer of orderings, and of races that are meant. heddle's own search for races
 // has to hear the same. Where races are not findings, such races are explored like any other.
+#include "carrier/carrier.h"
 #include "memory/race_search.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/order.h"
@@ -16,6 +17,7 @@ static void releases(uintptr_t token) {
 
 // As ThreadSanitizer has it, to ignore either reads or writes is to ignore both.
 static void ignores(int change) {
+    if (races_are_reported && self) note_ignoring(change);
     if (is_heard()) ignore_accesses(change);
 }
 

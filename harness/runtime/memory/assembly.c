@@ -31,12 +31,15 @@ static struct barriers {
     uint32_t count, since; // in a row, since this step of the thread
 } barriers[THREAD_CEILING];
 
+PART_OF_RUN_STATE(main_statement, statements[0]);
+PART_OF_RUN_STATE(main_barriers, barriers[0]);
+
 bool program_has_assembly;
 
 EXPORT void __heddle_program_has_assembly(void) { program_has_assembly = true; }
 
 static void forget_statements(void) {
-    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
+    for (uint32_t slot = 1; slot < run->slot_count; slot++) {
         statements[slot].count = 0;
         barriers[slot] = (struct barriers){0};
     }

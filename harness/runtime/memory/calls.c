@@ -3,6 +3,7 @@
 
 #include "base/code_owners.h"
 #include "base/modules.h"
+#include "carrier/cycle_counter.h"
 #include "memory/unseen_spins.h"
 #include "sanitizer/hooks.h"
 #include "scheduler/scheduler.h"
@@ -22,18 +23,22 @@ static struct known_function {
     bool is_late;
 } known_functions[1 << KNOWN_BITS];
 
-static struct callback *callbacks[THREAD_CEILING], *spare_callbacks;
-static bool is_watching, forwards_calls;
+static struct callback *callbacks[THREAD_CEILING];
+PART_OF_RUN_STATE(main_callbacks, callbacks[0]); // NOLINT(bugprone-sizeof-expression)
+RUN_STATE static struct callback *spare_callbacks;
+RUN_STATE static bool is_watching;
+static bool forwards_calls;
 static unsigned long long module_loads;
 
 static void forget_callbacks(void) {
-    for (uint32_t slot = 0; slot < run->slot_count; slot++) callbacks[slot] = NULL;
-    spare_callbacks = NULL;
+    for (uint32_t slot = 1; slot < run->slot_count; slot++) callbacks[slot] = NULL;
 }
 
 void calls_begin(void) {
     // The sanitizer needs calls only for the stacks in a report that somebody will read.
-    is_watching = forwards_calls = run->is_tracing || runs_by_itself();
+    forwards_calls = run->is_tracing || runs_by_itself();
+    is_watching |= forwards_calls;
+    unseen_spins_begin();
 }
 
 void note_changed_modules(void) {
@@ -41,6 +46,7 @@ void note_changed_modules(void) {
     module_loads = count_module_loads();
     survey_code_owners();
     publish_modules();
+    if (self) watch_cycle_counter();
     is_watching = true;
 }
 

@@ -17,11 +17,13 @@ static const char *interrupted[THREAD_CEILING];
 
 static bool is_cancellable[THREAD_CEILING];
 
-static bool is_errno_changed;
+PART_OF_RUN_STATE(main_call, calls[0]);
+PART_OF_RUN_STATE(main_interruption, interrupted[0]);
+PART_OF_RUN_STATE(main_is_cancellable, is_cancellable[0]);
+RUN_STATE static bool is_errno_changed;
 
 static void forget_threads(void) {
-    is_errno_changed = false;
-    memset(is_cancellable, 0, run->slot_count * sizeof *is_cancellable);
+    memset(is_cancellable + 1, 0, (run->slot_count - 1) * sizeof *is_cancellable);
 }
 
 void set_cancellable_anywhere(bool cancellable) {
@@ -39,7 +41,6 @@ void enter_handler(void) {
 void leave_handler(bool has_changed_errno) {
     set_handler_depth(self->handler_depth - is_in_handler());
     is_errno_changed |= has_changed_errno;
-    UNDO_AFTER_RUN(forget_threads);
 }
 
 void note_reading_of_errno(uintptr_t code) {

@@ -1,6 +1,7 @@
 // Looks at a few accesses of each long stretch, to catch a thread that spins on plain memory.
 #include "memory/stretches.h"
 
+#include "base/run_state.h"
 #include "scheduler/access_steps.h"
 #include "scheduler/scheduler.h"
 
@@ -10,7 +11,7 @@ enum {
     MILLION = 1 << 20, // after so many accesses, even a thread that writes lets the others run
 };
 
-static struct {
+RUN_STATE static struct {
     uint64_t step;         // of the run, when the stretch began
     int32_t skipped;       // accesses that the countdown was last set to let by
     uint32_t count;        // accesses in the stretch
@@ -19,12 +20,7 @@ static struct {
     uint32_t access_steps; // before it
     uint32_t address_count;
     const void *addresses[SPIN_ADDRESSES];
-} stretch;
-
-void stretches_begin(void) {
-    set_access_countdown(ACCESS_GAP);
-    stretch.step = UINT64_MAX;
-}
+} stretch = {.step = UINT64_MAX};
 
 // Returns whether the sample is complete, and has only re-read a few addresses.
 static bool sample(const void *address, bool writes) {
@@ -65,6 +61,7 @@ __attribute__((noinline)) void watch_stretch(const void *address, bool writes, u
         beat();
         begin_stretch(ACCESS_GAP, 1);
     }
+    if (run->thread_count == 1 && stretch.skipped) note_set_up_work(1);
     stretch.count += (uint32_t)stretch.skipped + 1;
     if (stretch.count == stretch.sample_at + SAMPLE_LENGTH / 2) note_possible_spin();
     bool ends_turn = stretch.count >= stretch.millions * MILLION;

@@ -4,7 +4,6 @@
 
 #include "base/common.h"
 
-void stretches_begin(void);
 // Called when the countdown has run out. It makes a step if the thread spins, or has computed for long.
 void watch_stretch(const void *address, bool writes, uintptr_t code);
 

@@ -76,7 +76,7 @@ static void take_sample(int signal, siginfo_t *information, void *context) {
     errno = error;
 }
 
-static void end_watch(void) {
+void unseen_spins_begin(void) {
     is_watched_in_this_run = false;
     row.length = 0;
 }
@@ -85,7 +85,6 @@ void watch_for_unseen_spins(void) {
     stay_count++;
     if (is_watched_in_this_run) return;
     is_watched_in_this_run = true;
-    UNDO_AFTER_RUN(end_watch);
     // The handler stays on the thread's own stack while others run, and they need samples too.
     struct sigaction action = {.sa_sigaction = take_sample, .sa_flags = SA_SIGINFO | SA_NODEFER | SA_RESTART};
     if (!ticker.process) LIBC(sigaction)(SAMPLE_SIGNAL, &action, NULL);

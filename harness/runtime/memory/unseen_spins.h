@@ -6,5 +6,6 @@
 
 // From now on, a thread that spins in prebuilt code or in assembly is made to yield.
 void watch_for_unseen_spins(void);
+void unseen_spins_begin(void);
 
 #endif

@@ -1,6 +1,7 @@
 // Atomic operations under weak memory. Each operation picks a store from its object's history: the one that
 // it reads, and that its own store follows. A load never reads from the future, so nothing comes out of thin
 // air.
+#include "base/run_state.h"
 #include "memory/weak_history.h"
 #include "memory/weak_order.h"
 #include "sanitizer/sanitizer.h"
@@ -15,12 +16,9 @@ struct exchange {
     bool may_fail_spuriously, has_failed_spuriously;
 };
 
-static struct map exchanges; // by id + 1
-
-static void forget_exchanges(void) { exchanges = (struct map){0}; }
+RUN_STATE static struct map exchanges; // by id + 1
 
 static struct exchange *own_exchange(void) {
-    UNDO_AFTER_RUN(forget_exchanges);
     return map_obtain(&exchanges, (uintptr_t)self->id + 1, sizeof(struct exchange));
 }
 

@@ -1,13 +1,13 @@
 // Keeps the histories of atomic objects.
 #include "memory/weak_history.h"
 
+#include "base/run_state.h"
 #include "memory/weak_order.h"
 
 enum { BLOCK = 16 };
 
-static struct map blocks; // lists of histories
+RUN_STATE static struct map blocks; // lists of histories
 
-static void forget_histories(void) { blocks = (struct map){0}; }
 static uintptr_t key_of(uintptr_t address) { return address / BLOCK + 1; }
 
 static void forget_in(struct map_entry *entry, struct range freed) {
@@ -34,7 +34,6 @@ struct history *histories_near(uintptr_t address) {
 
 static struct history *add_history(struct range range) {
     // Clocks can start late: an ordering from before the first atomic operation says nothing about any.
-    UNDO_AFTER_RUN(forget_histories);
     keep_clocks();
     struct history **first = (struct history **)map_place(&blocks, key_of(range.begin));
     struct history *history = scratch_allocate(sizeof *history);

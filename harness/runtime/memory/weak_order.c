@@ -6,6 +6,7 @@
 // only fences, so a thread that reads its own store does not publish it.
 #include "memory/weak_order.h"
 
+#include "base/run_state.h"
 #include "base/scratch.h"
 #include "memory/weak.h"
 #include "scheduler/scheduler.h"
@@ -21,15 +22,13 @@ struct ordered_event {
     struct vector_clock clock; // of a fence
 };
 
-static struct {
+RUN_STATE static struct {
     struct ordered_event *events;
     uint32_t count;
     uint64_t kept, fences, writes, settled;
     struct vector_clock before_old_fences;
     struct history *active; // a list of those that name events
 } state;
-
-static void forget_order(void) { state = (__typeof__(state)){0}; }
 
 #define FOR_EACH_EVENT(name, set)                                                                            \
     for (uint64_t name##_left = (set); name##_left; name##_left &= name##_left - 1)                          \
@@ -134,7 +133,6 @@ static void drop_oldest(void) {
 
 // It takes the one free place. drop_oldest must follow.
 static struct ordered_event *add_event(uint64_t before) {
-    UNDO_AFTER_RUN(forget_order);
     if (!state.events) state.events = scratch_allocate(RING * sizeof *state.events);
     struct ordered_event *event = &state.events[++state.count % RING];
     *event = (struct ordered_event){before, run->now, self->slot, thread_clock(self)->ticks[self->slot],

@@ -10,7 +10,7 @@
 const enum sanitizer_kind sanitizer_kind = SANITIZER_ADDRESS;
 
 static const void *host_bottom;
-static size_t host_size;
+static size_t host_size, shadow_offset;
 
 // The sanitizer keeps locals whose address is taken on a stack of its own, so that they stay poisoned after
 // their function has returned. A new one is dear, so each slot keeps its own from run to run.
@@ -19,10 +19,9 @@ static struct fake_stack {
     uint32_t abandonments; // by threads that did not return from all their frames
 } fake_stacks[THREAD_CEILING], host_fake_stack;
 
-// The quarantine outlasts a run, so a small one loses little and keeps memory flat.
 #define OPTIONS                                                                                              \
     "detect_leaks=0:detect_odr_violation=0:detect_stack_use_after_return=1:allocator_may_return_null=1:"     \
-    "handle_segv=0:handle_sigbus=0:handle_sigfpe=0:use_sigaltstack=0:quarantine_size_mb=16"
+    "handle_segv=0:handle_sigbus=0:handle_sigfpe=0:use_sigaltstack=0:intercept_tls_get_addr=0"
 
 EXPORT __attribute__((weak)) const char *__asan_default_options(void) {
     return is_started_by_heddle() ? OPTIONS ":symbolize=0:malloc_context_size=0" : OPTIONS;
@@ -37,8 +36,10 @@ static struct fake_stack *fake_stack_of(const struct thread *thread) {
     return thread ? &fake_stacks[thread->slot] : &host_fake_stack;
 }
 
-void sanitizer_switch(const struct thread *from, const struct thread *to, struct range stack) {
-    for (uint32_t slot = 0; !to && slot < run->slot_count; slot++)
+void sanitizer_switch(const struct thread *from, const struct thread *to, struct range stack,
+                      char *thread_pointer) {
+    (void)thread_pointer;
+    for (uint32_t slot = 1; !to && slot < run->slot_count; slot++)
         fake_stacks[slot].abandonments += threads[slot].depth > 0;
     if (to)
         __sanitizer_start_switch_fiber(&fake_stack_of(from)->handle, (void *)stack.begin,
@@ -58,10 +59,52 @@ void sanitizer_switched(void) {
 void sanitizer_start_fiber(struct range stack) {
     enum { MOST_ABANDONMENTS = 32 };
     sanitizer_switched();
+    // The snapshot has to hold the main thread's, so it is made at once.
+    if (!self->slot) __asan_get_current_fake_stack();
     if (fake_stack_of(self)->abandonments < MOST_ABANDONMENTS) return;
     *fake_stack_of(self) = (struct fake_stack){0};
     __sanitizer_start_switch_fiber(NULL, (void *)stack.begin, stack.end - stack.begin);
     sanitizer_switched();
+}
+
+void sanitizer_take_snapshot(range_visitor *keep) {
+    if (fake_stacks[0].handle)
+        keep(range_at(fake_stacks[0].handle, size_of_fake_stack(fake_stacks[0].handle)));
+}
+
+void sanitizer_start(void) {
+    size_t scale = 0;
+    __asan_init();
+    __asan_get_shadow_mapping(&scale, &shadow_offset);
+}
+
+struct range sanitizer_shadow_of(struct range range) {
+    if (range.begin == range.end) return range;
+    return (struct range){shadow_offset + range.begin / SHADOW_GRANULE,
+                          shadow_offset + round_up(range.end, SHADOW_GRANULE) / SHADOW_GRANULE};
+}
+
+static void paint(struct range range, uint8_t colour) {
+    struct range shadow = sanitizer_shadow_of(range);
+    if (colour)
+        memset((void *)shadow.begin, colour, range_size(shadow));
+    else
+        clear_memory((void *)shadow.begin, range_size(shadow));
+}
+
+void sanitizer_allocated(struct range room, struct range block, uintptr_t code) {
+    (void)code;
+    struct range whole_granules = {block.begin, round_down(block.end, SHADOW_GRANULE)};
+    paint((struct range){room.begin, block.begin}, SHADOW_OF_REDZONE);
+    paint(whole_granules, 0);
+    paint((struct range){whole_granules.end, room.end}, SHADOW_OF_REDZONE);
+    if (block.end % SHADOW_GRANULE)
+        paint((struct range){whole_granules.end, block.end}, block.end % SHADOW_GRANULE);
+}
+
+void sanitizer_freed(struct range block, uintptr_t code) {
+    (void)code;
+    paint(block, SHADOW_OF_FREED);
 }
 
 void sanitizer_park(void) { fake_stack_of(self)->handle = __asan_get_current_fake_stack(); }

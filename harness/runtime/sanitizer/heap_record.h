@@ -1,4 +1,4 @@
-// What the sanitizers need from the record of their heap. memory/heap_tracked.c implements it.
+// What the sanitizers need from the record of the heap. memory/heap_history.c implements it.
 #ifndef HEDDLE_SANITIZER_HEAP_RECORD_H
 #define HEDDLE_SANITIZER_HEAP_RECORD_H
 

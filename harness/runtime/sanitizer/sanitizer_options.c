@@ -33,7 +33,7 @@ static const char *const harmful[] = {" suppressions",
                                       "1start_deactivated"};
 
 static const char separators[] = " ,:\n\t\r";
-static bool some_reports_are_off;
+static bool some_reports_are_off, is_given[COUNT_OF(harmful)];
 
 // The last setting counts. Returns it, or NULL.
 static const char *setting_of(const char *options, const char *name) {
@@ -61,8 +61,14 @@ static void survey(const char *options, const char *origin) {
         format_into(subject, sizeof subject, "%.*s in %s", (int)LIBC(strcspn)(setting, separators), setting,
                     origin);
         note_blind_spot(BLIND_OPTION, subject);
-        some_reports_are_off = true;
+        some_reports_are_off = is_given[index] = true;
     }
+}
+
+bool is_option_harmful(const char *name) {
+    for (size_t index = 0; index < COUNT_OF(harmful); index++)
+        if (strcmp(harmful[index] + 1, name) == 0) return is_given[index];
+    return false;
 }
 
 // The runtime's own are weak, so these may be the program's.

@@ -4,6 +4,7 @@
 // next.
 #include "sanitizer/thread_sanitizer.h"
 
+#include "base/host/x86_64.h"
 #include "base/modules.h"
 #include "sanitizer/hooks.h"
 #include "scheduler/run.h"
@@ -15,6 +16,9 @@ bool shadow_is_marked;
 
 static void *fibers[THREAD_CEILING]; // the main thread shares the kernel thread's
 static uint32_t numbers[THREAD_CEILING], next_number = 1;
+static ptrdiff_t current_fiber_offset; // from the thread pointer
+static uintptr_t depth_at_snapshot;
+static bool released_at_snapshot;
 
 // What a thread's fences order. The witness is a fiber that knows what the thread knew at its last release
 // fence, and releases that on its behalf.
@@ -47,12 +51,24 @@ static void start_fences(const struct thread *thread) {
     fences[thread->slot].load_count = 0;
 }
 
+// The sanitizer keeps the running fiber in a thread-local, and a switch shows where.
+COLD static void find_current_fiber(void *other) {
+    void *own = __tsan_get_current_fiber();
+    __tsan_switch_to_fiber(other, NO_SYNC);
+    void **word =
+        (void **)round_up((uintptr_t)(thread_pointer() + program_image->own_locals.offset), sizeof(void *));
+    while (*word != other) word++;
+    current_fiber_offset = (char *)word - thread_pointer();
+    __tsan_switch_to_fiber(own, NO_SYNC);
+}
+
 void sanitizer_add_fiber(const struct thread *thread) {
     uint32_t slot = thread->slot;
     start_fences(thread);
     if (fibers[slot]) return;
     fibers[slot] = slot ? __tsan_create_fiber(0) : __tsan_get_current_fiber();
     numbers[slot] = slot ? next_number++ : 0;
+    if (slot && !current_fiber_offset) find_current_fiber(fibers[slot]);
 }
 
 void sanitizer_add_real_thread(const struct thread *thread) {
@@ -60,24 +76,48 @@ void sanitizer_add_real_thread(const struct thread *thread) {
     numbers[thread->slot] = next_number++;
 }
 
-static void pop_frames(void) {
-    for (uintptr_t depth = __tsan_testonly_shadow_stack_current_size(); depth; depth--)
-        __real___tsan_func_exit();
+static void set_depth_of_calls(uintptr_t wanted) {
+    uintptr_t depth = __tsan_testonly_shadow_stack_current_size();
+    for (; depth > wanted; depth--) __real___tsan_func_exit();
+    for (; depth < wanted; depth++) __real___tsan_func_entry(0);
 }
 
-void sanitizer_switch(const struct thread *from, const struct thread *to, struct range stack) {
+void sanitizer_switch(const struct thread *from, const struct thread *to, struct range stack,
+                      char *thread_pointer) {
     (void)from, (void)stack;
-    __tsan_switch_to_fiber(fibers[to ? to->slot : 0], NO_SYNC);
+    void *fiber = fibers[to ? to->slot : 0];
+    __tsan_switch_to_fiber(fiber, NO_SYNC);
+    if (current_fiber_offset) *(void **)(thread_pointer + current_fiber_offset) = fiber;
+}
+
+void sanitizer_take_snapshot(range_visitor *keep) {
+    (void)keep;
+    released_at_snapshot = fences[0].has_released;
+    depth_at_snapshot = __tsan_testonly_shadow_stack_current_size();
+}
+
+void sanitizer_start(void) { __tsan_init(); }
+
+// It takes no empty block.
+void sanitizer_allocated(struct range room, struct range block, uintptr_t code) {
+    (void)room;
+    tell_of_allocation(__tsan_get_current_fiber(), code, block.begin, GREATER(range_size(block), 1U), code);
+}
+
+void sanitizer_freed(struct range block, uintptr_t code) {
+    tell_of_free(__tsan_get_current_fiber(), code, block.begin, code);
 }
 
 void sanitizer_end_run(void) {
-    pop_frames();
+    set_depth_of_calls(depth_at_snapshot);
+    fences[0].has_released = released_at_snapshot;
+    fences[0].load_count = 0;
     for (uint32_t slot = 1; slot < run->slot_count; slot++) {
         const struct thread *thread = &threads[slot];
         if (thread->is_joined_by_main && !run->is_tracing) continue;
         if (!fibers[slot]) continue;
         __tsan_switch_to_fiber(fibers[slot], NO_SYNC);
-        pop_frames();
+        set_depth_of_calls(0);
         __tsan_release(thread);
         __tsan_switch_to_fiber(fibers[0], NO_SYNC);
         __tsan_acquire(thread);

@@ -9,7 +9,8 @@ enum { MAX_FRAMES = 48 };
 // Locks, signals and thread leaks are heddle's to judge.
 #define OPTIONS                                                                                              \
     "report_thread_leaks=0:report_signal_unsafe=0:report_mutex_bugs=0:report_destroy_locked=0:"              \
-    "detect_deadlocks=0:allocator_may_return_null=1:atexit_sleep_ms=0:die_after_fork=0:"                     \
+    "detect_deadlocks=0:intercept_tls_get_addr=0:allocator_may_return_null=1:atexit_sleep_ms=0:die_after_"   \
+    "fork=0:"                                                                                                \
     "handle_segv=0:handle_sigbus=0:handle_sigfpe=0:use_sigaltstack=0"
 
 EXPORT __attribute__((weak)) const char *__tsan_default_options(void) {

@@ -11,3 +11,7 @@ uint64_t sanitizer_digest_frames(const struct thread *thread, struct range stack
     (void)thread, (void)stack;
     return 0;
 }
+
+struct range sanitizer_shadow_of(struct range range) {
+    return (struct range){range.begin, range.begin};
+}

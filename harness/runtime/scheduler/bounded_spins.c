@@ -21,7 +21,7 @@ struct count {
     bool is_offered;
 };
 
-static struct {
+RUN_STATE static struct {
     struct map counts;
     uint64_t spun;
     const struct thread *counter; // the last that was seen to have many rounds to go
@@ -29,7 +29,7 @@ static struct {
     uint64_t steps_left;
 } state;
 
-static struct {
+RUN_STATE static struct {
     const struct thread *thread;
     uint64_t began, ends;
     uint64_t steps_of_others; // when it was last left
@@ -37,12 +37,6 @@ static struct {
     uint32_t place_count;
     uintptr_t places[PLACES_OF_A_LOOP];
 } spin;
-
-void bounded_spins_begin(void) {
-    state = (__typeof__(state)){0};
-    spin.thread = NULL;
-    channel->spun_steps = 0;
-}
 
 INLINED void note_possible_spin(void) { own_run.comparisons_to_watch = WATCHED_COMPARISONS; }
 

@@ -8,6 +8,8 @@ void carrier_switch(const struct thread *from, const struct thread *to);
 _Noreturn void carrier_finish(const struct thread *from, const struct thread *to);
 _Noreturn void carrier_leave(void);
 
+// Returns once in each run from now on. It may be at the choice of where the clock starts.
+void carrier_take_snapshot(bool is_at_clock);
 // A fork that neither the program nor the sanitizer notices. Returns as fork does.
 int carrier_fork(void);
 struct range carrier_stack(const struct thread *thread);

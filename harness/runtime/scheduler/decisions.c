@@ -44,6 +44,7 @@ uint32_t choose_among(enum action action, uint32_t count, const struct thread *c
         stop_spinning_on();
     }
     if (UNLIKELY(fairness_is_forced)) return fair_option(action, count);
+    if (UNLIKELY(run->thread_count == 1)) end_set_up_at_choice(action);
     own_standing.choices++;
     uint32_t option = standing->strategy->choose(action, count, waiters);
     if (option == 0 || option >= count) return 0;

@@ -4,10 +4,9 @@
 
 enum { MAX_EARLY_TIMEOUTS = 16 };
 
-static uint32_t early_timeouts;
+RUN_STATE static uint32_t early_timeouts;
 
 void delays_begin(void) {
-    early_timeouts = 0;
     channel->delays.count = 0;
     channel->delays.lost = 0;
     channel->delays.has_given_up = channel->delays.has_waited_in_vain = false;

@@ -16,7 +16,7 @@ enum {
 #define LONG_TIME INT64_C(60000000000)
 
 // The stretch of the run for which the same threads have been blocked.
-static struct {
+RUN_STATE static struct {
     uint64_t who; // a hash of them, or 0
     uint64_t began, idle_before;
     int64_t time;
@@ -25,7 +25,7 @@ static struct {
     uintptr_t places[PLACES_OF_A_POLLER];
 } stall;
 
-static uint64_t next_look;
+RUN_STATE static uint64_t next_look = FIRST_LOOK;
 
 void hangs_begin(void) {
     stall.who = 0;

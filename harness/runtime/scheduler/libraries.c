@@ -4,7 +4,7 @@
 enum { LIBRARY_BITS = 64, KEPT_RELEASES = 512 };
 
 static uint64_t tokens[LIBRARY_BITS];
-static struct {
+RUN_STATE static struct {
     uint64_t entered;
     uint64_t last_libraries; // of the latest stay
     uint32_t last_thread;
@@ -14,10 +14,7 @@ static struct {
 static const void *releases[KEPT_RELEASES];
 static uint64_t release_count, first_of_run, acquired[LIBRARY_BITS];
 
-void libraries_begin(void) {
-    stays.entered = stays.last_libraries = 0;
-    first_of_run = release_count;
-}
+void libraries_begin(void) { first_of_run = release_count; }
 
 INLINED bool has_entered_libraries(void) { return stays.entered; }
 
@@ -47,6 +44,7 @@ void pause_in_libraries(void) {
 
 void enter_libraries(uint64_t libraries, uintptr_t place) {
     step_before_call(OP_LIBRARY, &tokens[__builtin_ctzll(libraries)], place);
+    if (run->thread_count == 1) note_set_up_work(MUCH_WORK);
     self->libraries |= libraries;
     resume_in_libraries();
 }

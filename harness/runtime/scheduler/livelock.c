@@ -29,9 +29,9 @@ struct defendant {
     uint32_t misses;
 };
 
-bool fairness_is_forced;
+RUN_STATE bool fairness_is_forced;
 
-static struct {
+RUN_STATE static struct {
     uint64_t next_check, checked_at, next_trial, still_since, idle_before, last_digest;
     uint64_t trial_ends; // 0 outside a trial
     uint64_t random;
@@ -39,11 +39,10 @@ static struct {
     uint64_t *digests;
     struct defendant *defendants; // by slot
     uint32_t defendant_count;
-} state;
+} state = {.next_check = FIRST_CHECK};
 
 void livelock_begin(void) {
-    if (state.next_check != FIRST_CHECK || state.still_since)
-        state = (__typeof__(state)){.next_check = FIRST_CHECK};
+    state = (__typeof__(state)){.next_check = FIRST_CHECK};
     fairness_is_forced = false;
 }
 

@@ -3,23 +3,18 @@
 
 #include "scheduler/sanitizer_contract.h"
 
-static struct map clocks; // by token
+RUN_STATE static struct map clocks; // by token
 static struct thread_clocks thread_clocks[THREAD_CEILING];
-static bool keeps_clocks;
+PART_OF_RUN_STATE(main_clocks, thread_clocks[0]);
+RUN_STATE static bool keeps_clocks;
 
 static void forget_clocks(void) {
-    clocks = (struct map){0};
-    memset(thread_clocks, 0, run->slot_count * sizeof *thread_clocks);
-    keeps_clocks = false;
+    memset(thread_clocks + 1, 0, (run->slot_count - 1) * sizeof *thread_clocks);
 }
 
-void keep_clocks(void) {
-    UNDO_AFTER_RUN(forget_clocks);
-    keeps_clocks = true;
-}
+void keep_clocks(void) { keeps_clocks = true; }
 
 static struct vector_clock *clock_of(const void *token) {
-    UNDO_AFTER_RUN(forget_clocks);
     return map_obtain(&clocks, (uintptr_t)token, sizeof(struct vector_clock));
 }
 

@@ -1,13 +1,15 @@
 // The state of a run, from its beginning, and the coming and going of its threads.
+#include "scheduler/access_steps.h"
 #include "scheduler/carrier_contract.h"
 #include "scheduler/run_control.h"
 #include "scheduler/scheduler_internal.h"
 
-struct pace pace;
-struct run own_run;
-struct standing own_standing;
+RUN_STATE struct pace pace;
+RUN_STATE struct run own_run;
+RUN_STATE struct standing own_standing;
 struct thread own_threads[THREAD_CEILING];
 uint64_t own_runnable[SET_WORDS], own_spuriously_wakeable[SET_WORDS], own_timed[SET_WORDS];
+PART_OF_RUN_STATE(main_thread, own_threads[0]);
 __thread const struct thread *running_thread;
 
 const struct run *const run = &own_run;
@@ -20,23 +22,39 @@ const uint64_t *const runnable = own_runnable, *const spuriously_wakeable = own_
 // of threads that it can tell apart anyway, and the longest free first.
 enum { FRESH_SLOTS = 256 };
 static uint16_t free_slots[THREAD_CEILING];
-static uint32_t first_free, free_count;
+RUN_STATE static uint32_t first_free, free_count;
 
-void run_begin(void) {
+// At the snapshot there is one thread, and so only the first word of each set is in use.
+static uint64_t first_words[3];
+
+void keep_sets(void) {
+    first_words[0] = runnable[0];
+    first_words[1] = spuriously_wakeable[0];
+    first_words[2] = timed[0];
+}
+
+void run_prepare(void) {
+    own_standing = (struct standing){.set_words = 1,
+                                     .spurious_left = rules->spurious,
+                                     .faults_left = FAULTS_PER_RUN,
+                                     .strategy = &default_strategy};
+    pace.access_countdown = ACCESS_GAP;
+    thread_add(0);
+    keep_sets();
+}
+
+static void clear_sets(void) {
     for (uint32_t word = 0; word < standing->set_words; word++)
         own_runnable[word] = own_spuriously_wakeable[word] = own_timed[word] = 0;
-    scratch_reset();
-    own_run = (struct run){0};
-    own_standing =
-        (struct standing){.set_words = 1, .spurious_left = rules->spurious, .faults_left = FAULTS_PER_RUN};
-    pace = (struct pace){0};
-    free_count = 0;
-    time_begin();
+}
+
+void run_begin(void) {
+    own_runnable[0] = first_words[0];
+    own_spuriously_wakeable[0] = first_words[1];
+    own_timed[0] = first_words[2];
     libraries_begin();
-    livelock_begin();
-    hangs_begin();
     delays_begin();
-    bounded_spins_begin();
+    channel->spun_steps = 0;
     channel->recording.count = 0;
     channel->has_passed_race = false;
     channel->outcome.ending = END_NONE;
@@ -59,10 +77,9 @@ void run_record(bool with_trace) {
 void run_in_format_1(void) { own_run.is_in_format_1 = true; }
 void run_observe_closely(void) { pace.is_observed = true; }
 
-void run_add_main_thread(void) {
+void run_start(void) {
     channel->format = run->is_in_format_1 ? 1 : NEWEST_FORMAT;
     run_review_watch();
-    thread_add(0);
 }
 
 void use_strategy(const struct strategy *strategy) {
@@ -99,6 +116,7 @@ static uint32_t take_slot(void) {
     if (UNLIKELY(run->slot_count == THREAD_CEILING))
         end_run(END_LIMIT, "more than %d threads were alive or not yet joined", THREAD_CEILING);
     if (UNLIKELY(run->slot_count == 64 * standing->set_words)) {
+        UNDO_AFTER_RUN(clear_sets);
         own_standing.set_words *= 2;
         widen_queues(standing->set_words / 2);
     }
@@ -189,8 +207,7 @@ const struct strategy default_strategy = {.next = default_next, .choose = defaul
 void run_go_on_alone(void) {
     for (uint32_t slot = 0; slot < run->slot_count; slot++)
         own_threads[slot].is_finished |= slot != self->slot;
-    for (uint32_t word = 0; word < standing->set_words; word++)
-        own_runnable[word] = own_spuriously_wakeable[word] = own_timed[word] = 0;
+    clear_sets();
     make_runnable(self);
     own_standing.queues = (struct map){0};
     own_run.live_count = 1;

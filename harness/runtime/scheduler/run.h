@@ -83,6 +83,7 @@ struct run {
     uint32_t slot_count, thread_count, live_count;
     uint32_t comparisons_to_watch; // for note_comparison
     bool is_in_format_1;
+    bool is_setting_up;     // what it does now will be part of the snapshot
     bool has_skipped_steps; // in a long row of calls, or of accesses at one place
     bool is_tracing;        // events go to the trace
     bool is_counting;       // departures go to the schedule taken

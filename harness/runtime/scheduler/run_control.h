@@ -4,16 +4,20 @@
 
 #include "scheduler/run.h"
 
-// Clears the state of the last run.
+// Once: adds the main thread.
+void run_prepare(void);
+// Begins a run, in a process that is as it was at the snapshot.
 void run_begin(void);
+// The run is to go on to the end of its set-up, under the default schedule.
+void begin_set_up(bool with_plain_clock);
 // Without this call, it is in the newest format.
 void run_in_format_1(void);
 // Keeps the schedule that the run takes and, if `with_trace`, its trace.
 void run_record(bool with_trace);
 // Has observe_step and observe_change called.
 void run_observe_closely(void);
-// Adds the main thread, once the run has its strategy.
-void run_add_main_thread(void);
+// Once the run has its strategy.
+void run_start(void);
 // In the child of a fork: the other threads are gone, and the running one goes on under the default schedule.
 void run_go_on_alone(void);
 

@@ -29,6 +29,15 @@ void set_handler_depth(uint32_t depth);
 // Each of them calls `errand`, which must make no step.
 void on_other_threads(void (*errand)(void));
 
+// The set-up
+
+// The caller is about to do what a snapshot could not hold, such as to add a thread or to make a pipe. It may
+// return many times: once in each run.
+void end_set_up(void);
+// Tells of work that a later snapshot would spare each run.
+enum { MUCH_WORK = 16 };
+void note_set_up_work(uint32_t share);
+
 // Steps
 
 // The running thread enters a function, called from `site`, and leaves it. Places tell its callers apart.
@@ -134,6 +143,8 @@ void interrupt(const struct thread *thread);
 int64_t read_clock(uintptr_t place);
 // Moves the clock forwards, and wakes those whose deadline it reaches.
 void advance_clock(int64_t time);
+// Has `call` called whenever the clock is about to jump, for the rest of the run.
+void before_time_passes(void (*call)(void));
 int64_t next_deadline(void);
 // After a step at a gate: whether the deadline that it was given, or one that it was moved to, has come.
 HOT bool has_timed_out(int64_t deadline) {

@@ -73,8 +73,12 @@ HOT void make_runnable(const struct thread *thread) {
 }
 
 // run.c
+void keep_sets(void);
 // Brings `is_watched` and `fast_until` up to date after a change to what they depend on.
 void run_review_watch(void);
+
+// set_up.c
+void end_set_up_at_choice(enum action action);
 
 // step.c
 // Takes the slow way through a step whose operation is set. It returns when the thread is chosen to run.
@@ -99,7 +103,6 @@ void end_wait(struct thread *thread, enum wake_cause cause);
 void widen_queues(uint32_t old_words);
 
 // virtual_time.c
-void time_begin(void);
 void start_timer(struct thread *thread, int64_t deadline);
 void stop_timer(struct thread *thread);
 // Called at each yield: time passes for those that others spin for.
@@ -138,7 +141,6 @@ void note_time_lost(int64_t until);
 
 // bounded_spins.c
 
-void bounded_spins_begin(void);
 // Whether some count has only come nearer to its bound since this step of the run.
 bool is_counting_down_since(uint64_t step);
 // The same, or a loop may lie in code whose comparisons cannot be seen.

@@ -2,9 +2,9 @@
 // below. A long timeout comes before its time only by a choice, or by hurry_long_waits.
 #include "scheduler/scheduler_internal.h"
 
-enum { CLOCK_TICK = 1000, YIELDS_PER_JUMP = 64, READINGS_PER_STEP = 16 };
+enum { CLOCK_TICK = 1000, LEAST_JUMP = 1000000, YIELDS_PER_JUMP = 64, READINGS_PER_STEP = 16 };
 
-static struct {
+RUN_STATE static struct {
     int64_t skipped; // while others could have run
     uint32_t yields;
     uint64_t readings;                      // since the last step that was not one
@@ -13,11 +13,10 @@ static struct {
     uint32_t hurried_among;                 // the threads alive when a long wait was last hurried
     bool has_hurried_watchdog, is_unjudged; // the last: heddle will not hear of that
     bool were_working;
+    void (*before_jump)(void);
     uint64_t looked_at,
         idle_before; // the steps of the run, and the idle ones, when time last had to be helped
-} state;
-
-void time_begin(void) { state = (__typeof__(state)){.earliest = NO_DEADLINE}; }
+} state = {.earliest = NO_DEADLINE};
 
 // A wait that goes on towards the deadline of a long one is still that wait.
 static bool is_long_wait(const struct thread *thread, int64_t deadline) {
@@ -54,7 +53,10 @@ static int64_t earliest_deadline(bool only_patient) {
 
 int64_t next_deadline(void) { return state.earliest = earliest_deadline(false); }
 
+void before_time_passes(void (*call)(void)) { state.before_jump = call; }
+
 void advance_clock(int64_t time) {
+    if (UNLIKELY(state.before_jump) && time - run->now >= LEAST_JUMP) state.before_jump();
     if (time > run->now && self && can_run(self)) {
         self->busy_time += time - run->now;
         own_run.busy_time += time - run->now;

@@ -159,7 +159,9 @@ static bool prefix_has_ended(void) {
     return true;
 }
 
+// Nothing is drawn in the set-up, so that a run from the snapshot is the same as one from the start.
 static uint32_t prefix_next(struct turn turn) {
+    if (UNLIKELY(run->thread_count == 1) && !run->is_in_format_1) return default_strategy.next(turn);
     if (UNLIKELY(prefix_has_ended())) return strategy.next(turn);
     uint32_t kept = kept_decision();
     consult_again_at(LESSER(prefix.due_at - 1, prefix.header.prefix_length) + 1);
@@ -167,6 +169,8 @@ static uint32_t prefix_next(struct turn turn) {
 }
 
 static uint32_t prefix_choose(enum action action, uint32_t count, const struct thread *const *waiters) {
+    bool is_clock = action == ACTION_VARY && standing->asked_about == OP_CLOCK_START;
+    if (is_clock && run->thread_count == 1 && prefix.header.flags & INPUT_PLAIN_CLOCK) return 0;
     if (UNLIKELY(prefix_has_ended())) return strategy.choose(action, count, waiters);
     uint32_t kept = kept_decision();
     return decision_action(kept) == action ? decision_value(kept) : 0;

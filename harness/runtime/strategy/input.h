@@ -14,6 +14,7 @@ enum input_flag {
     INPUT_CLOSE_LOOK = 2,     // gather the costly kinds of feedback too
     INPUT_WHOLE_SECTIONS = 4, // the strategy does not switch within a critical section
     INPUT_LONG_DELAYS = 8,    // its timeouts may keep the other threads waiting for a second or more
+    INPUT_PLAIN_CLOCK = 16,   // a clock that is read before there are threads starts at a full second
 };
 
 struct __attribute__((packed)) input_header {

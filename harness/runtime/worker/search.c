@@ -35,6 +35,8 @@ static bool is_over(void) {
            (limit && atomic_load_explicit(&channel->status.runs, memory_order_relaxed) >= limit);
 }
 
+static bool is_in_set_up;
+
 static enum verdict judge(bool can_go_on) {
     struct outcome *outcome = &channel->outcome;
     if (outcome->ending == END_WRONG_CARRIER || outcome->ending == END_ERROR) return finish(VERDICT_STOP);
@@ -46,28 +48,31 @@ static enum verdict judge(bool can_go_on) {
         if (!is_passed_over) return finish(is_finding ? VERDICT_FAILED : VERDICT_STOP);
         channel->status.known_failures++;
         outcome->ending = END_PASSED;
-        if (!can_go_on)
-            require_carrier(CARRIER_FORKED_FIBERS,
-                            "a failure that is passed over leaves the process unfit for another run");
+        if (!can_go_on && is_in_set_up)
+            require_restraint(STARTS_AT_MAIN);
+        else if (!can_go_on)
+            require_fork("a failure that is passed over leaves the process unfit for another run");
     }
     return !can_go_on || is_over() ? finish(VERDICT_STOP) : VERDICT_GO_ON;
 }
 
 static void steer_by_default(void) {
-    static const struct input empty;
+    static struct input empty;
     channel->input.size = 0;
+    fit_input_to_start(&empty);
     follow_input(&empty);
     feedback_begin(NULL);
 }
 
 static void prepare_default_run(void) { begin_run(steer_by_default); }
 
-// The default schedule is run first, when the process is new, and again now and then. It must take the same
+static bool has_first;
+static uint64_t first;
+
+// The default schedule is run first, when the snapshot is new, and again now and then. It must take the same
 // steps through the same code each time.
 static enum verdict check_freshness(void) {
-    static bool has_first;
-    static uint64_t first;
-    bool can_go_on = carrier_run(prepare_default_run, process_main);
+    bool can_go_on = make_run(carrier_run, prepare_default_run);
     const struct outcome *outcome = &channel->outcome;
     bool has_failed = outcome->ending != END_PASSED && !is_known_failure(outcome->signature);
     if (!has_first && (has_failed || !can_go_on)) return judge(can_go_on);
@@ -76,21 +81,32 @@ static enum verdict check_freshness(void) {
     if (!has_first) first = digest;
     has_first = true;
     if (digest == first && can_go_on) return VERDICT_GO_ON;
-    require_carrier(CARRIER_FORKED_FIBERS,
-                    "one schedule gave two different runs, so something outlasts a run");
+    require_fork("one schedule gave two different runs, so something outlasts a run");
     return finish(VERDICT_STOP);
 }
 
 enum verdict search_run(void (*prepare)(void)) {
     enum { RUNS_PER_CHECK = 1 << 14 };
     static uint64_t runs, next_check;
+    enum start_news news = review_starting_point(input.is_in_format_1);
+    is_in_set_up = news == SET_UP_HAS_ENDED_RUN;
+    if (UNLIKELY(is_in_set_up)) {
+        channel->input.size = 0;
+        return judge(false);
+    }
+    if (UNLIKELY(news == START_HAS_MOVED)) {
+        runs = next_check = 0;
+        has_first = false;
+    }
+    if (UNLIKELY(is_trying_clock_starts())) {
+        return judge(make_run(carrier_run_aside, prepare));
+    }
     if (UNLIKELY(runs++ == next_check) && carrier_kind() == CARRIER_FIBERS) {
         next_check += LESSER(3 * next_check + 1, (uint64_t)RUNS_PER_CHECK);
         enum verdict verdict = check_freshness();
         if (verdict != VERDICT_GO_ON) return verdict;
     }
-    beat();
-    return judge(carrier_run(prepare, process_main));
+    return judge(make_run(carrier_run, prepare));
 }
 
 static struct {
@@ -101,6 +117,7 @@ static struct {
 static void steer_by_input(void) {
     channel->input.size = (uint32_t)next_input.size;
     if (next_input.size) memcpy(channel->input.bytes, next_input.bytes, next_input.size);
+    fit_input_to_start(&input);
     follow_input(&input);
     feedback_begin(&input);
 }

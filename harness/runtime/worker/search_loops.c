@@ -16,13 +16,13 @@ static _Noreturn void search_exhaustively(void) {
     enum progress progress = PROGRESS_MORE;
     feedback_prepare(FEEDBACK_BLIND);
     exhaustive_prepare();
+    carrier_distrust_all_runs();
     while (progress == PROGRESS_MORE) {
         if (search_run(prepare_tree_run) != VERDICT_GO_ON) leave_process(0);
         progress = exhaustive_advance();
     }
     if (progress == PROGRESS_DIVERGED)
-        require_carrier(CARRIER_FORKED_FIBERS,
-                        "one schedule gave two different runs, so something outlasts a run");
+        require_fork("one schedule gave two different runs, so something outlasts a run");
     // Where there can be no proof, the rest of the budget may still find something.
     if (progress != PROGRESS_EXHAUSTED && channel->outcome.ending == END_PASSED) search_blindly();
     channel->status.exhausted = progress == PROGRESS_EXHAUSTED;

@@ -38,13 +38,12 @@ static void end_debugged_run(void) { leave_process(channel->outcome.ending != EN
 
 void serve(void) {
     struct request *request = &channel->request;
+    carrier_distrust_all_runs();
     for (bool can_go_on = true; can_go_on;) {
         while (request->asked == request->answered) futex_sleep(&request->asked, request->answered, true);
         uint32_t asked = request->asked;
-        if (channel->settings.debug) carrier_run_once(prepare, process_main, end_debugged_run);
-        beat();
-        carrier_distrust();
-        can_go_on = carrier_run(prepare, process_main);
+        if (channel->settings.debug) carrier_run_once(prepare, end_debugged_run);
+        can_go_on = make_run(carrier_run, prepare);
         request->unusable = !can_go_on;
         request->answered = asked;
         futex_wake(&request->answered, true);

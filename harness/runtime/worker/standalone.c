@@ -2,6 +2,7 @@
 // fuzzer target, behaves as libFuzzer's and AFL++'s own do.
 #include "base/system.h"
 #include "carrier/carrier.h"
+#include "carrier/cycle_counter.h"
 #include "guidance/feedback.h"
 #include "models/time/clock.h"
 #include "strategy/strategies.h"
@@ -55,6 +56,8 @@ void set_up_standalone(char **arguments) {
     const char *carrier = LIBC(getenv)(CARRIER_VARIABLE);
     settings->version = CHANNEL_VERSION;
     settings->strategy = STRATEGY_MIX;
+    channel->has_old_inputs = true;
+    if (carrier) channel->restraints = STARTS_AT_MAIN;
     settings->carrier = !carrier                          ? CARRIER_FIBERS
                         : strcmp(carrier, "threads") == 0 ? CARRIER_THREADS
                                                           : CARRIER_FORKED_FIBERS;
@@ -66,9 +69,9 @@ static void print_ending(void) {
 }
 
 void tell_standalone_ending(char **arguments) {
+    trap_cycle_counter(false);
     if (channel->outcome.ending == END_WRONG_CARRIER) {
-        print_to(2, "heddle: starting again with a fork per run, because %s\n",
-                 channel->status.carrier_reason);
+        print_to(2, "heddle: starting again with a fork per run, because %s\n", channel->outcome.message);
         LIBC(setenv)(CARRIER_VARIABLE, channel->status.carrier == CARRIER_THREADS ? "threads" : "fork", 1);
         start_again(arguments);
     } else if (channel->outcome.ending != END_PASSED) {
@@ -95,7 +98,7 @@ static void end_process(void) {
 }
 
 void run_standalone(int argument_count, char **arguments) {
-    if (runs_by_itself()) carrier_run_once(prepare, process_main, end_process);
+    if (runs_by_itself()) carrier_run_once(prepare, end_process);
     process_hide_arguments();
     search_with_fuzzer(LIBC(getenv)("__AFL_SHM_ID") ? ENGINE_AFL : ENGINE_LIBFUZZER, argument_count,
                        arguments);

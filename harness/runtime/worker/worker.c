@@ -1,17 +1,22 @@
 // Takes over where the program would start: after the constructors of its libraries, and before its own.
 #include "worker/worker.h"
 
+#include "base/host/control_blocks.h"
 #include "base/modules.h"
 #include "carrier/carrier.h"
+#include "carrier/cycle_counter.h"
 #include "carrier/fatal_signals.h"
-#include "carrier/heap_contract.h"
+#include "carrier/memory_contract.h"
 #include "guidance/feedback.h"
 #include "models/harness_hooks.h"
 #include "models/model.h"
 #include "models/threads/posix_thread.h"
 #include "scheduler/run_control.h"
 #include "scheduler/stack.h"
+#include "world/world.h"
 
+#include <dlfcn.h>
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -20,7 +25,14 @@ void begin_run(void (*steer)(void)) {
     steer();
     accesses_begin();
     calls_begin();
-    run_add_main_thread();
+    run_start();
+}
+
+bool make_run(bool (*carry)(void (*prepare)(void)), void (*prepare)(void)) {
+    beat();
+    carry(prepare);
+    world_end_run();
+    return !is_process_spoilt();
 }
 
 void give_up(enum ending ending, const char *message) {
@@ -41,29 +53,35 @@ void give_up(enum ending ending, const char *message) {
 static void check_host(void) {
     const char *mismatch = processor_mismatch();
     if (!mismatch) mismatch = c_library_mismatch();
+    if (!mismatch) mismatch = control_blocks_prepare();
     if (mismatch) give_up(END_ERROR, mismatch);
 }
 
-static void choose_carrier(void) {
+static void choose_carrier(char **arguments) {
     struct status *status = &channel->status;
-    carrier_choose(channel->settings.carrier);
-    const char *reason = program_image->is_preloaded ? "the program was not built with heddle-cc"
-                                                     : program_image->needs_threads;
-    if (*reason && carrier_kind() != CARRIER_THREADS && channel->settings.carrier_is_fixed) {
-        require_carrier(CARRIER_THREADS, reason);
-        give_up(END_UNSUPPORTED, NULL);
+    status->carrier = channel->settings.carrier;
+    // Such a sanitizer would not hear of the switches.
+    if (program_image->is_preloaded && dlsym(RTLD_DEFAULT, "__sanitizer_set_report_path")) {
+        status->carrier = CARRIER_THREADS;
+        format_into(status->carrier_reason, sizeof status->carrier_reason,
+                    "the program has a sanitizer that heddle-cc did not give it");
     }
-    if (*reason) carrier_choose(CARRIER_THREADS);
-    status->carrier = (uint8_t)carrier_kind();
-    if (*reason) format_into(status->carrier_reason, sizeof status->carrier_reason, "%s", reason);
+    (void)dlerror();
+    carrier_prepare(status->carrier, process_main, arguments);
 }
+
+static char output_buffer[BUFSIZ];
+PART_OF_RUN_STATE(pending_output, output_buffer);
 
 // Done once here, these would otherwise change the libraries' state in every run.
 static void warm_up(void) {
-    static char output_buffer[BUFSIZ];
     uintptr_t frame = 0;
     walk_stack(&frame, 1);
     claim_to_have_threads();
+    // A program that reaches past heddle to the C library's own malloc then keeps to the memory of brk.
+    LIBC(mallopt)(M_ARENA_MAX, 1);
+    LIBC(mallopt)(M_MMAP_MAX, 0);
+    LIBC(mallopt)(M_TRIM_THRESHOLD, INT32_MAX);
     if (!runs_by_itself()) LIBC(setvbuf)
     (stdout, output_buffer, channel->settings.mode == MODE_SERVE ? _IOLBF : _IOFBF, sizeof output_buffer);
 }
@@ -81,12 +99,15 @@ INTERCEPT(int, __libc_start_main, int (*main)(int, char **, char **), int argume
     note_changed_modules();
     survey_sanitizer_options();
     if (program_image->is_preloaded) note_blind_spot(BLIND_PROGRAM, "");
-    choose_carrier();
+    run_prepare();
+    choose_carrier(arguments);
     process_prepare((struct program_start){main, argument_count, arguments, construct, unload});
     coverage_claim_guards();
     warm_up();
     heap_close_early_blocks();
     if (!runs_by_itself()) catch_faults();
+    world_prepare();
+    watch_cycle_counter();
     list_goals();
     channel->status.started = true;
     if (thread_was_started_early() && !runs_by_itself())

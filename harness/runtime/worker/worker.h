@@ -8,6 +8,8 @@
 // worker.c
 // Starts a run in the process that makes it. `steer` sets the strategy and calls feedback_begin.
 void begin_run(void (*steer)(void));
+// Has the carrier make one, with carrier_run or its like. Returns false if this process can make no more.
+bool make_run(bool (*carry)(void (*prepare)(void)), void (*prepare)(void));
 // Ends a worker that cannot make any run.
 _Noreturn void give_up(enum ending ending, const char *message);
 
@@ -21,6 +23,16 @@ enum verdict search_run(void (*prepare)(void));
 // Loads the fuzzer and hands the process over to it. `arguments` is NULL under heddle.
 _Noreturn void search_with_fuzzer(enum engine engine, int argument_count, char **arguments);
 _Noreturn void search_blindly(void);
+
+// starting_point.c
+// Called before each run of a search.
+enum start_news { START_IS_AS_BEFORE, START_HAS_MOVED, SET_UP_HAS_ENDED_RUN };
+enum start_news review_starting_point(bool is_old_input);
+// Whether runs are made in forks for now, since the set-up may yet go on from the snapshot.
+bool is_trying_clock_starts(void);
+// Changes an input, and its copy in the channel, if it asks for something else than the set-up has done.
+struct input;
+void fit_input_to_start(struct input *input);
 
 // serve.c
 _Noreturn void serve(void);

@@ -29,6 +29,8 @@ json_t *report_value(const struct report *report) {
     set_text(value, "seed", seed);
     json_object_set_new(value, "interrupted", json_boolean(summary->interrupted));
     json_object_set_new(value, "exhaustive", json_boolean(summary->exhaustive));
+    set_text(value, "carrier", carrier_names[summary->carrier]);
+    if (summary->carrier_reason) set_text(value, "carrier_reason", summary->carrier_reason);
     set_shards(value, report);
     for (size_t i = 0; i < report->finding_count; i++)
         json_array_append(findings, report->findings[i]->finding);

@@ -115,18 +115,6 @@ const char *c_library_mismatch(void) {
     return knows_signal_sets() ? NULL : UNKNOWN("sigset_t");
 }
 
-void _pthread_cleanup_push(struct _pthread_cleanup_buffer *buffer, void (*routine)(void *), void *argument);
-void _pthread_cleanup_pop(struct _pthread_cleanup_buffer *buffer, int executes);
-
-void *swap_cleanups(void *list) {
-    struct _pthread_cleanup_buffer buffer;
-    LIBC(_pthread_cleanup_push)(&buffer, NULL, NULL);
-    void *old = buffer.__prev;
-    buffer.__prev = list;
-    LIBC(_pthread_cleanup_pop)(&buffer, 0);
-    return old;
-}
-
 bool has_streams_beside_the_standard_ones(void) {
     extern FILE *_IO_list_all; // the newest first
     return _IO_list_all != stderr;

@@ -79,10 +79,6 @@ HOT struct cleanup_link *link_of_cleanup(__pthread_unwind_buf_t *cleanup) {
     return (struct cleanup_link *)cleanup->__pad;
 }
 HOT void *jump_of_cleanup(__pthread_unwind_buf_t *cleanup) { return cleanup->__cancel_jmp_buf; }
-// printf and its kin link their frames into a list of the kernel thread's, which fibers would tangle. This
-// replaces that list, and returns the old one.
-void *swap_cleanups(void *list);
-
 // Bit n - 1 stands for signal n.
 HOT uint64_t signals_in(const sigset_t *set) { return set->__val[0]; }
 HOT void store_signals(sigset_t *set, uint64_t signals) { set->__val[0] = signals; }
@@ -100,8 +96,6 @@ HOT bool has_bytes_to_read(const FILE *stream) { return stream->_IO_read_ptr < s
 // Before 2.41, a cancel that comes while a thread is in the kernel may act after the call has had its effect.
 bool cancels_completed_calls(void);
 bool has_streams_beside_the_standard_ones(void);
-
-HOT const char *name_in_locale(locale_t locale, int category) { return locale->__names[category]; }
 
 // While glibc says that there is only one thread, libstdc++ counts references without atomics.
 void claim_to_have_threads(void);

@@ -12,9 +12,6 @@ extern const enum sanitizer_kind { SANITIZER_NONE, SANITIZER_THREAD, SANITIZER_A
 #define SANITIZER_INTERCEPTOR(name) __interceptor_##name
 #define DECLARE_SANITIZER_INTERCEPTOR(name) extern char __interceptor_##name[] __attribute__((weak))
 
-int __sanitizer_install_malloc_and_free_hooks(void (*allocated)(const void *, size_t),
-                                              void (*freed)(const void *));
-
 // ThreadSanitizer
 // The program's own calls of these two are wrapped.
 __attribute__((weak, visibility("default"))) void
@@ -28,6 +25,12 @@ void *__tsan_get_current_fiber(void);
 void *__tsan_create_fiber(unsigned flags);
 void __tsan_switch_to_fiber(void *fiber, unsigned flags);
 void __tsan_flush_memory(void);
+void __tsan_init(void);
+// What its own malloc and free call.
+void tell_of_allocation(void *fiber, uintptr_t code, uintptr_t block, size_t size,
+                        bool writes) __asm__("_ZN6__tsan11OnUserAllocEPNS_11ThreadStateEmmmb");
+void tell_of_free(void *fiber, uintptr_t code, uintptr_t block,
+                  bool writes) __asm__("_ZN6__tsan10OnUserFreeEPNS_11ThreadStateEmmb");
 uintptr_t __tsan_testonly_shadow_stack_current_size(void);
 int __tsan_get_report_data(const void *report, const char **description, int *count, int *stack_count,
                            int *access_count, int *location_count, int *mutex_count, int *thread_count,
@@ -42,6 +45,15 @@ void __sanitizer_start_switch_fiber(void **fake_stack, const void *bottom, size_
 void __sanitizer_finish_switch_fiber(void *fake_stack, const void **old_bottom, size_t *old_size);
 void __asan_unpoison_memory_region(const void *address, size_t size);
 void __asan_handle_no_return(void);
+void __asan_init(void);
+void __asan_get_shadow_mapping(size_t *scale, size_t *offset);
+enum { SHADOW_GRANULE = 8, SHADOW_OF_REDZONE = 0xfa, SHADOW_OF_FREED = 0xfd };
+// A page of counters, a byte for each frame, and a stretch for each size of frame.
+static inline size_t size_of_fake_stack(const void *fake_stack) {
+    enum { FRAME_SIZES = 11, HEAD_BYTES = 4096, BYTES_PER_FLAG = 32 };
+    size_t stretch = (size_t)1 << ((const size_t *)fake_stack)[FRAME_SIZES];
+    return HEAD_BYTES + stretch / BYTES_PER_FLAG + FRAME_SIZES * stretch;
+}
 void *__asan_get_current_fake_stack(void);
 void *__asan_addr_is_in_fake_stack(void *fake_stack, uintptr_t address, uintptr_t *begin, uintptr_t *end);
 int __asan_address_is_poisoned(const void *address);

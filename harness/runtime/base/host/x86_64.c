@@ -1,7 +1,11 @@
 // The switch between stacks, and the check of the processor.
 #include "base/host/x86_64.h"
 
+#include <asm/hwcap2.h>
+#include <asm/prctl.h>
 #include <cpuid.h>
+#include <sys/auxv.h>
+#include <sys/syscall.h>
 
 // jump_fcontext comes back with a jump. Entering it with one too keeps the processor's stack of predicted
 // returns in step; otherwise every return after a switch is mispredicted.
@@ -17,7 +21,17 @@ __asm__(".pushsection .text\n"
         ".size jump_to_context, . - jump_to_context\n"
         ".popsection");
 
+static bool may_write_base;
+
+INLINED void set_thread_pointer(char *pointer) {
+    if (UNLIKELY(!may_write_base))
+        system_call_with(SYS_arch_prctl, (const long[6]){ARCH_SET_FS, (long)pointer});
+    else
+        __asm__ volatile("wrfsbase %0" : : "r"(pointer) : "memory");
+}
+
 const char *processor_mismatch(void) {
+    may_write_base = getauxval(AT_HWCAP2) & HWCAP2_FSGSBASE;
     unsigned version = 0, brand = 0, features = 0, older_features = 0;
     __get_cpuid(1, &version, &brand, &features, &older_features);
     return features & bit_POPCNT ? NULL : "the processor lacks the popcnt instruction";
@@ -34,6 +48,25 @@ uintptr_t target_of_stub(uintptr_t code) {
     memcpy(&distance, next + 2, sizeof distance);
     return *(const uintptr_t *)(const void *)(next + 6 + distance);
 }
+
+static bool is_at(const ucontext_t *context, const char *instruction) {
+    return strncmp((const char *)interrupted_code(context), instruction, strlen(instruction)) == 0;
+}
+
+bool is_reading_cycles(const ucontext_t *context) {
+    return is_at(context, CYCLE_INSTRUCTION) || is_at(context, ORDERED_CYCLE_INSTRUCTION);
+}
+
+void give_cycles(ucontext_t *context, uint64_t cycles) {
+    greg_t *registers = context->uc_mcontext.gregs;
+    bool is_ordered = is_at(context, ORDERED_CYCLE_INSTRUCTION);
+    registers[REG_RAX] = (uint32_t)cycles;
+    registers[REG_RDX] = (greg_t)(cycles >> 32);
+    if (is_ordered) registers[REG_RCX] = 0; // the processor's number
+    registers[REG_RIP] += (greg_t)strlen(is_ordered ? ORDERED_CYCLE_INSTRUCTION : CYCLE_INSTRUCTION);
+}
+
+uint64_t read_cycles(void) { return __builtin_ia32_rdtsc(); }
 
 bool follows_pause(uintptr_t code) { return memcmp((const char *)code - 2, "\xf3\x90", 2) == 0; }
 

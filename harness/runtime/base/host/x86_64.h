@@ -25,6 +25,23 @@ HOT long system_call_with(long number, const long arguments[6]) {
     return number;
 }
 
+// What the program can see the address of lies at the same place in every process, whatever else is mapped
+// and although addresses are random. Both sanitizers take this stretch for the program's, and the kernel
+// loads no executable so low.
+enum zone { ZONE_HEAP, ZONE_SCRATCH, ZONE_CONTROL_BLOCKS, ZONE_MAIN_STACK, ZONE_STACKS, ZONE_MAPPINGS };
+HOT struct range zone_range(enum zone zone) {
+    static const uintptr_t gibibytes[] = {0, 64, 80, 96, 98, 228, 340}, first = 0x550000000000;
+    return (struct range){first + (gibibytes[zone] << 30), first + (gibibytes[zone + 1] << 30)};
+}
+
+// Thread-locals lie just below the thread pointer, and the C library's control block just above it.
+HOT char *thread_pointer(void) {
+    char *pointer;
+    __asm__ volatile("mov %%fs:0, %0" : "=r"(pointer));
+    return pointer;
+}
+void set_thread_pointer(char *pointer);
+
 // Debuggers and unwinders stop at the function that says this.
 #define OUTERMOST_FRAME() __asm__ volatile(".cfi_undefined rip")
 HOT void stop_for_debugger(void) { __asm__ volatile("int3"); }
@@ -42,6 +59,11 @@ HOT uintptr_t interrupted_stack(const ucontext_t *context) {
 HOT void set_result_of_system_call(ucontext_t *context, long result) {
     context->uc_mcontext.gregs[REG_RAX] = result;
 }
+HOT void read_system_call(const ucontext_t *context, long arguments[6]) {
+    static const int registers[] = {REG_RDI, REG_RSI, REG_RDX, REG_R10, REG_R8, REG_R9};
+    for (size_t index = 0; index < COUNT_OF(registers); index++)
+        arguments[index] = context->uc_mcontext.gregs[registers[index]];
+}
 // The return address, if the thread had only just made a call.
 HOT uintptr_t interrupted_caller(const ucontext_t *context) {
     return *(const uintptr_t *)interrupted_stack(context);
@@ -51,6 +73,14 @@ HOT uintptr_t interrupted_caller(const ucontext_t *context) {
 // that `before` returns with the caller's own frame and registers.
 #define ENTER_RESULT_OF(before)                                                                              \
     __asm__("push %rdi; push %rsi; push %rsi; call " #before "; pop %rsi; pop %rsi; pop %rdi; jmp *%rax")
+
+// rdtsc and rdtscp.
+#define CYCLE_INSTRUCTION "\x0f\x31"
+#define ORDERED_CYCLE_INSTRUCTION "\x0f\x01\xf9"
+bool is_reading_cycles(const ucontext_t *context);
+// Completes that instruction, with this for its result.
+void give_cycles(ucontext_t *context, uint64_t cycles);
+uint64_t read_cycles(void);
 
 // Where an entry of a procedure linkage table jumps to, or 0 if the code is none.
 uintptr_t target_of_stub(uintptr_t code);
@@ -66,7 +96,7 @@ struct context_switch {
 void *make_fcontext(void *stack_top, size_t size, void (*entry)(struct context_switch));
 struct context_switch jump_to_context(void *context, void *data) __attribute__((visibility("hidden")));
 
-// Returns NULL, or what this processor lacks.
+// Once, before any other of these. Returns NULL, or what this processor lacks.
 const char *processor_mismatch(void);
 
 #endif

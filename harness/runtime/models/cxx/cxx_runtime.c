@@ -42,37 +42,7 @@ INTERCEPT_AS(__cxa_guard_acquire, __wrap___cxa_guard_acquire);
 INTERCEPT_AS(__cxa_guard_abort, __wrap___cxa_guard_abort);
 INTERCEPT_AS(__cxa_guard_release, __wrap___cxa_guard_release);
 
-// libstdc++'s call_once hands its function to pthread_once in two thread-locals. Prebuilt code uses the real
-// ones, which fibers share, and rebuilt code is given a pair per thread.
 #define FROM_LIBSTDCXX extern __attribute__((weak, visibility("default")))
-FROM_LIBSTDCXX __thread void *real_call __asm__("_ZSt11__once_call");
-FROM_LIBSTDCXX __thread void *real_callable __asm__("_ZSt15__once_callable");
-FROM_LIBSTDCXX void __once_proxy(void);
-
-static void *own_call(void) { return self ? &posix_self()->once_handover.call : &real_call; }
-static void *own_callable(void) { return self ? &posix_self()->once_handover.callable : &real_callable; }
-
-struct emulated_variable {
-    size_t size, alignment, number;
-    void *(*address)(void);
-};
-
-EXPORT struct emulated_variable emulated_call __asm__("__emutls_v._ZSt11__once_call") = {.address = own_call};
-EXPORT struct emulated_variable emulated_callable __asm__("__emutls_v._ZSt15__once_callable") = {
-    .address = own_callable};
-
-struct once_handover take_once_handover(void (*routine)(void)) {
-    if (routine != __once_proxy) return (struct once_handover){0};
-    struct once_handover own = posix_self()->once_handover;
-    posix_self()->once_handover.call = NULL;
-    return own.call ? own : (struct once_handover){real_call, real_callable};
-}
-
-void give_once_handover(struct once_handover handover) {
-    if (!handover.call) return;
-    real_call = handover.call;
-    posix_self()->once_handover.callable = real_callable = handover.callable;
-}
 
 // std::ios_base::Init counts its objects, and flushes the standard streams when the last one goes.
 FROM_LIBSTDCXX void construct_streams(void *object) __asm__("_ZNSt8ios_base4InitC1Ev");
@@ -91,10 +61,7 @@ static void excuse_libcxx_streams(void) {
 }
 
 void prepare_cxx_library(void) {
-    void (*make_exception_state)(void) = dlsym(RTLD_DEFAULT, "__cxa_get_globals");
-    (void)dlerror();
-    if (make_exception_state) make_exception_state();
-    if (make_exception_state && races_are_reported) excuse_libcxx_streams();
+    if (races_are_reported) excuse_libcxx_streams();
     if (construct_streams) construct_streams(&(char){0});
 }
 

@@ -2,14 +2,6 @@
 #ifndef HEDDLE_MODELS_CXX_CXX_RUNTIME_H
 #define HEDDLE_MODELS_CXX_CXX_RUNTIME_H
 
-struct once_handover {
-    void *call, *callable;
-};
-
-// Before pthread_once may switch threads, and just before it calls its routine.
-struct once_handover take_once_handover(void (*routine)(void));
-void give_once_handover(struct once_handover handover);
-
 // Does once what the library would otherwise do in each run, such as constructing the standard streams.
 void prepare_cxx_library(void);
 // Flushes them at the end of a run.

@@ -2,6 +2,7 @@
 // with atomics that no race detector sees, so that destroying an object would seem to race with its other
 // users. The linker sends the calls of rebuilt code through here, where the ordering that those atomics give
 // is stated.
+#include "base/run_state.h"
 #include "models/model.h"
 #include "models/threads/posix_thread.h"
 
@@ -35,13 +36,10 @@ static void synchronise(const void *count) {
 
 // Exceptions. The two libraries keep the count in different places, so one token stands for all of them.
 
-static bool exceptions_are_shared;
-
-static void forget_exceptions(void) { exceptions_are_shared = false; }
+RUN_STATE static bool exceptions_are_shared;
 
 static void before_dropping_exception(void *const *pointer) {
     if (!self || !*pointer) return;
-    UNDO_AFTER_RUN(forget_exceptions);
     exceptions_are_shared = true;
     synchronise(&exceptions_are_shared);
 }

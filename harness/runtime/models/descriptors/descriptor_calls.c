@@ -7,6 +7,7 @@
 #include "models/processes/identity.h"
 #include "models/processes/refusals.h"
 #include "models/threads/cancel.h"
+#include "world/world.h"
 
 #include <fcntl.h>
 #include <sys/eventfd.h>
@@ -22,6 +23,7 @@ static int add_pair(int result, const int ends[2]) {
 }
 
 static int make_pipe(int *ends, int flags, uintptr_t code) {
+    end_set_up();
     note_write(ends, 2 * sizeof *ends, code);
     return add_pair(REAL(pipe2)(ends, flags), ends);
 }
@@ -30,11 +32,13 @@ INTERCEPT(int, pipe2, int *ends, int flags) { return make_pipe(ends, flags, CALL
 INTERCEPT(int, pipe, int *ends) { return make_pipe(ends, 0, CALLER); }
 
 INTERCEPT(int, socketpair, int domain, int type, int protocol, int *ends) {
+    end_set_up();
     note_write(ends, 2 * sizeof *ends, CALLER);
     return add_pair(REAL(socketpair)(domain, type, protocol, ends), ends);
 }
 
 INTERCEPT(int, eventfd, unsigned count, int flags) {
+    end_set_up();
     return add_descriptor(REAL(eventfd)(count, flags), DESCRIPTOR_PIPE);
 }
 
@@ -53,6 +57,7 @@ int note_opened(int descriptor, const char *path) {
 INTERCEPT(int, openat, int directory, const char *path, int flags, mode_t mode) {
     char buffer[PATH_SIZE];
     if (self) before_file_call(flags & (O_CREAT | O_TRUNC) ? FILE_LOOKS_AND_CHANGES : FILE_LOOKS, CALLER);
+    if (self && flags & (O_ACCMODE | O_CREAT)) before_changing_file(path);
     if (self) cancellation_point(HERE);
     if (self) path = real_path(path, buffer);
     int descriptor =
@@ -78,13 +83,9 @@ INTERCEPT(int, openat2, int directory, const char *path, const void *how, size_t
     if (self) before_file_call(FILE_LOOKS_AND_CHANGES, CALLER);
     if (self) new_cancellation_point(HERE);
     if (self) path = real_path(path, buffer);
-    return note_opened((int)as_library_result(system_call(SYS_openat2, directory, path, how, size)), path);
-}
-
-void before_replacing(int descriptor) {
-    if (descriptor >= 0 && (descriptor <= STDERR_FILENO || descriptor_predates_run(descriptor)))
-        require_carrier(CARRIER_FORKED_FIBERS,
-                        "the program closes or redirects a descriptor that it was started with");
+    return note_opened((int)as_library_result(world_call(
+                           SYS_openat2, (const long[6]){directory, (long)path, (long)how, (long)size})),
+                       path);
 }
 
 static void before_closing(int descriptor, bool may_cancel, uintptr_t place) {
@@ -111,24 +112,35 @@ static int after_closing(int result) {
 
 INTERCEPT(int, close, int descriptor) {
     PASS_THROUGH(close, descriptor);
+    if (is_own_descriptor(descriptor)) return fail_with(EBADF);
     before_closing(descriptor, true, HERE);
     drop_descriptor(descriptor);
     int result = after_closing(AS_CALLED_FROM(CALLER, REAL(close)(descriptor)));
+    after_closing_file(descriptor);
     cancel_after_call(CALLER);
     return result;
 }
 
+static void close_each(int first, int last) {
+    WITHOUT_CANCEL;
+    for (int descriptor = first; descriptor <= last; descriptor++) {
+        if (is_own_descriptor(descriptor)) continue;
+        if (known_description(descriptor) || descriptor_predates_run(descriptor))
+            intercepted_close(descriptor);
+        else
+            system_call(SYS_close, descriptor);
+    }
+}
+
 INTERCEPT(int, close_range, unsigned first, unsigned last, int flags) {
-    if (self && !((unsigned)flags & CLOSE_RANGE_CLOEXEC)) {
-        require_carrier(CARRIER_FORKED_FIBERS, "the program closes a range of descriptors");
-        WITHOUT_CANCEL;
-        for (unsigned descriptor = first; descriptor <= last && descriptor < (unsigned)descriptor_limit();
-             descriptor++)
-            if (known_description((int)descriptor)) intercepted_close((int)descriptor);
+    if (self && !((unsigned)flags & CLOSE_RANGE_CLOEXEC) && first <= last) {
+        unsigned above = (unsigned)GREATER(descriptor_limit(), descriptor_ceiling());
+        if (first < above) close_each((int)first, (int)LESSER(last, above - 1));
+        if (last < above) return 0;
+        first = GREATER(first, above);
     }
     return fail_with((int)-system_call(SYS_close_range, first, last, flags));
 }
-
 INTERCEPT(void, closefrom, int first) { intercepted_close_range((unsigned)GREATER(first, 0), UINT32_MAX, 0); }
 
 INTERCEPT(int, dup, int original) {

@@ -1,6 +1,8 @@
 // The table of what each descriptor is.
 #include "models/descriptors/descriptor_table.h"
 
+#include "base/run_state.h"
+#include "carrier/carrier.h"
 #include "memory/accesses.h"
 #include "memory/race_search.h"
 #include "models/descriptors/file_calls.h"
@@ -15,11 +17,11 @@
 
 enum { MAX_DESCRIPTORS = 1 << 20, MAX_NESTING = 5 };
 
-static struct entry {
+RUN_STATE static struct entry {
     struct description *description;
     bool was_opened_by_run;
 } * table;
-static size_t limit, capacity;
+RUN_STATE static size_t limit, capacity;
 
 // Steps on any two sockets conflict, as do those on any two files.
 static const char network;
@@ -27,8 +29,8 @@ static const char closings;
 
 static void close_leftovers(void) {
     for (size_t descriptor = 0; descriptor < limit; descriptor++)
-        if (table[descriptor].was_opened_by_run) system_call(SYS_close, descriptor);
-    limit = capacity = 0;
+        if (table[descriptor].was_opened_by_run && !descriptor_predates_run((int)descriptor))
+            system_call(SYS_close, descriptor);
 }
 
 int descriptor_limit(void) { return (int)limit; }
@@ -77,7 +79,9 @@ static struct description *describe(enum descriptor_kind kind) {
 int add_descriptor(int descriptor, enum descriptor_kind kind) {
     if (descriptor < 0 || !self) return descriptor;
     touch(&all_files, true);
-    return enter(descriptor, describe(kind), true);
+    enter(descriptor, describe(kind), true);
+    if (descriptor >= descriptor_ceiling() / 2) end_set_up();
+    return descriptor;
 }
 
 int add_copy(int original, int copy) {

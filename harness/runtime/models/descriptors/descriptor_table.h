@@ -118,7 +118,5 @@ ssize_t read_signals(struct description *description, void *buffer, size_t size)
 // descriptor_calls.c: notes a descriptor that was opened by name, and returns it.
 int note_opened(int descriptor, const char *path);
 bool is_random_device(const char *path);
-// Asks for a fork per run if every run needs this descriptor as it is.
-void before_replacing(int descriptor);
 
 #endif

@@ -13,5 +13,8 @@ enum file_use { FILE_LOOKS = 1, FILE_CHANGES = 2, FILE_LOOKS_AND_CHANGES };
 void order_by_files(enum file_use use);
 // A step, and then that.
 void before_file_call(enum file_use use, uintptr_t code);
+// For a call that is about to make a file, or to open one to write.
+void before_changing_file(const char *path);
+void after_closing_file(int descriptor);
 
 #endif

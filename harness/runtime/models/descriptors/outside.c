@@ -1,6 +1,7 @@
 // Waits for descriptors and children, in virtual time or in real time.
 #include "models/descriptors/outside.h"
 
+#include "base/run_state.h"
 #include "models/descriptors/descriptor_table.h"
 #include "models/model.h"
 #include "models/processes/children.h"
@@ -16,12 +17,10 @@
 #define PATIENCE (10000 * MILLISECOND)
 #define PATIENCE_WITH_CHILDREN (60000 * MILLISECOND)
 
-static struct {
+RUN_STATE static struct {
     int64_t spent_on_answers;
     int64_t deadline, spent_on_deadline; // real time that has passed towards this virtual one
 } state;
-
-static void forget_state(void) { memset(&state, 0, sizeof state); }
 
 static struct watcher *watcher_in(uint32_t slot) {
     const struct wait *wait = threads[slot].is_finished ? NULL : threads[slot].wait;
@@ -78,7 +77,6 @@ void await_prompt_answer(struct watcher *watcher) {
     if (reach_of_watcher(watcher) != REACH_OUTSIDE) return;
     // Polling for another process is no livelock.
     note_unseen_progress();
-    UNDO_AFTER_RUN(forget_state);
     for (int64_t waited = 0;
          !runs_by_itself() && state.spent_on_answers < PROMPT_ANSWERS && !is_ready(watcher);) {
         int64_t slept = nap(watcher, waited);
@@ -131,7 +129,6 @@ static void check_patience(struct prospect prospect, int64_t waited) {
 static bool wait_outside(void) {
     int64_t deadline = next_deadline();
     bool has_deadline = deadline != NO_DEADLINE;
-    UNDO_AFTER_RUN(forget_state);
     if (state.deadline != deadline) state.spent_on_deadline = 0;
     state.deadline = deadline;
     for (int64_t waited = 0;;) {

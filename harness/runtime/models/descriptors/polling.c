@@ -188,6 +188,7 @@ INTERCEPT(int, pselect, int limit, fd_set *reads, fd_set *writes, fd_set *urgent
 }
 
 INTERCEPT(int, epoll_create1, int flags) {
+    end_set_up();
     return add_descriptor(REAL(epoll_create1)(flags), DESCRIPTOR_EPOLL);
 }
 INTERCEPT(int, epoll_create, int size) { return size > 0 ? intercepted_epoll_create1(0) : fail_with(EINVAL); }

@@ -1,8 +1,10 @@
 // Sockets with addresses. One is inside the process if the run itself has called the address.
+#include "base/run_state.h"
 #include "models/descriptors/descriptor_table.h"
 #include "models/model.h"
 #include "models/processes/children.h"
 #include "models/threads/cancel.h"
+#include "world/world.h"
 
 #include <fcntl.h>
 #include <netinet/in.h>
@@ -18,13 +20,8 @@ union address {
 };
 
 // By key_of: the addresses that the run has bound, and those that it has connected or sent to.
-static struct map bound, called;
-static bool has_sockets;
-
-static void forget_addresses(void) {
-    bound = called = (struct map){0};
-    has_sockets = false;
-}
+RUN_STATE static struct map bound, called;
+RUN_STATE static bool has_sockets;
 
 static bool is_internet(const union address *address) {
     return address->any.sa_family == AF_INET || address->any.sa_family == AF_INET6;
@@ -44,12 +41,11 @@ static uintptr_t key_of(const union address *address) {
 static union address address_from(long call, int descriptor) {
     union address address = {.local = {0}};
     socklen_t size = sizeof address;
-    system_call(call, descriptor, &address, &size);
+    world_call(call, (const long[6]){descriptor, (long)&address, (long)&size});
     return address;
 }
 
 static void note_address(struct map *map, const union address *address) {
-    UNDO_AFTER_RUN(forget_addresses);
     if (key_of(address)) *map_place(map, key_of(address)) = map;
 }
 
@@ -116,7 +112,6 @@ void retire_sockets(void) {
 static int add_socket(int descriptor) {
     int yes = 1;
     if (descriptor < 0 || !self) return descriptor;
-    UNDO_AFTER_RUN(forget_addresses);
     has_sockets = true;
     if (!runs_by_itself())
         system_call(SYS_setsockopt, descriptor, IPPROTO_TCP, TCP_NODELAY, &yes, sizeof yes);
@@ -124,6 +119,7 @@ static int add_socket(int descriptor) {
 }
 
 INTERCEPT(int, socket, int domain, int type, int protocol) {
+    end_set_up();
     return add_socket(REAL(socket)(domain, type, protocol));
 }
 
@@ -136,6 +132,7 @@ static int note_bound(int result, int descriptor) {
 INTERCEPT(int, bind, int descriptor, const struct sockaddr *address, socklen_t size) {
     PASS_THROUGH(bind, descriptor, (__CONST_SOCKADDR_ARG){address}, size);
     step(OP_CONTROL, description_of(descriptor)->object, HERE);
+    if (address && key_of((const union address *)address)) world_note_change();
     int result = REAL(bind)(descriptor, (__CONST_SOCKADDR_ARG){address}, size);
     if (result && errno == EADDRINUSE && !runs_by_itself() && !holds(&bound, (const union address *)address))
         end_run(END_UNSUPPORTED, "bind failed on an address that an earlier run or another process holds");

@@ -1,4 +1,5 @@
 // flockfile, and the functions that have to wait for it.
+#include "base/run_state.h"
 #include "models/descriptors/file_calls.h"
 #include "models/descriptors/streams.h"
 #include "models/model.h"
@@ -10,12 +11,9 @@ struct stream_lock {
     uint32_t holder, depth;
 };
 
-static struct map locks; // by stream
-
-static void forget_locks(void) { locks = (struct map){0}; }
+RUN_STATE static struct map locks; // by stream
 
 static struct stream_lock *lock_of(FILE *stream) {
-    UNDO_AFTER_RUN(forget_locks);
     return map_obtain(&locks, (uintptr_t)stream, sizeof(struct stream_lock));
 }
 

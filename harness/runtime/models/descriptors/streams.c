@@ -1,6 +1,8 @@
 // Opening and closing streams.
 #include "models/descriptors/streams.h"
 
+#include "base/run_state.h"
+#include "carrier/carrier.h"
 #include "models/descriptors/descriptor_table.h"
 #include "models/descriptors/file_calls.h"
 #include "models/model.h"
@@ -24,9 +26,7 @@ struct cookie {
     pid_t child;
 };
 
-static struct map cookies; // by stream
-
-static void forget_cookies(void) { cookies = (struct map){0}; }
+RUN_STATE static struct map cookies; // by stream
 
 // Also when the thread is cancelled.
 static void let_go(FILE *const *stream) { let_go_of_stream(*stream); }
@@ -37,22 +37,18 @@ static void let_go(FILE *const *stream) { let_go_of_stream(*stream); }
 
 static ssize_t read_part(void *argument, char *buffer, size_t size) {
     const struct cookie *cookie = argument;
-    void *cleanups = swap_cleanups(NULL);
     HOLD_UNTIL_RETURN(cookie);
     ssize_t done = intercepted_read(cookie->descriptor, buffer, size);
-    swap_cleanups(cleanups);
     return done;
 }
 
 static ssize_t write_all(void *argument, const char *buffer, size_t size) {
     const struct cookie *cookie = argument;
-    void *cleanups = swap_cleanups(NULL);
     HOLD_UNTIL_RETURN(cookie);
     size_t done = 0;
     for (ssize_t more;
          done < size && (more = intercepted_write(cookie->descriptor, buffer + done, size - done)) > 0;)
         done += (size_t)more;
-    swap_cleanups(cleanups);
     return (ssize_t)done;
 }
 
@@ -69,7 +65,6 @@ FILE *open_modelled_stream(int descriptor, const char *mode, pid_t child) {
     *cookie = (struct cookie){stream, descriptor, child};
     give_stream_descriptor(stream, descriptor);
     LIBC(__fsetlocking)(stream, FSETLOCKING_BYCALLER);
-    UNDO_AFTER_RUN(forget_cookies);
     *map_place(&cookies, (uintptr_t)stream) = cookie;
     return stream;
 }
@@ -91,6 +86,7 @@ INTERCEPT(FILE *, fopen, const char *path, const char *mode) {
         return descriptor < 0 ? NULL : open_modelled_stream(descriptor, mode, 0);
     }
     char buffer[PATH_SIZE];
+    if (*mode != 'r' || LIBC(strchr)(mode, '+')) before_changing_file(path);
     before_file_call(*mode == 'r' ? FILE_LOOKS : FILE_LOOKS_AND_CHANGES, CALLER);
     if (!LIBC(strchr)(mode, 'c')) new_cancellation_point(HERE);
     FILE *stream = REAL(fopen)(real_path(path, buffer), mode);
@@ -113,9 +109,12 @@ INTERCEPT(int, fclose, FILE *stream) {
     begin_stream_call(stream, STREAM_FLUSHES, CALLER);
     const struct cookie *cookie = map_find(&cookies, (uintptr_t)stream);
     if (!cookie) {
-        before_replacing(descriptor_of_stream(stream));
-        drop_descriptor(descriptor_of_stream(stream));
-        return REAL(fclose)(stream);
+        int descriptor = descriptor_of_stream(stream);
+        before_replacing(descriptor);
+        drop_descriptor(descriptor);
+        int result = REAL(fclose)(stream);
+        after_closing_file(descriptor);
+        return result;
     }
     // fclose holds the lock on the list of streams, so all that may switch threads is done outside it.
     int failure = LIBC(__fpending)(stream) ? LIBC(fflush)(stream) : 0, error = errno;

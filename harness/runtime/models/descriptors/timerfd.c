@@ -28,6 +28,7 @@ ssize_t read_expirations(int descriptor, void *buffer, size_t size) {
 
 INTERCEPT(int, timerfd_create, clockid_t clock, int flags) {
     PASS_THROUGH(timerfd_create, clock, flags);
+    end_set_up();
     if (flags & ~(TFD_CLOEXEC | TFD_NONBLOCK) || (!is_wait_clock(clock) && clock != CLOCK_BOOTTIME))
         return fail_with(EINVAL);
     int descriptor = add_descriptor(REAL(eventfd)(0, flags), DESCRIPTOR_TIMER);

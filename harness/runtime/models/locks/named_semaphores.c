@@ -1,5 +1,6 @@
 // Named semaphores. Under heddle each run has names of its own, so that runs and workers do not meet one
 // another's semaphores.
+#include "base/run_state.h"
 #include "models/processes/memory_maps.h"
 
 #include <fcntl.h>
@@ -14,9 +15,7 @@ struct named {
     char name[NAME_MAX];
 };
 
-static struct named *names;
-
-static void forget_names(void) { names = NULL; }
+RUN_STATE static struct named *names;
 
 static const char *without_slashes(const char *name) {
     while (*name == '/') name++;
@@ -42,7 +41,6 @@ static sem_t *reopen(struct named *named) {
 
 static sem_t *create(struct named **link, const char *name, mode_t mode, unsigned count) {
     if (count > SEM_VALUE_MAX) return refuse(EINVAL);
-    UNDO_AFTER_RUN(forget_names);
     struct named *named = *link = scratch_allocate(sizeof *named);
     named->mode = mode;
     memcpy(named->name, name, strlen(name));

@@ -1,7 +1,6 @@
 // pthread_once. The state is 0 at first, and minus its thread's id + 1 while the routine runs.
 #include "models/locks/once.h"
 
-#include "models/cxx/cxx_runtime.h"
 #include "models/model.h"
 
 #include <pthread.h>
@@ -14,8 +13,6 @@ static void finish(int *const *state) {
 }
 
 void run_once(int *state, void (*routine)(void), uintptr_t code) {
-    struct once_handover handover =
-        *state == ONCE_DONE ? (struct once_handover){0} : take_once_handover(routine);
     while (*state != ONCE_DONE) {
         step_at_gate((struct gate){OP_ONCE, state, state, place_of(code), NO_DEADLINE, *state >= 0,
                                    (uint32_t)(-*state - 1)});
@@ -24,7 +21,6 @@ void run_once(int *state, void (*routine)(void), uintptr_t code) {
         *state = -(int)self->id - 1;
         close_gate(state);
         __attribute__((cleanup(finish))) int *running = state;
-        give_once_handover(handover);
         CALL_PROGRAM(routine, routine());
         *running = ONCE_DONE;
         return;

@@ -4,6 +4,7 @@
 #include "carrier/carrier.h"
 #include "models/descriptors/outside.h"
 #include "models/model.h"
+#include "models/processes/identity.h"
 #include "models/processes/memory_maps.h"
 #include "models/signals/signals.h"
 #include "models/threads/cancel.h"
@@ -16,7 +17,9 @@ static pid_t *children; // that may still be alive
 static size_t child_count, capacity;
 
 void prepare_for_child(void) {
-    require_carrier(CARRIER_FORKED_FIBERS, "the program starts other processes");
+    end_set_up();
+    require_fork("the program starts other processes");
+    pin_process_for_children();
     started_count++;
     note_blind_spot(BLIND_CHILD, "");
     if (has_shared_memory()) note_blind_spot(BLIND_SHARED_MEMORY, "");

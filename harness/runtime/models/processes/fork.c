@@ -1,5 +1,6 @@
 // fork and its handlers. The child of a fork goes on as a program that runs by itself, with the one thread
 // that forked.
+#include "base/run_state.h"
 #include "carrier/carrier.h"
 #include "carrier/fatal_signals.h"
 #include "models/descriptors/outside.h"
@@ -14,14 +15,11 @@ int __register_atfork(void (*before)(void), void (*in_parent)(void), void (*in_c
 
 enum { BEFORE, IN_PARENT, IN_CHILD, MAX_HANDLERS = 1024 };
 
-// The early ones were added by the constructors of libraries.
 static void (*handlers[MAX_HANDLERS][3])(void);
-static size_t handler_count, early_count;
+RUN_STATE static size_t handler_count;
 
 static bool is_child;
 static char *warning; // shared with the children, under heddle
-
-static void drop_late_handlers(void) { handler_count = early_count; }
 
 INTERCEPT(int, __register_atfork, void (*before)(void), void (*in_parent)(void), void (*in_child)(void),
           void *module) {
@@ -31,10 +29,6 @@ INTERCEPT(int, __register_atfork, void (*before)(void), void (*in_parent)(void),
     handlers[handler_count][BEFORE] = before;
     handlers[handler_count][IN_PARENT] = in_parent;
     handlers[handler_count++][IN_CHILD] = in_child;
-    if (self)
-        UNDO_AFTER_RUN(drop_late_handlers);
-    else
-        early_count = handler_count;
     return 0;
 }
 

@@ -101,11 +101,3 @@ USES_WITH_DOUBLES(gamma_sign, long double, lgammal, (value), long double value)
 USES_WITH_DOUBLES(digits, char *, ecvt, (value, count, point, sign), double value, int count, int *point, int *sign)
 USES_WITH_DOUBLES(digits, char *, fcvt, (value, count, point, sign), double value, int count, int *point, int *sign)
 // clang-format on
-
-// glibc has a buffer for each thread, which fibers would share.
-static char *keep_for_thread(const char *text) {
-    static char texts[THREAD_CEILING][sizeof "255.255.255.255"];
-    return memcpy(texts[self->slot], text, strlen(text) + 1);
-}
-
-AROUND_CALL(inet_ntoa, , result = (long)keep_for_thread((const char *)result))

@@ -17,14 +17,19 @@
 
 long __sysconf(int name);
 
-static pid_t pinned_process; // the real id behind PINNED_ID, which a forked child has to know too
+static pid_t pinned_process; // the real id behind PINNED_ID, once there are children, who have to know it
+RUN_STATE static bool has_told_id;
 
 bool is_pinned(void) { return self && !runs_by_itself(); }
 
 pid_t process_id(void) {
     if (!is_pinned()) return (pid_t)system_call(SYS_getpid);
-    if (!pinned_process) pinned_process = (pid_t)system_call(SYS_getpid);
+    has_told_id = true;
     return PINNED_ID;
+}
+
+void pin_process_for_children(void) {
+    if (is_pinned()) pinned_process = (pid_t)system_call(SYS_getpid);
 }
 
 pid_t kernel_id_of(const struct thread *thread) {
@@ -51,7 +56,7 @@ const char *real_path(const char *path, char buffer[PATH_SIZE]) {
 
 void refuse_pinned_id_in(char *const *arguments) {
     bool has_id = false, looks_for_process = false;
-    for (; pinned_process && arguments && *arguments; arguments++) {
+    for (; has_told_id && arguments && *arguments; arguments++) {
         has_id |= LIBC(strstr)(*arguments, PINNED_TEXT) != NULL;
         looks_for_process |= LIBC(strstr)(*arguments, "kill") || LIBC(strstr)(*arguments, "/proc/");
     }
@@ -77,12 +82,7 @@ INTERCEPT(pid_t, getppid, void) {
 TAKES_PROCESS(getpgid, (process), pid_t process)
 TAKES_PROCESS(getsid, (process), pid_t process)
 TAKES_PROCESS(setpgid, (process, real_process(group)), pid_t process, pid_t group)
-TAKES_PROCESS(sched_getscheduler, (process), pid_t process)
 TAKES_PROCESS(sched_getparam, (process, parameters), pid_t process, struct sched_param *parameters)
-INTERCEPT(int, sched_getattr, pid_t process, void *attributes, unsigned size, unsigned flags) {
-    return fail_with((int)-system_call(SYS_sched_getattr, real_process(process), attributes, size, flags));
-}
-TAKES_PROCESS(getpriority, (kind, (id_t)process), __priority_which_t kind, pid_t process)
 TAKES_PROCESS(clock_getcpuclockid, (process, clock), pid_t process, clockid_t *clock)
 
 void calm_openmp(void) {

@@ -9,6 +9,7 @@
 #include <sys/types.h>
 
 pid_t process_id(void);
+void pin_process_for_children(void);
 // Whether the program is told the same ids and processors in every run.
 bool is_pinned(void);
 pid_t kernel_id_of(const struct thread *thread);

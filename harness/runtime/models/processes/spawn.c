@@ -1,5 +1,6 @@
 // Starting other programs: exec, posix_spawn, system and popen.
 #include "base/modules.h"
+#include "carrier/cycle_counter.h"
 #include "models/descriptors/descriptor_table.h"
 #include "models/descriptors/file_calls.h"
 #include "models/descriptors/streams.h"
@@ -7,6 +8,7 @@
 #include "models/processes/children.h"
 #include "models/processes/identity.h"
 #include "models/signals/signals.h"
+#include "world/world.h"
 
 #include <alloca.h>
 #include <fcntl.h>
@@ -32,13 +34,15 @@ void hide_preload_from_children(void) {
 struct kernel_state {
     uint64_t mask;
     long personality;
+    bool traps_cycles;
 };
 
 // Another program inherits the mask. Its addresses are random again, or the filter on raw system calls would
 // take its code for this program's.
 static struct kernel_state enter_native_state(void) {
+    world_require_real_files();
     struct kernel_state old = {swap_real_mask(posix_self()->blocked_signals),
-                               system_call(SYS_personality, UINT32_MAX)};
+                               system_call(SYS_personality, UINT32_MAX), trap_cycle_counter(false)};
     if (!runs_by_itself() || is_forked_child())
         system_call(SYS_personality, old.personality & ~ADDR_NO_RANDOMIZE);
     return old;
@@ -46,6 +50,7 @@ static struct kernel_state enter_native_state(void) {
 
 static int leave_native_state(struct kernel_state old, int result) {
     swap_real_mask(old.mask);
+    trap_cycle_counter(old.traps_cycles);
     system_call(SYS_personality, old.personality);
     return result;
 }
@@ -113,6 +118,7 @@ static int spawn(__typeof__(posix_spawn) *real, pid_t *result, const char *path,
                  char *const *arguments, char *const *environment) {
     if (!self) return real(result, path, actions, attributes, arguments, environment);
     pid_t child = 0;
+    world_require_real_files();
     prepare_for_child();
     before_file_call(FILE_LOOKS_AND_CHANGES, CALLER);
     refuse_pinned_id_in(arguments);
@@ -159,6 +165,7 @@ static int start_shell(pid_t *child, const char *command, const posix_spawn_file
 
 INTERCEPT(int, system, const char *command) {
     enum { COULD_NOT_EXECUTE = 127 << 8 };
+    if (self) world_require_real_files();
     if (!self || !command || (runs_by_itself() && run->live_count == 1)) return REAL(system)(command);
     pid_t child;
     if (start_shell(&child, command, NULL)) return COULD_NOT_EXECUTE;

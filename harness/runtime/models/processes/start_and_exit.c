@@ -2,7 +2,9 @@
 #include "models/processes/start_and_exit.h"
 
 #include "base/modules.h"
+#include "base/run_state.h"
 #include "carrier/carrier.h"
+#include "models/cxx/cxx_runtime.h"
 #include "models/descriptors/descriptor_table.h"
 #include "models/processes/children.h"
 #include "models/processes/identity.h"
@@ -35,8 +37,8 @@ static struct program_start program;
 static char **environment;
 static constructor *const *constructors, *const *constructors_end;
 static destructor *const *destructors, *const *destructors_end;
-static struct handler *exit_handlers, *quick_exit_handlers;
-static bool destructors_have_run;
+RUN_STATE static struct handler *exit_handlers, *quick_exit_handlers;
+RUN_STATE static bool destructors_have_run;
 
 // Priorities below 101 are the toolchain's. These two mark where its entries end and the program's begin.
 static void last_tool_constructor(void) {}
@@ -82,29 +84,17 @@ void process_prepare(struct program_start start) {
 }
 
 void process_hide_arguments(void) {
-    static char *name_only[2];
+    char **name_only = scratch_allocate(2 * sizeof *name_only);
     name_only[0] = program.arguments[0];
     program.arguments = name_only;
     program.argument_count = 1;
 }
 
-// The program may reorder its arguments and overwrite their text, so each run has a copy.
-static char **copy_arguments(void) {
-    char **arguments = scratch_allocate(((size_t)program.argument_count + 1) * sizeof *arguments);
-    for (int index = 0; index < program.argument_count; index++) {
-        size_t size = strlen(program.arguments[index]) + 1;
-        arguments[index] = memcpy(scratch_allocate(size), program.arguments[index], size);
-    }
-    return arguments;
-}
-
 void process_main(void) {
-    exit_handlers = quick_exit_handlers = NULL;
-    destructors_have_run = false;
     if (UNLIKELY(runs_by_itself())) keep_an_eye_outside();
     threads_begin();
     thread_started();
-    char **arguments = carrier_is_disposable() ? program.arguments : copy_arguments();
+    char **arguments = program.arguments;
     if (program.construct) program.construct(program.argument_count, arguments, environ);
     for (constructor *const *next = constructors; !program.construct && next < constructors_end; next++)
         (*next)(program.argument_count, arguments, environ);
@@ -140,6 +130,7 @@ static void run_handlers(struct handler **list, const void *module, int status) 
 }
 
 static _Noreturn void end_process(int status, uintptr_t code) {
+    end_set_up();
     step(OP_EXIT, NULL, code);
     retire_sockets();
     if (UNLIKELY(children_started())) leave_children();
@@ -155,7 +146,7 @@ static _Noreturn void end_process(int status, uintptr_t code) {
 // A search throws the output away, but not what the program writes to files of its own.
 static void flush_streams(void) {
     if (has_streams_beside_the_standard_ones() || channel->settings.mode != MODE_SEARCH ||
-        carrier_is_disposable())
+        carrier_is_disposable() || has_replaced_descriptors())
         LIBC(fflush)(NULL);
 }
 

@@ -8,6 +8,7 @@
 #include "models/processes/refusals.h"
 #include "models/threads/cancel.h"
 #include "models/threads/posix_thread.h"
+#include "world/world.h"
 
 #include <linux/futex.h>
 
@@ -44,11 +45,11 @@
     X(alarm, int) X(setitimer, int) X(getitimer, int) X(getpid, int) X(getppid, int) X(gettid, int) \
     X(getcpu, int) X(getrandom, long) X(sched_setaffinity, int) X(mmap, long) X(munmap, int) \
     X(mprotect, int) X(execve, int) X(wait4, int) X(chdir, int) X(fchdir, int) X(umask, int) \
-    X(setrlimit, int) X(setpriority, int) X(flock, int) X(semop, int) X(msgsnd, int) X(msgrcv, long)
+    X(setrlimit, int) X(setpriority, int) X(madvise, int) X(sched_setscheduler, int) X(flock, int) X(semop, int) X(msgsnd, int) X(msgrcv, long)
 
 // The same, where the C library declares the wrapper with a union or with variable arguments.
 #define LOOSELY_WRAPPED_CALLS(X) \
-    X(open, int) X(openat, int) X(fcntl, int) X(mremap, long) X(prctl, int) X(openat2, int) X(recvfrom, long) \
+    X(open, int) X(openat, int) X(fcntl, int) X(mremap, long) X(prctl, int) X(openat2, int) X(sched_getattr, int) X(sched_setattr, int) X(recvfrom, long) \
     X(sendto, long) X(bind, int) X(connect, int) X(accept, int) X(accept4, int)
 
 #define REFUSED_CALLS(X) \
@@ -67,6 +68,8 @@ DECLARE_MODEL(sched_getaffinity);
 int intercepted_open(const char *, int, mode_t);
 int intercepted_openat(int, const char *, int, mode_t);
 int intercepted_openat2(int, const char *, const void *, size_t);
+int intercepted_sched_getattr(pid_t, void *, unsigned, unsigned);
+int intercepted_sched_setattr(pid_t, void *, unsigned);
 int intercepted_fcntl(int, int, long);
 void *intercepted_mremap(void *, size_t, size_t, int, void *);
 int intercepted_prctl(int, unsigned long, unsigned long, unsigned long, unsigned long);
@@ -124,7 +127,7 @@ static long call_in_run(long number, long arguments[6], uintptr_t place) {
     if (is_absent(number)) return fail_with(ENOSYS);
     struct route route = (size_t)number < COUNT_OF(routes) ? routes[number] : (struct route){0};
     if (route.refused) refuse_call(route.refused);
-    if (!route.model) return as_library_result(system_call_with(number, arguments));
+    if (!route.model) return as_library_result(world_call(number, arguments));
     // Only the C library's wrappers are cancellation points.
     WITHOUT_CANCEL;
     long result = ((long (*)(long, long, long, long, long, long))route.model)(

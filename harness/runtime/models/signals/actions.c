@@ -1,20 +1,15 @@
 // What the program has asked to be done with each signal, and its masks.
+#include "base/run_state.h"
 #include "carrier/fatal_signals.h"
 #include "models/model.h"
 #include "models/signals/signals.h"
 
 #define UNBLOCKABLE (signal_bit(SIGKILL) | signal_bit(SIGSTOP))
 
-// The early ones were set by the constructors of libraries.
-static struct sigaction actions[NSIG], early_actions[NSIG];
-static uint64_t changed, inherited;
-static bool has_had_handler, has_early_handler;
-
-static void restore_actions(void) {
-    has_had_handler = false;
-    for (; changed; changed &= changed - 1)
-        actions[__builtin_ctzll(changed) + 1] = early_actions[__builtin_ctzll(changed) + 1];
-}
+static struct sigaction actions[NSIG];
+PART_OF_RUN_STATE(all_actions, actions);
+RUN_STATE static uint64_t changed, inherited;
+RUN_STATE static bool has_had_handler;
 
 // Under heddle, a run does not depend on what the shell happened to ignore.
 static void inherit_action(int signal) {
@@ -41,7 +36,7 @@ bool any_signal_has_handler(void) {
     return false;
 }
 
-INLINED bool may_have_handlers(void) { return has_had_handler | has_early_handler; }
+INLINED bool may_have_handlers(void) { return has_had_handler; }
 
 static bool may_interrupt(int signal, const struct sigaction *action) {
     return has_handler(action) && !is_fault_signal(signal);
@@ -49,7 +44,6 @@ static bool may_interrupt(int signal, const struct sigaction *action) {
 
 void set_action(int signal, const struct sigaction *action) {
     has_had_handler |= may_interrupt(signal, action);
-    UNDO_AFTER_RUN(restore_actions);
     changed |= signal_bit(signal);
     actions[signal] = *action;
     actions[signal].sa_mask = (sigset_t){{signals_in(&action->sa_mask) & ~UNBLOCKABLE}};
@@ -63,8 +57,8 @@ static bool is_reserved(int signal) { return signal >= __SIGRTMIN && signal < SI
 
 INTERCEPT(int, sigaction, int signal, const struct sigaction *action, struct sigaction *old) {
     if (!channel && action && is_signal(signal)) {
-        actions[signal] = early_actions[signal] = *action;
-        has_early_handler |= may_interrupt(signal, action);
+        actions[signal] = *action;
+        has_had_handler |= may_interrupt(signal, action);
     }
     PASS_THROUGH(sigaction, signal, action, old);
     if (!is_signal(signal) || is_reserved(signal) || (action && signal_bit(signal) & UNBLOCKABLE))
@@ -116,7 +110,9 @@ uint64_t swap_signal_mask(uint64_t mask) {
 INTERCEPT(int, pthread_sigmask, int how, const sigset_t *set, sigset_t *old) {
     PASS_THROUGH(pthread_sigmask, how, set, old);
     if (set && how != SIG_BLOCK && how != SIG_UNBLOCK && how != SIG_SETMASK) return EINVAL;
+    posix_self()->about_to_block = set && how != SIG_UNBLOCK ? signals_in(set) & ~UNBLOCKABLE : 0;
     if (set) step(OP_SIGNAL_MASK, &posix_self()->blocked_signals, HERE);
+    posix_self()->about_to_block = 0;
     uint64_t mask = posix_self()->blocked_signals, given = set ? signals_in(set) : 0;
     note_write(old, sizeof mask, CALLER);
     if (old) store_signals(old, mask);

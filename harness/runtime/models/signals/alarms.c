@@ -1,4 +1,5 @@
 // alarm, setitimer and timer_create. All of their clocks run in virtual time.
+#include "base/run_state.h"
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/signals/signals.h"
@@ -17,10 +18,8 @@ struct posix_timer {
 
 // Those of setitimer come first. A timer_t is an index.
 enum { INTERVAL_TIMERS = 3 };
-static struct posix_timer **created;
-static size_t created_count, capacity;
-
-static void forget_created(void) { created_count = capacity = 0; }
+RUN_STATE static struct posix_timer **created;
+RUN_STATE static size_t created_count, capacity;
 
 static void *notify_in_thread(void *argument) {
     const struct sigevent *event = argument;
@@ -58,7 +57,6 @@ static void step_on_timers(uintptr_t place) {
     static const int signals[] = {
         [ITIMER_REAL] = SIGALRM, [ITIMER_VIRTUAL] = SIGVTALRM, [ITIMER_PROF] = SIGPROF};
     step(OP_CONTROL, &created, place);
-    UNDO_AFTER_RUN(forget_created);
     while (created_count < INTERVAL_TIMERS)
         add_timer(created_count == ITIMER_REAL ? CLOCK_MONOTONIC : CLOCK_PROCESS_CPUTIME_ID,
                   (struct sigevent){.sigev_signo = signals[created_count]});

@@ -1,5 +1,6 @@
 // The program's handlers for real faults, and the jumps that leave a handler. sigsetjmp saves the kernel's
 // mask, so the virtual one is kept in the buffer beside it.
+#include "base/run_state.h"
 #include "carrier/fatal_signals.h"
 #include "memory/handlers.h"
 #include "models/model.h"
@@ -11,15 +12,13 @@
 
 enum { MAX_REPEATS = 1000 };
 
-static struct {
+RUN_STATE static struct {
     const struct thread *handling; // fibers share one stack for real signals
     uintptr_t code;
     const void *address;
     uint64_t step;
     uint32_t repeats;
 } fault;
-
-static void forget_fault(void) { memset(&fault, 0, sizeof fault); }
 
 // A handler that returns and has mended nothing would be called for ever.
 static bool keeps_repeating(const siginfo_t *information, const ucontext_t *context) {
@@ -39,7 +38,6 @@ static bool offer(int signal, siginfo_t *information, void *context) {
         note_arrival(signal, information, context);
         return true;
     }
-    UNDO_AFTER_RUN(forget_fault);
     if (keeps_repeating(information, context)) return false;
     if (fault.handling && fault.handling != self)
         end_run(END_UNSUPPORTED, "two threads are in the program's handlers for faults at once");
@@ -66,7 +64,7 @@ void enter_sigsetjmp(void) { ENTER_RESULT_OF(before_sigsetjmp); }
 
 static void before_jump(struct __jmp_buf_tag *buffer) {
     if (!self) return;
-    if (fault.handling == self) forget_fault();
+    if (fault.handling == self) memset(&fault, 0, sizeof fault);
     abandon_handlers();
     if (jump_restores_mask(buffer)) swap_signal_mask(*spare_word_of_jump(buffer));
 }
@@ -74,7 +72,11 @@ static void before_jump(struct __jmp_buf_tag *buffer) {
 // The checked form would take the stack of a fiber for a stale one.
 INTERCEPT(void, siglongjmp, struct __jmp_buf_tag *buffer, int value) {
     before_jump(buffer);
+    // ThreadSanitizer needs to hear of it only for its stacks, and may know nothing of a place that was saved
+    // before the snapshot.
+    if (races_are_reported && self && !run->is_tracing && !runs_by_itself()) LIBC(siglongjmp)(buffer, value);
     REAL(siglongjmp)(buffer, value);
 }
 INTERCEPT_AS(siglongjmp, longjmp);
+INTERCEPT_AS(siglongjmp, _longjmp);
 INTERCEPT_AS(siglongjmp, __longjmp_chk);

@@ -4,6 +4,7 @@
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/signals/signals.h"
+#include "world/world.h"
 
 static _Atomic uint64_t arrived;
 static siginfo_t arrivals[NSIG];
@@ -41,7 +42,8 @@ static void mirror(int signal) {
     // In a program that runs by itself, a call that really blocks has to return for a handler to run.
     if (!runs_by_itself() || !has_handler(action)) flags |= SA_RESTART;
     if (is_fault_signal(signal)) {
-        if (runs_by_itself()) LIBC(sigaction)(signal, action, NULL);
+        if (runs_by_itself() && (signal != SIGSYS || !world_is_private()))
+            LIBC(sigaction)(signal, action, NULL);
     } else if (signal == SAMPLE_SIGNAL && has_entered_libraries()) {
         return;
     } else if (action->sa_handler == SIG_IGN) {

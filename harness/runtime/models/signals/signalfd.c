@@ -39,6 +39,7 @@ ssize_t read_signals(struct description *description, void *buffer, size_t size)
 
 INTERCEPT(int, signalfd, int descriptor, const sigset_t *mask, int flags) {
     PASS_THROUGH(signalfd, descriptor, mask, flags);
+    end_set_up();
     if (flags & ~(SFD_CLOEXEC | SFD_NONBLOCK)) return fail_with(EINVAL);
     if (descriptor == -1) descriptor = add_descriptor(REAL(eventfd)(0, flags), DESCRIPTOR_SIGNALS);
     if (descriptor == -1) return -1;

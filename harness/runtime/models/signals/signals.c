@@ -1,6 +1,7 @@
 // Sending signals, keeping them pending and delivering them.
 #include "models/signals/signals.h"
 
+#include "base/run_state.h"
 #include "carrier/fatal_signals.h"
 #include "memory/handlers.h"
 #include "models/model.h"
@@ -16,17 +17,12 @@ struct pending_signal {
 };
 
 // As in Linux, one thread is told of each, and whichever looks first takes it.
-static struct pending_signal *for_process;
+RUN_STATE static struct pending_signal *for_process;
 
 // An entry is a token for the order that its signal gives, so only a run with very many uses them again.
 enum { FRESH_ENTRIES = 1024 };
-static struct pending_signal *spare;
-static size_t entry_count;
-
-static void forget_entries(void) {
-    for_process = spare = NULL;
-    entry_count = 0;
-}
+RUN_STATE static struct pending_signal *spare;
+RUN_STATE static size_t entry_count;
 
 static uint64_t signals_on(const struct pending_signal *list) {
     uint64_t signals = 0;
@@ -149,7 +145,6 @@ bool send_signal(const struct thread *thread, const siginfo_t *information) {
     bool is_awaited = target && target->awaited_signals & signal_bit(signal);
     bool is_blocked = !target || target->blocked_signals & signal_bit(signal);
     if (!is_blocked && !is_awaited && is_ignored(signal)) return true;
-    UNDO_AFTER_RUN(forget_entries);
     expect_interruptions();
     bool is_kept_by_process = !target || (is_for_process && !run->is_in_format_1);
     bool is_new = add_pending(is_kept_by_process ? &for_process : &target->pending_signals, information);
@@ -207,9 +202,14 @@ void deliver_signals(void) {
     struct posix_thread *me = posix_self();
     siginfo_t information;
     if (me->is_signalled) touch(&for_process, false);
+    // One that comes while the thread is in the call that blocks it is left to the other threads.
+    uint64_t left =
+        me->is_signalled ? me->about_to_block & ~me->blocked_signals & signals_on(for_process) : 0;
+    if (left && !vary(OP_SIGNAL_TIMING, 2)) left = 0;
+    me->about_to_block = 0;
     while (me->pending_signals || for_process) {
         uint64_t wanted = ~(me->blocked_signals | me->awaited_signals);
-        if (!take_either(wanted, me->is_signalled ? wanted : 0, &information)) break;
+        if (!take_either(wanted, me->is_signalled ? wanted & ~left : 0, &information)) break;
         ucontext_t context = {.uc_sigmask = {{me->blocked_signals}}};
         if (has_handler(action_of(information.si_signo)))
             run_handler(&information, &context);

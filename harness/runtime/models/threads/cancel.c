@@ -1,20 +1,16 @@
 // pthread_cancel, and the sleeps that it or a signal may end.
 #include "models/threads/cancel.h"
 
+#include "base/run_state.h"
 #include "memory/handlers.h"
 #include "memory/race_search.h"
 #include "models/model.h"
 #include "models/signals/signals.h"
 
 static const char cancels;
-static bool has_interruptions;
+RUN_STATE static bool has_interruptions;
 
-static void forget_interruptions(void) { has_interruptions = false; }
-
-void expect_interruptions(void) {
-    UNDO_AFTER_RUN(forget_interruptions);
-    has_interruptions = true;
-}
+void expect_interruptions(void) { has_interruptions = true; }
 
 bool may_be_interrupted(void) { return has_interruptions; }
 

@@ -1,5 +1,6 @@
 // Keys, and the destructors of C++ thread-locals. Keys are modelled outside runs too, because libraries make
 // them in their constructors. Only the sanitizer's own are real.
+#include "base/run_state.h"
 #include "models/model.h"
 #include "models/threads/posix_thread.h"
 
@@ -23,30 +24,16 @@ struct local_destructor {
     void *object;
 };
 
-static struct key keys[KEY_LIMIT], early_keys[KEY_LIMIT];
-static struct key_value early_values[KEY_LIMIT];
-static size_t key_count = REAL_KEYS, early_count = REAL_KEYS;
-
-static void restore_keys(void) {
-    memcpy(keys, early_keys, key_count * sizeof *keys);
-    key_count = early_count;
-}
-
-static void note_changed_key(pthread_key_t key) {
-    key_count = GREATER(key_count, key + (size_t)1);
-    if (self) {
-        UNDO_AFTER_RUN(restore_keys);
-        return;
-    }
-    early_keys[key] = keys[key];
-    early_count = key_count;
-}
+static struct key keys[KEY_LIMIT];
+PART_OF_RUN_STATE(all_keys, keys);
+RUN_STATE static size_t key_count = REAL_KEYS;
+static struct key_value early_values[KEY_LIMIT]; // set by the constructors of libraries
 
 void keys_begin(void) {
-    if (early_count == REAL_KEYS) return;
+    if (key_count == REAL_KEYS) return;
     struct posix_thread *me = posix_self();
-    me->key_values = scratch_grow(NULL, early_count, &me->key_capacity, sizeof *early_values);
-    memcpy(me->key_values, early_values, early_count * sizeof *early_values);
+    me->key_values = scratch_grow(NULL, key_count, &me->key_capacity, sizeof *early_values);
+    memcpy(me->key_values, early_values, key_count * sizeof *early_values);
 }
 
 static bool exists(pthread_key_t key) { return key < KEY_LIMIT && keys[key].generation % 2; }
@@ -63,7 +50,7 @@ int key_create(pthread_key_t *result, void (*destructor)(void *)) {
     while (exists(key)) key++;
     if (key == KEY_LIMIT) return EAGAIN;
     keys[key] = (struct key){destructor, keys[key].generation + 1};
-    note_changed_key(key);
+    key_count = GREATER(key_count, key + (size_t)1);
     *result = key;
     return 0;
 }
@@ -71,7 +58,6 @@ int key_create(pthread_key_t *result, void (*destructor)(void *)) {
 int key_delete(pthread_key_t key) {
     if (!exists(key)) return EINVAL;
     keys[key].generation++;
-    note_changed_key(key);
     return 0;
 }
 

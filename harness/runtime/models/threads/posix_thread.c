@@ -1,6 +1,7 @@
 // Creating, joining, detaching and ending threads.
 #include "models/threads/posix_thread.h"
 
+#include "base/run_state.h"
 #include "carrier/carrier.h"
 #include "models/locks/mutex.h"
 #include "models/model.h"
@@ -15,11 +16,12 @@
 enum { SLOT_SHIFT = 8, ID_SHIFT = 21 };
 
 struct posix_thread posix_threads[THREAD_CEILING];
+PART_OF_RUN_STATE(main_posix_thread, posix_threads[0]);
 
 static bool has_early_thread;
 static pthread_t main_handle;
 static size_t default_stack_size;
-static struct {
+RUN_STATE static struct {
     uint32_t spare_count;
     bool is_decided, are_reused;
 } handles;
@@ -32,7 +34,6 @@ void threads_begin(void) {
         LIBC(pthread_attr_getstacksize)(&defaults, &default_stack_size);
     }
     posix_threads[0] = (struct posix_thread){.handle = main_handle, .stack_size = default_stack_size};
-    handles = (__typeof__(handles)){0};
     keys_begin();
 }
 
@@ -88,6 +89,7 @@ void thread_end(void *result) {
     if (has_destructors()) step_before_call(OP_DESTRUCTORS, me, me->routine);
     run_local_destructors();
     run_key_destructors();
+    posix_self()->about_to_block = UINT64_MAX;
     step(OP_FINISH, me, me->routine);
     if (run->live_count == 1U + timer_keeper_is_alive()) process_exit(0, me->routine);
     if (UNLIKELY(posix_self()->robust_mutexes)) abandon_robust_mutexes();
@@ -112,12 +114,14 @@ static void run_thread(void) {
 
 int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct posix_thread start,
                   uintptr_t code) {
+    end_set_up();
     start.stack_size = default_stack_size;
     start.blocked_signals |= posix_self()->blocked_signals;
     if (UNLIKELY(is_forked_child()) && !start.is_timer_keeper) warn_parent("a thread is started");
     start.policy = posix_self()->policy;
     start.processors = posix_self()->processors;
     start.priority = posix_self()->priority;
+    start.least_niceness = posix_self()->least_niceness;
     int error = attributes ? apply_attributes(attributes, &start) : 0;
     if (error) return error;
     memcpy(start.name, posix_self()->name, sizeof start.name);

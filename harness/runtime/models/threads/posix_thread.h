@@ -2,7 +2,6 @@
 #ifndef HEDDLE_MODELS_THREADS_POSIX_THREAD_H
 #define HEDDLE_MODELS_THREADS_POSIX_THREAD_H
 
-#include "models/cxx/cxx_runtime.h"
 #include "models/time/clock.h"
 #include "scheduler/run.h"
 
@@ -27,6 +26,7 @@ struct posix_thread {
     size_t stack_size;
     char name[16];
     int policy, priority;
+    uint8_t least_niceness;           // plus 20
     const cpu_set_t *processors;      // NULL for all
     __pthread_unwind_buf_t *cleanups; // innermost first
     struct _Unwind_Exception *unwinding;
@@ -34,11 +34,11 @@ struct posix_thread {
     size_t key_capacity;
     struct local_destructor *local_destructors, *late_destructors;
     uint64_t blocked_signals, awaited_signals;
+    uint64_t about_to_block; // at its present step
     struct pending_signal *pending_signals;
     const stack_t *signal_stack;
     const void *left_wait; // the condition or barrier that it has left to run a handler, until a notify comes
     pthread_mutex_t *robust_mutexes;
-    struct once_handover once_handover;
 };
 
 // By slot. Each family of models changes only the fields that are about its own calls.

@@ -1,11 +1,13 @@
 // The clocks, the sleep family and yields.
 #include "models/time/clock.h"
 
+#include "base/run_state.h"
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/threads/cancel.h"
 #include "models/time/timers.h"
 #include "scheduler/blind_spots.h"
+#include "world/world.h"
 
 #include <sched.h>
 #include <sys/time.h>
@@ -30,19 +32,16 @@ void start_clocks_from_real_time(void) {
 }
 
 // What this run has made of the starts above.
-static struct {
+RUN_STATE static struct {
     bool is_chosen;
     int64_t fraction, wall_steps;
 } shift;
-
-static void forget_shift(void) { shift = (__typeof__(shift)){0}; }
 
 // A deadline that lacks its carry shows only late in a second, and a difference that lacks its borrow only
 // across the end of one.
 COLD static void choose_start(void) {
     static const int64_t fractions[] = {0,         999900000, 999000000, 990000000,
                                         900000000, 750000000, 500000000, 250000000};
-    UNDO_AFTER_RUN(forget_shift);
     shift.is_chosen = true;
     touch(&run->now, true);
     uint32_t option = vary(OP_CLOCK_START, COUNT_OF(fractions));
@@ -75,6 +74,9 @@ static int64_t start_of(clockid_t clock) {
     int64_t start = is_wall_clock(clock) ? real_start + shift.wall_steps : monotonic_start;
     return (is_processor_clock(clock) ? 0 : start + shift.fraction) - self->unnoticed_time;
 }
+
+int64_t wall_clock_start(void) { return real_start; }
+int64_t wall_clock_now(void) { return real_start + shift.wall_steps + shift.fraction + run->now; }
 
 struct timespec timespec_of(int64_t nanoseconds) {
     return (struct timespec){nanoseconds / BILLION, nanoseconds % BILLION};

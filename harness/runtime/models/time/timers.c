@@ -1,12 +1,13 @@
 // The list of timers, and the thread that expires them.
 #include "models/time/timers.h"
 
+#include "base/run_state.h"
 #include "models/model.h"
 #include "models/processes/children.h"
 #include "models/signals/signals.h"
 
-static struct timer *timers;
-static const struct thread *keeper;
+RUN_STATE static struct timer *timers;
+RUN_STATE static const struct thread *keeper;
 
 void note_timer_keeper(const struct thread *thread) { keeper = thread; }
 
@@ -92,7 +93,6 @@ static void *keep_timers(void *unused) {
 
 static void start_keeper(uintptr_t code) {
     pthread_t handle;
-    UNDO_AFTER_RUN(forget_timers);
     thread_create(&handle, NULL,
                   (struct posix_thread){.routine = keep_timers,
                                         .is_detached = true,

@@ -64,7 +64,7 @@ static bool is_in_control(void) {
 static bool seeks_races(void) { return tree->reduction == REDUCE_BY_RACES && tree->depth > tree->repeated; }
 
 static void pass_node(const struct node *node, uint32_t width) {
-    if (!state.is_at_top) return;
+    if (!state.is_at_top || width == 1) return;
     state.branches = LESSER(state.branches * width, (uint64_t)SHARED_BRANCHES);
     state.path = mix(state.path, node->taken + 1);
 }
@@ -254,7 +254,7 @@ static uint32_t next(struct turn turn) {
 }
 
 void follow_tree(void) {
-    state = (__typeof__(state)){.is_at_top = tree->parts > 1, .branches = 1};
+    state = (__typeof__(state)){.choices = standing->choices, .is_at_top = tree->parts > 1, .branches = 1};
     strategy = (struct strategy){.next = next,
                                  .choose = choose_option,
                                  .touched = use_object,
@@ -262,6 +262,7 @@ void follow_tree(void) {
                                  .freed = use_freed_memory};
     use_strategy(&strategy);
     tree->depth = tree->step_count = 0;
+    tree->steps_seen = run->steps;
     tree->is_cut = false;
     memset(tree->last_steps, 0, sizeof tree->last_steps);
     watch_atomics();

@@ -1,5 +1,6 @@
 // hostile WAY [faulty]: does something drastic to its process, and checks that no earlier run has. Two
-// threads then race for a lock; with "faulty", it asserts which of them wins.
+// threads then race for a lock; with "faulty", it asserts which of them wins. With -DLATE it has had a thread
+// before, so that none of this is part of its set-up.
 #include <assert.h>
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -11,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -38,7 +40,25 @@ static void change_mask(void) { assert(umask(0777) != 0777); }
 static void change_limit(void) {
     struct rlimit limit;
     assert(getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur != 77);
+    setrlimit(RLIMIT_NOFILE, &(struct rlimit){77, limit.rlim_max});
+}
+
+static void lower_hard_limit(void) {
+    change_limit();
     setrlimit(RLIMIT_NOFILE, &(struct rlimit){77, 77});
+}
+
+static void be_nice(void) {
+    int niceness = getpriority(PRIO_PROCESS, 0), signal = 0;
+    assert(prctl(PR_GET_PDEATHSIG, &signal) == 0 && signal != SIGUSR1 && prctl(PR_GET_DUMPABLE) == 1);
+    assert(niceness < 19 && nice(19) == 19 && getpriority(PRIO_PROCESS, 0) == 19);
+    assert(!prctl(PR_SET_PDEATHSIG, SIGUSR1) && !prctl(PR_SET_DUMPABLE, 0) && !prctl(PR_SET_TIMERSLACK, 1));
+}
+
+static void move_break(void) {
+    char *more = sbrk(sizeof page);
+    assert(!more[100] && !more[sizeof page - 1]);
+    memset(more, 1, sizeof page);
 }
 
 static void change_environment(void) {
@@ -129,6 +149,9 @@ int main(int count, char **arguments) {
                 {"change-directory", change_directory},
                 {"change-mask", change_mask},
                 {"change-limit", change_limit},
+                {"lower-hard-limit", lower_hard_limit},
+                {"be-nice", be_nice},
+                {"move-break", move_break},
                 {"change-environment", change_environment},
                 {"change-locale", change_locale},
                 {"load-library", load_library},
@@ -141,9 +164,13 @@ int main(int count, char **arguments) {
                 {"fatal-repeat-fault", repeat_fault},
                 {"fatal-pass-fault-on", pass_fault_on},
                 {"fatal-corrupt-heap", corrupt_heap}};
+    pthread_t other;
+#ifdef LATE
+    pthread_create(&other, NULL, compete, NULL);
+    pthread_join(other, NULL);
+#endif
     for (size_t index = 0; index < sizeof ways / sizeof *ways; index++)
         if (strcmp(arguments[1], ways[index].name) == 0) ways[index].routine();
-    pthread_t other;
     pthread_create(&other, NULL, compete, "other");
     compete("main");
     pthread_join(other, NULL);

@@ -1,0 +1,39 @@
+// The runtime's own variables that belong to a run. Like the program's, they are put back before each run as
+// they were at the snapshot. All the others last as long as the process.
+#ifndef HEDDLE_RUN_STATE_H
+#define HEDDLE_RUN_STATE_H
+
+#include "base/common.h"
+
+// For small variables, which lie together and are copied in one piece.
+#define RUN_STATE __attribute__((used, section("heddle_run_state")))
+
+// For a large variable, or the main thread's element of an array. It costs nothing until a run writes it.
+struct run_state_part {
+    const void *address;
+    size_t size;
+};
+#define PART_OF_RUN_STATE(name, lvalue)                                                                      \
+    __attribute__((used, section("heddle_run_state_parts"),                                                  \
+                   aligned(8))) static struct run_state_part name = {&(lvalue), sizeof(lvalue)}
+
+// Asks for `undo` to be called once when this run is over, before any memory is put back. It is for what a
+// copy cannot restore. Whatever was asked before the snapshot is dropped.
+struct undo {
+    void (*undo)(void);
+    struct undo *next;
+    bool is_asked;
+};
+void ask_undo(struct undo *undo);
+#define UNDO_AFTER_RUN(function)                                                                             \
+    do {                                                                                                     \
+        static struct undo undo_entry = {.undo = (function)};                                                \
+        if (!undo_entry.is_asked) ask_undo(&undo_entry);                                                     \
+    } while (0)
+
+// For the carrier.
+typedef void range_visitor(struct range range);
+void run_state_take_snapshot(range_visitor *keep);
+void run_state_undo(void);
+
+#endif

@@ -1,0 +1,51 @@
+// Who allocated and freed each block, for the trace.
+#include "sanitizer/heap_record.h"
+
+#include "memory/heap.h"
+#include "scheduler/scheduler.h"
+
+struct block {
+    struct range range;
+    uint32_t allocator, freer, allocation_stack, free_stack;
+};
+
+RUN_STATE static struct map blocks; // the latest at each address
+
+void trace_allocation(struct range range) {
+    struct block *block = map_obtain(&blocks, range.begin, sizeof *block);
+    *block = (struct block){range, self->id, NO_THREAD, trace_busy_stack(place_of(range_size(range))), 0};
+}
+
+void trace_free(uintptr_t address) {
+    struct block *block = map_find(&blocks, address);
+    if (!block) return;
+    block->freer = self->id;
+    block->free_stack = trace_busy_stack(place_of(range_size(block->range)));
+}
+
+void trace_heap_block(uintptr_t address) {
+    enum { BESIDE = 32 };
+    const struct block *found = NULL;
+    for (size_t entry = 0; blocks.entries && entry <= blocks.mask; entry++) {
+        const struct block *block = blocks.entries[entry].value;
+        if (!block ||
+            !range_holds((struct range){block->range.begin - BESIDE, block->range.end + BESIDE}, address))
+            continue;
+        if (!found || range_holds(block->range, address) ||
+            (!range_holds(found->range, address) && block->range.begin <= address))
+            found = block;
+    }
+    if (!found) return;
+    struct event event = {.kind = EVENT_ALLOCATED,
+                          .thread = found->allocator,
+                          .other = NO_THREAD,
+                          .stack = found->allocation_stack,
+                          .object = found->range.begin,
+                          .value = (int64_t)(found->range.end - found->range.begin)};
+    trace_append(event);
+    if (found->freer == NO_THREAD) return;
+    event.kind = EVENT_FREED;
+    event.thread = found->freer;
+    event.stack = found->free_stack;
+    trace_append(event);
+}
