@@ -18,6 +18,8 @@ enum {
     COSTLY_RACE_SEARCH = 1 << 20, // accesses
     RUNS_PER_COSTLY_SEARCH = 16,
     RUNS_PER_PROFILE = 256,
+    FIRST_STUDIES = 16,
+    FEW_THREADS = 16,
     FIRST_REOPENING = 1 << 14,
     EXTRA_INPUTS = 256, // for each kind of state, after a reopening
 };
@@ -44,7 +46,7 @@ static const uint32_t input_limits[FEATURE_KINDS] = {
 static struct knowledge {
     struct run_result result;
     uint32_t cut_count, cuts[MAX_CUTS];
-    uint64_t runs, next_race_search;
+    uint64_t runs, next_race_search, next_study;
     uint32_t inputs_added[FEATURE_KINDS];
     struct credit credit;
     uint8_t credited[1 << FEATURE_BITS]; // the best promptness with which an input reaches it, or 0
@@ -192,6 +194,10 @@ void observe_end(void) {
     if (is_looking_for_races && race_search_cost().accesses > COSTLY_RACE_SEARCH)
         knowledge->next_race_search =
             knowledge->runs + 1 + LESSER(2 * knowledge->runs, (uint64_t)RUNS_PER_COSTLY_SEARCH);
+    // A study costs more with each thread, and such runs are the ones that keep having news.
+    if ((is_looking_for_races || now.is_profiled) && run->slot_count > FEW_THREADS &&
+        knowledge->runs > FIRST_STUDIES)
+        knowledge->next_study = knowledge->runs + run->slot_count / 2;
     knowledge->result.departures = channel->recording.count;
     if (now.is_profiled && channel->outcome.ending == END_PASSED)
         profile_end(&advice_in(channel)->profile, channel->outcome.fingerprint + knowledge->runs);
@@ -213,7 +219,7 @@ static void learn_racy_code(uintptr_t code) {
 // The first runs, and a thinning sample of the rest.
 static bool is_worth_study(uint64_t period) {
     uint64_t runs = knowledge->runs;
-    return runs < 16 || runs % period == 0 || (runs < 16 * period && runs % 16 == 0);
+    return runs < FIRST_STUDIES || runs % period == 0 || (runs < 16 * period && runs % 16 == 0);
 }
 
 void feedback_begin(const struct input *input) {
@@ -230,11 +236,12 @@ void feedback_begin(const struct input *input) {
                             .lists_features = mode == FEEDBACK_PREFIX || mode == FEEDBACK_WHOLE,
                             .looks_closely = input->header.flags & INPUT_CLOSE_LOOK,
                             .prefix_length = proposes ? input->header.prefix_length : UINT32_MAX};
-    now.is_profiled = is_proposed || is_worth_study(RUNS_PER_PROFILE);
+    bool may_study = knowledge->runs >= knowledge->next_study;
+    now.is_profiled = may_study && (is_proposed || is_worth_study(RUNS_PER_PROFILE));
     if (now.looks_closely || now.is_profiled) run_observe_closely();
     if (now.is_profiled) profile_begin();
     bool follows_news = is_proposed || knowledge->result.was_new;
-    if ((follows_news || is_worth_study(RUNS_PER_RACE_SEARCH)) &&
+    if (may_study && (follows_news || is_worth_study(RUNS_PER_RACE_SEARCH)) &&
         knowledge->runs >= knowledge->next_race_search)
         look_for_races(learn_racy_code, QUICKLY);
     else

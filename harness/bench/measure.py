@@ -59,22 +59,23 @@ class Bench:
         self.out = scratch / "out"
         self.built = 0
 
-    def _build(self, compiler: list[object], source: Path, environment: dict[str, str]) -> Path:
+    def _build(self, compiler: list[object], source: Path, flags: tuple[str, ...],
+               environment: dict[str, str]) -> Path:
         self.built += 1
         program = self.scratch / f"{source.stem}-{self.built}"
-        words = [*compiler, source, "-o", program]
+        words = [*compiler, source, *flags, "-o", program]
         subprocess.run([str(word) for word in words], env={**os.environ, **environment}, check=True)
         return program
 
     def native(self, source: Path, *flags: str) -> Path:
-        return self._build(["cc", "-O2", "-pthread", *flags], source, {})
+        return self._build(["cc", "-O2", "-pthread"], source, flags, {})
 
     def instrumented(self, source: Path, sanitizer: str, *flags: str) -> Path:
         """As `heddle audit` builds it."""
         compiler: list[object] = [self.bin / "heddle-cc"]
         if source.suffix == ".cpp":
             compiler = [self.bin / "heddle-c++", "-O0", "-std=gnu++20"]
-        return self._build([*compiler, *flags], source, {"HEDDLE_SANITIZE": sanitizer})
+        return self._build(compiler, source, flags, {"HEDDLE_SANITIZE": sanitizer})
 
     def command(self, name: str, *words: object) -> list[object]:
         shutil.rmtree(self.out, ignore_errors=True)
@@ -83,8 +84,9 @@ class Bench:
     def report(self) -> Any:
         return json.loads((self.out / "report.json").read_text())
 
-    def fuzz(self, program: Path, seconds: float, *options: object) -> Cost:
-        cpu_seconds, real_seconds = timed(self.command("fuzz", "--time", seconds, *options, "--", program))
+    def fuzz(self, program: Path, seconds: float, *options: object, arguments: tuple[str, ...] = ()) -> Cost:
+        words = self.command("fuzz", "--time", seconds, *options, "--", program, *arguments)
+        cpu_seconds, real_seconds = timed(words)
         return Cost(self.report()["runs"], cpu_seconds, real_seconds)
 
     def loop(self, driver: Path, seconds: float, *arguments: object) -> Cost:

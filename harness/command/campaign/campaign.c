@@ -73,8 +73,10 @@ static enum next distrust(struct campaign *campaign, const struct worker *search
     const struct channel *channel = searcher->channel;
     if (channel->settings.carrier == CARRIER_FIBERS && channel->status.carrier == CARRIER_FIBERS &&
         !is_interrupted()) {
-        program_use_carrier(&session->program, CARRIER_FORKED_FIBERS,
-                            "a failure did not repeat in a new process, so state may leak between runs");
+        SCOPED_TEXT cause =
+            format_text("a failure did not repeat in a new process (%s), so state may leak between runs",
+                        channel->outcome.message);
+        program_use_carrier(&session->program, CARRIER_FORKED_FIBERS, cause);
         return NEXT_SEARCH_ON;
     }
     const char *kind = kind_name(channel->outcome.ending);

@@ -33,7 +33,7 @@ static void start_afresh(const char *reason) {
 }
 
 void require_fork(const char *reason) {
-    note_set_up_work(MUCH_WORK);
+    note_work(MUCH_WORK);
     if (needs_no_undoing() || chosen_kind != CARRIER_FIBERS) return;
     channel->status.carrier = CARRIER_FORKED_FIBERS;
     format_into(channel->status.carrier_reason, sizeof channel->status.carrier_reason, "%s", reason);

@@ -35,6 +35,9 @@ void require_restraint(enum restraint restraint);
 // second has them all do so.
 void carrier_distrust(void);
 void carrier_distrust_all_runs(void);
+// For the main thread of a run in place: a hash of all that the run has changed in the program's memory, and
+// of that thread's stack and registers. It is 0 if that would take too long.
+uint64_t carrier_changes_digest(void);
 // The pages of this range are about to lose what they hold, and not by a write.
 void expect_pages_to_go(struct range range);
 // The program begins (1) or ceases (-1) to hide its accesses from ThreadSanitizer, whose count no reset
@@ -46,8 +49,10 @@ bool descriptor_predates_run(int descriptor);
 // It is about to be closed, or to become a copy of another.
 void before_replacing(int descriptor);
 bool has_replaced_descriptors(void);
-// Runs open descriptors of which no model hears.
-void expect_unseen_descriptors(void);
+// Whether any of those has a position, or has been replaced.
+bool has_kept_files(void);
+// The run has opened this one, and perhaps no model will hear of it.
+void expect_unseen_descriptor(int descriptor);
 
 // From the handler of a real signal: passes it on to the running thread, unless that is the caller. Returns
 // whether it did.

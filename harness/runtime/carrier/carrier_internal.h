@@ -42,17 +42,21 @@ struct range break_memory(void);
 
 // written_pages.c
 // Names a range for the next snapshot.
-void pages_keep(struct range range);
+void pages_keep(struct range range, bool is_hashed);
 bool pages_take_snapshot(void);
+void pages_copy_always(struct range range);
 // Finds the pages that have been written for the first time. Returns whether there were any faults.
 bool pages_look(void);
 size_t count_written_bytes(void);
+// Of how those differ from the snapshot, or 0.
+uint64_t pages_digest(void);
 bool pages_restore(void);
 
 // twin.c. They return false if there is no twin.
 struct piece {
     char *memory, *saved;
     size_t size;
+    bool is_hashed;
 };
 bool twin_start(void);
 // Fills in `saved` with what the memory held when the twin was started.

@@ -20,7 +20,8 @@ static struct position {
 } positions[MOST_WATCHED];
 static struct range gaps[MOST_WATCHED];
 static size_t position_count, gap_count;
-static bool has_snapshot, runs_leak, are_any_replaced;
+static uintptr_t leak_limit; // below it, runs have descriptors that no model closes
+static bool has_snapshot, are_any_replaced;
 
 static int watched_count(void) { return descriptor_ceiling() - OWN_DESCRIPTORS; }
 
@@ -68,6 +69,7 @@ bool descriptor_predates_run(int descriptor) {
     return (unsigned)descriptor < MOST_WATCHED && kept[descriptor].is_open;
 }
 
+bool has_kept_files(void) { return position_count || are_any_replaced; }
 bool has_replaced_descriptors(void) { return are_any_replaced; }
 
 void before_replacing(int descriptor) {
@@ -96,21 +98,22 @@ static void put_back_replaced(void) {
     are_any_replaced = false;
 }
 
-static bool has_leaked(void) {
+void expect_unseen_descriptor(int descriptor) { leak_limit = GREATER(leak_limit, (uintptr_t)descriptor + 1); }
+
+static void look_for_leaks(void) {
+    enum { MORE_OF_THE_SAME = 16 };
     bool is_open[MOST_WATCHED];
     find_open(is_open);
     for (int descriptor = 0; descriptor < watched_count(); descriptor++)
-        if (is_open[descriptor] && !kept[descriptor].is_open) return true;
-    return false;
+        if (is_open[descriptor] && !kept[descriptor].is_open)
+            expect_unseen_descriptor(descriptor + MORE_OF_THE_SAME);
 }
-
-void expect_unseen_descriptors(void) { runs_leak = true; }
 
 void descriptors_reset(bool thoroughly) {
     if (UNLIKELY(are_any_replaced)) put_back_replaced();
-    if (thoroughly && !runs_leak) runs_leak = has_leaked();
-    for (size_t index = 0; runs_leak && index < gap_count; index++)
-        system_call(SYS_close_range, gaps[index].begin, gaps[index].end - 1, 0);
+    if (thoroughly) look_for_leaks();
+    for (size_t index = 0; index < gap_count && gaps[index].begin < leak_limit; index++)
+        system_call(SYS_close_range, gaps[index].begin, LESSER(gaps[index].end, leak_limit) - 1, 0);
     rewind_descriptors();
 }
 

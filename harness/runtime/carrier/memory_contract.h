@@ -12,6 +12,7 @@ void heap_close_early_blocks(void);
 struct range heap_take_snapshot(void);
 // Clears all that has been added since. It is called before the rest is put back.
 void heap_reset(void);
+struct range heap_added(void);
 uint64_t heap_digest(void);
 // About how many bytes that reads.
 size_t heap_size(void);

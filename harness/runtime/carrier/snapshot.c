@@ -1,10 +1,13 @@
 // Takes the snapshot from which every run starts, and puts the process back to it. There is no list of the C
 // library's state to keep up: its data is restored like the program's own.
+#include "base/code_owners.h"
 #include "base/modules.h"
 #include "base/system.h"
 #include "carrier/carrier_internal.h"
 #include "carrier/memory_contract.h"
 #include "sanitizer/sanitizer.h"
+#include "scheduler/libraries.h"
+#include "scheduler/stack.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -13,7 +16,8 @@
 static struct range arguments_and_environment;
 static uintptr_t kept_break;
 static unsigned long long module_loads;
-static bool is_distrusted, looks_always;
+static bool is_distrusted, looks_always, has_unseen_faults;
+static size_t written_bytes;
 static uint64_t resets, calm_resets;
 RUN_STATE static int ignoring;
 
@@ -42,38 +46,65 @@ struct range break_memory(void) {
     return (struct range){start, end};
 }
 
-static void keep_with_shadow(struct range range) {
-    pages_keep(range);
-    pages_keep(sanitizer_shadow_of(range));
+// While they are few and small, these are the ranges that are not the system's or heddle's.
+static struct {
+    struct range ranges[16];
+    size_t count, bytes;
+} own;
+
+static bool is_small_program(void) {
+    enum { SMALL = 16 << 10 };
+    return own.count <= COUNT_OF(own.ranges) && own.bytes <= SMALL && !program_image->is_preloaded;
+}
+
+static void count_as_own(struct range range) {
+    if (!range_size(range) || is_system_code(range.begin)) return;
+    if (own.count++ < COUNT_OF(own.ranges)) own.ranges[own.count - 1] = range;
+    own.bytes += range_size(range);
+}
+
+static void keep(struct range range) { pages_keep(range, true); }
+static void keep_unhashed(struct range range) { pages_keep(range, false); }
+
+static void keep_own(struct range range) {
+    count_as_own(range);
+    keep(range);
+    keep(sanitizer_shadow_of(range));
 }
 
 bool can_start_from_here(void) { return !ignoring && descriptors_take_snapshot(); }
 
 const char *snapshot_take(void) {
     survey_late_modules();
+    own.count = own.bytes = 0;
+    count_as_own(fibers_used_main_stack());
     for (size_t index = 0; index < program_image->region_count; index++)
-        keep_with_shadow(program_image->regions[index]);
-    keep_with_shadow(heap_take_snapshot());
-    keep_with_shadow(fibers_used_main_stack());
-    mappings_take_snapshot(keep_with_shadow);
-    sanitizer_take_snapshot(keep_with_shadow);
-    thread_locals_take_snapshot(pages_keep);
-    run_state_take_snapshot(pages_keep);
-    pages_keep(scratch_take_snapshot());
-    pages_keep(arguments_and_environment);
-    pages_keep(break_memory());
+        keep_own(program_image->regions[index]);
+    keep_own(heap_take_snapshot());
+    keep_unhashed(fibers_used_main_stack());
+    keep_unhashed(sanitizer_shadow_of(fibers_used_main_stack()));
+    mappings_take_snapshot(keep_own);
+    sanitizer_take_snapshot(keep_own);
+    thread_locals_take_snapshot(keep);
+    run_state_take_snapshot(keep_unhashed);
+    keep_unhashed(scratch_take_snapshot());
+    keep(arguments_and_environment);
+    keep_own(break_memory());
     kept_break = break_memory().end;
     module_loads = count_module_loads();
     resets = calm_resets = 0;
-    return pages_take_snapshot() ? NULL : "heddle cannot keep a copy of the program's memory";
+    if (!pages_take_snapshot()) return "heddle cannot keep a copy of the program's memory";
+    for (size_t index = 0; is_small_program() && index < own.count; index++)
+        pages_copy_always(own.ranges[index]);
+    return NULL;
 }
 
-// To ask the kernel costs a tenth of a short run. So once runs have long written no new page, a few may go
-// by before one is noticed. Those are lost runs at worst: every finding has to repeat in a new process.
+// To ask the kernel costs a tenth of a short run. A small program's own memory is always copied, and it
+// writes a new page of the C library's only in code that is new. So there it is enough to ask now and then.
 static bool must_look(void) {
-    enum { CALM_RESETS = 512, SHORT_RUN = 1024, RESETS_PER_LOOK = 8 };
-    return is_distrusted || looks_always || calm_resets < CALM_RESETS || run->steps > SHORT_RUN ||
-           resets % RESETS_PER_LOOK == 0;
+    enum { CALM_RESETS = 512, RESETS_PER_LOOK = 16 };
+    return is_distrusted || looks_always || !is_small_program() || has_entered_libraries() ||
+           calm_resets < CALM_RESETS || resets % RESETS_PER_LOOK == 0;
 }
 
 // None of this can change without a page fault.
@@ -84,6 +115,19 @@ static const char *look_beyond_pages(void) {
     if (end > kept_break) system_call(SYS_brk, kept_break);
     if (end != kept_break) calm_resets = 0;
     return end < kept_break ? "the program gives back memory from before its threads with brk" : NULL;
+}
+
+uint64_t carrier_changes_digest(void) {
+    enum { MOST_BYTES = 1 << 20 };
+    if (carrier_kind() != CARRIER_FIBERS || carrier_is_disposable() ||
+        range_size(heap_added()) + mappings_size() > MOST_BYTES)
+        return 0;
+    has_unseen_faults |= pages_look();
+    if (has_unseen_faults && break_memory().end != kept_break) return 0;
+    uint64_t pages = pages_digest();
+    return pages ? mix(mix(digest_memory(pages, heap_added()), mappings_digest()),
+                       stack_digest(carrier_stack(self)))
+                 : 0;
 }
 
 // At once, since the fuzzer needs the folder and the descriptors between runs.
@@ -99,9 +143,11 @@ const char *snapshot_restore(void) {
     heap_reset();
     scratch_reset();
     calm_resets++;
-    size_t known = count_written_bytes();
-    const char *obstacle = must_look() && pages_look() ? look_beyond_pages() : NULL;
-    if (count_written_bytes() != known) calm_resets = 0;
+    has_unseen_faults |= must_look() && pages_look();
+    const char *obstacle = has_unseen_faults ? look_beyond_pages() : NULL;
+    has_unseen_faults = false;
+    if (count_written_bytes() != written_bytes) calm_resets = 0;
+    written_bytes = count_written_bytes();
     if (obstacle) return obstacle;
     if (!pages_restore()) return "heddle has lost its copy of the program's memory";
     resets++;

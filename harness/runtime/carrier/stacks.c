@@ -6,7 +6,7 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
-enum { GUARD_BYTES = 64 << 10 };
+enum { GUARD_BYTES = 64 << 10, LEAST_STAGGER = 512 };
 
 static struct stack {
     struct range range;
@@ -40,7 +40,8 @@ COLD static void map_stack(struct stack *stack, uint32_t slot, size_t size_asked
         end_run(END_LIMIT, "there is no room for another stack of %zu bytes", size_asked);
     if (!slot) system_call(SYS_madvise, base + GUARD_BYTES, size, MADV_NOHUGEPAGE);
     // Tops at one offset in their pages would all compete for the same few lines of the cache.
-    size_t stagger = slot * (size_t)832 % PAGE_BYTES;
+    // And a look at the top of a stack reads a little beyond it.
+    size_t stagger = LEAST_STAGGER + slot * (size_t)832 % (PAGE_BYTES - LEAST_STAGGER);
     uintptr_t bottom = (uintptr_t)base + GUARD_BYTES;
     *stack = (struct stack){{bottom, bottom + size - stagger}, size_asked};
 }

@@ -22,8 +22,9 @@ static struct watched {
     struct range range;
     uint8_t *is_changing; // by page
     size_t steady_count;
-} * watched;
-static struct range *wanted, *blank;
+    bool is_hashed;
+} * watched, *wanted;
+static struct range *blank;
 static size_t wanted_count, watched_count, blank_count;
 static uint8_t *flags;
 static size_t flag_count;
@@ -71,35 +72,37 @@ static long count_faults(void) {
     return usage.ru_minflt + usage.ru_majflt;
 }
 
-void pages_keep(struct range range) {
+void pages_keep(struct range range, bool is_hashed) {
     if (!wanted) wanted = reserve_memory(MAX_RANGES * sizeof *wanted, false);
-    if (range.begin < range.end && wanted_count < MAX_RANGES) wanted[wanted_count++] = range;
+    if (range.begin < range.end && wanted_count < MAX_RANGES)
+        wanted[wanted_count++] = (struct watched){range, .is_hashed = is_hashed};
 }
 
-static void watch(struct range range) {
+static void watch(struct range range, bool is_hashed) {
     if (range.begin == range.end) return;
     // The kernel could join small pages into a huge one, and no fault would tell of a write to that.
     if (range_size(range) > 1 << 20)
         system_call(SYS_madvise, round_down(range.begin, PAGE_BYTES), page_count_of(range) * PAGE_BYTES,
                     MADV_NOHUGEPAGE);
-    watched[watched_count++] = (struct watched){.range = range, .is_changing = flags + flag_count};
+    watched[watched_count++] =
+        (struct watched){.range = range, .is_changing = flags + flag_count, .is_hashed = is_hashed};
     flag_count += page_count_of(range);
 }
 
-static void watch_all_but_blanks(struct range range) {
+static void watch_all_but_blanks(struct range range, bool is_hashed) {
     size_t count = page_count_of(range), first_absent = 1;
     uintptr_t rest = range.begin;
     for (size_t page = 0; count > BLANK_PAGES && page < count; page++) {
         if (state_of(range, page) == PAGE_ABSENT && page < count - 1) continue;
         if (page >= first_absent + BLANK_PAGES) {
             struct range absent = {page_in(range, first_absent).begin, page_in(range, page).begin};
-            watch((struct range){rest, absent.begin});
+            watch((struct range){rest, absent.begin}, is_hashed);
             blank[blank_count++] = absent;
             rest = absent.end;
         }
         first_absent = page + 1;
     }
-    watch((struct range){rest, range.end});
+    watch((struct range){rest, range.end}, is_hashed);
 }
 
 static void add_piece(struct watched *owner, size_t page) {
@@ -107,12 +110,14 @@ static void add_piece(struct watched *owner, size_t page) {
     owner->is_changing[page] = true;
     owner->steady_count--;
     struct piece *last = pieces + piece_count - 1;
-    if (piece_count > saved_count && (uintptr_t)last->memory + last->size == part.begin) {
+    if (piece_count > saved_count && (uintptr_t)last->memory + last->size == part.begin &&
+        last->is_hashed == owner->is_hashed) {
         last->size += range_size(part);
     } else {
         // Copying is quickest between like places in their cache lines.
         stored = round_up(stored, 64) + part.begin % 64;
-        pieces[piece_count++] = (struct piece){(char *)part.begin, store + stored, range_size(part)};
+        pieces[piece_count++] =
+            (struct piece){(char *)part.begin, store + stored, range_size(part), owner->is_hashed};
     }
     stored += range_size(part);
 }
@@ -137,6 +142,8 @@ static void add_everywhere(struct range within, enum page_state least) {
 }
 
 void expect_pages_to_go(struct range range) { add_everywhere(range, PAGE_SHARED); }
+
+void pages_copy_always(struct range range) { add_everywhere(range, PAGE_ABSENT); }
 
 static bool kernel_tells_of_writes(volatile char *pair) {
     struct range range = range_at((const void *)pair, (size_t)2 * PAGE_BYTES);
@@ -171,7 +178,8 @@ bool pages_take_snapshot(void) {
         page_map = move_descriptor_away(system_call(SYS_open, "/proc/self/pagemap", O_RDONLY));
     }
     watched_count = blank_count = flag_count = 0;
-    for (size_t index = 0; index < wanted_count; index++) watch_all_but_blanks(wanted[index]);
+    for (size_t index = 0; index < wanted_count; index++)
+        watch_all_but_blanks(wanted[index].range, wanted[index].is_hashed);
     bool is_whole = wanted_count < MAX_RANGES;
     wanted_count = 0;
     return is_whole && renew_twin();
@@ -187,16 +195,38 @@ bool pages_look(void) {
     return true;
 }
 
+static size_t part_at(const struct piece *piece, size_t offset) {
+    return LESSER(piece->size - offset, PAGE_BYTES - (uintptr_t)(piece->memory + offset) % PAGE_BYTES);
+}
+
+static bool differs(const struct piece *piece, size_t offset, size_t size) {
+    return memcmp(piece->memory + offset, piece->saved + offset, size) != 0;
+}
+
+uint64_t pages_digest(void) {
+    enum { LINE = 256 };
+    uint64_t digest = 1;
+    if (blank_count || !save_new_pieces()) return 0;
+    for (const struct piece *piece = pieces; piece < pieces + piece_count; piece++)
+        for (size_t offset = 0, size; piece->is_hashed && offset < piece->size; offset += size) {
+            uintptr_t address = (uintptr_t)piece->memory + offset;
+            size = LESSER(piece->size - offset, LINE - address % LINE);
+            if (differs(piece, offset, size))
+                digest += digest_memory(address, range_at((void *)address, size));
+        }
+    return digest;
+}
+
 // Pages that only a few runs have written would otherwise be copied for ever.
 static bool is_mostly_in_vain(void) {
-    enum { BYTES_PER_REVIEW = 256 << 20, WORTH_A_REVIEW = 256 << 10 };
+    enum { BYTES_PER_REVIEW = 64 << 20, WORTH_A_REVIEW = 128 << 10 };
     if (stored < WORTH_A_REVIEW || !can_tell || (copied += stored) < BYTES_PER_REVIEW + flag_count * 1024)
         return false;
     size_t changed = copied = 0;
     for (const struct piece *piece = pieces; piece < pieces + piece_count; piece++)
         for (size_t offset = 0, size; offset < piece->size; offset += size) {
-            size = LESSER(piece->size - offset, (size_t)PAGE_BYTES);
-            changed += memcmp(piece->memory + offset, piece->saved + offset, size) != 0 ? size : 0;
+            size = part_at(piece, offset);
+            changed += differs(piece, offset, size) ? size : 0;
         }
     return changed < stored / 2;
 }

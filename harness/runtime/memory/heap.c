@@ -9,6 +9,7 @@
 #include "sanitizer/heap_record.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/ending.h"
+#include "scheduler/scheduler.h"
 
 #include <errno.h>
 #include <stdatomic.h>
@@ -249,6 +250,8 @@ static void hide_block(struct header *header, struct heap_request request) {
     struct range block = block_of(header);
     if (sanitizer_kind == SANITIZER_ADDRESS) check_form(header, (void *)block.begin, request);
     if (self) note_change_of(header);
+    if (UNLIKELY(header->size >= PAGE_BYTES) && self && sanitizer_kind != SANITIZER_NONE)
+        note_work((uint32_t)(header->size / PAGE_BYTES));
     if (self) note_free(block.begin, range_size(usable_part(header)));
     if (UNLIKELY(run->is_tracing) && sanitizer_kind != SANITIZER_NONE) trace_free(block.begin);
     if (is_sanitizer_ready) sanitizer_freed(block, code_for_sanitizer(request.code));
@@ -289,6 +292,10 @@ void heap_reset(void) {
     struct range added = {kept_end, of_program.next + 256}, shadow = sanitizer_shadow_of(added);
     clear_memory((void *)added.begin, range_size(added));
     if (range_size(shadow)) clear_memory((void *)shadow.begin, range_size(shadow));
+}
+
+struct range heap_added(void) {
+    return (struct range){kept_end, of_program.next};
 }
 
 size_t heap_size(void) { return of_program.next - program_begin; }

@@ -61,7 +61,7 @@ __attribute__((noinline)) void watch_stretch(const void *address, bool writes, u
         beat();
         begin_stretch(ACCESS_GAP, 1);
     }
-    if (run->thread_count == 1 && stretch.skipped) note_set_up_work(1);
+    if (stretch.skipped) note_work(1);
     stretch.count += (uint32_t)stretch.skipped + 1;
     if (stretch.count == stretch.sample_at + SAMPLE_LENGTH / 2) note_possible_spin();
     bool ends_turn = stretch.count >= stretch.millions * MILLION;

@@ -46,6 +46,7 @@ uint32_t choose_among(enum action action, uint32_t count, const struct thread *c
     if (UNLIKELY(fairness_is_forced)) return fair_option(action, count);
     if (UNLIKELY(run->thread_count == 1)) end_set_up_at_choice(action);
     own_standing.choices++;
+    own_run.options++;
     uint32_t option = standing->strategy->choose(action, count, waiters);
     if (option == 0 || option >= count) return 0;
     record_if(true, decision(action, option), waiters ? waiters[option] : NULL, false);

@@ -44,7 +44,7 @@ void pause_in_libraries(void) {
 
 void enter_libraries(uint64_t libraries, uintptr_t place) {
     step_before_call(OP_LIBRARY, &tokens[__builtin_ctzll(libraries)], place);
-    if (run->thread_count == 1) note_set_up_work(MUCH_WORK);
+    if (run->live_count == 1) note_work(MUCH_WORK);
     self->libraries |= libraries;
     resume_in_libraries();
 }

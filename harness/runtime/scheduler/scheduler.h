@@ -34,9 +34,10 @@ void on_other_threads(void (*errand)(void));
 // The caller is about to do what a snapshot could not hold, such as to add a thread or to make a pipe. It may
 // return many times: once in each run.
 void end_set_up(void);
-// Tells of work that a later snapshot would spare each run.
+// Tells of work between steps, in about a microsecond. It decides what is worth sparing the runs, where a
+// clock would keep a seed from repeating.
 enum { MUCH_WORK = 16 };
-void note_set_up_work(uint32_t share);
+void note_work(uint32_t share);
 
 // Steps
 

@@ -35,6 +35,7 @@ void end_set_up_at_choice(enum action action) {
     if (is_clock && run->is_setting_up && !passes_clock) take_snapshot(true);
 }
 
-void note_set_up_work(uint32_t share) {
+void note_work(uint32_t share) {
+    own_run.work += share;
     if (is_behind_clock && (work_behind_clock += share) >= MUCH_WORK) channel->has_set_up_behind_clock = true;
 }

@@ -3,6 +3,7 @@
 #include "carrier/carrier.h"
 #include "guidance/feedback.h"
 #include "guidance/mutator.h"
+#include "models/processes/known_endings.h"
 #include "scheduler/ending.h"
 #include "strategy/strategies.h"
 #include "worker/worker.h"
@@ -120,6 +121,7 @@ static void steer_by_input(void) {
     fit_input_to_start(&input);
     follow_input(&input);
     feedback_begin(&input);
+    allow_known_ending();
 }
 
 static void prepare_input_run(void) { begin_run(steer_by_input); }

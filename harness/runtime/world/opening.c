@@ -14,6 +14,7 @@ int opened_limit(void) { return limit; }
 static long note_descriptor(long descriptor) {
     if (descriptor < 0) return descriptor;
     limit = GREATER(limit, (int)descriptor + 1);
+    if (!run->is_setting_up) expect_unseen_descriptor((int)descriptor);
     world_after_close((int)descriptor);
     rewind_listing((int)descriptor);
     return descriptor;
@@ -76,7 +77,6 @@ long open_file(int folder, const char *path, int flags, mode_t mode) {
     bool follows = !(flags & O_NOFOLLOW) && !(flags & O_CREAT && flags & O_EXCL);
     long result = find_place(&place, folder, path, follows);
     if (result) return result;
-    expect_unseen_descriptors();
     if (place.is_foreign) return note_descriptor(system_call(SYS_open, place.real, flags, mode));
     if (changes && (flags & O_TMPFILE) == O_TMPFILE) return note_descriptor(open_unnamed(flags, mode));
     if (flags & O_CREAT && place.has_slash) return -EISDIR;

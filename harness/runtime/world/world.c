@@ -19,6 +19,8 @@ static const char *why_real; // NULL if nobody is to be told
 
 bool world_is_private(void) { return world; }
 
+bool world_is_as_it_was(void) { return world && !world->is_used; }
+
 long must(long result, const char *path) {
     if (result >= 0) return result;
     end_run(END_ERROR, "cannot keep a run's copy of %s in %s: %s. TMPDIR says where such copies go", path,

@@ -15,6 +15,8 @@ void world_end_run(void);
 
 // False where runs use the real files.
 bool world_is_private(void);
+// Whether runs have a world of their own, and this one has changed nothing in it.
+bool world_is_as_it_was(void);
 // The run is about to start another program, which would not see its copies.
 void world_require_real_files(void);
 // It is about to change a file, which is a blind spot if that is a real one.

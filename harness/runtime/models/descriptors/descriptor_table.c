@@ -39,6 +39,12 @@ struct description *known_description(int descriptor) {
     return (size_t)descriptor < limit ? table[descriptor].description : NULL;
 }
 
+bool has_open_descriptors(void) {
+    for (size_t descriptor = 0; descriptor < limit; descriptor++)
+        if (table[descriptor].description) return true;
+    return false;
+}
+
 bool has_descriptor_of_kind(enum descriptor_kind kind) {
     for (size_t descriptor = 0; descriptor < limit; descriptor++)
         if (table[descriptor].description && table[descriptor].description->kind == kind) return true;

@@ -71,6 +71,7 @@ struct description *description_of_kind(int descriptor, enum descriptor_kind kin
 // NULL if the run has not used the descriptor, as it has none from `descriptor_limit` up.
 struct description *known_description(int descriptor);
 int descriptor_limit(void);
+bool has_open_descriptors(void);
 bool has_descriptor_of_kind(enum descriptor_kind kind);
 enum reach reach_of(int descriptor);
 // The running thread is about to see whether the descriptor is ready.

@@ -150,7 +150,7 @@ NEEDS_FORK(int, unshare, (flags), int flags)
 NEEDS_FORK(int, mlockall, (flags), int flags)
 
 // It may load libraries, which the reset then sees.
-AROUND_CALL(iconv_open, (note_set_up_work(MUCH_WORK), carrier_distrust()), )
+AROUND_CALL(iconv_open, (note_work(MUCH_WORK), carrier_distrust()), )
 
 // The real function is jumped to, since its caller decides where it looks.
 INTERCEPT(void *, dlopen, const char *path, int flags) {

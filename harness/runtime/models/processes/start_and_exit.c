@@ -8,6 +8,7 @@
 #include "models/descriptors/descriptor_table.h"
 #include "models/processes/children.h"
 #include "models/processes/identity.h"
+#include "models/processes/known_endings.h"
 #include "models/processes/memory_maps.h"
 #include "models/processes/raw_calls.h"
 #include "models/signals/signals.h"
@@ -110,6 +111,16 @@ static int add_handler(struct handler **list, struct handler handler) {
     return 0;
 }
 
+uint64_t digest_exit_handlers(void) {
+    uint64_t digest = destructors_have_run;
+    for (int list = 0; list < 2; list++)
+        for (const struct handler *handler = list ? exit_handlers : quick_exit_handlers; handler;
+             handler = handler->next)
+            digest = mix(mix(digest, (uintptr_t)handler->function),
+                         (uintptr_t)handler->argument + (uintptr_t)list);
+    return digest;
+}
+
 // Runs the handlers of one module, or all of them if that is NULL. A handler may add more.
 static void run_handlers(struct handler **list, const void *module, int status) {
     for (struct handler **link = list; *link;) {
@@ -140,6 +151,7 @@ static _Noreturn void end_process(int status, uintptr_t code) {
         end_run(END_EXIT_STATUS, "the program ended with status %d, not %d", status, rules->expect_exit);
     }
     if (!run->is_doomed) set_outcome(END_PASSED, 0, "");
+    if (!run->is_doomed) learn_ending();
     leave_run();
 }
 

@@ -19,6 +19,7 @@ void process_prepare(struct program_start start);
 void process_hide_arguments(void);
 // The main thread of a run.
 _Noreturn void process_main(void);
+uint64_t digest_exit_handlers(void);
 // As exit does.
 _Noreturn void process_exit(int status, uintptr_t code);
 

@@ -103,6 +103,15 @@ bool has_destructors(void) {
     return me->local_destructors || me->late_destructors;
 }
 
+uint64_t digest_own_keys(void) {
+    uint64_t digest = 0;
+    for (pthread_key_t key = REAL_KEYS; key < key_count; key++)
+        digest = mix(mix(digest, (uintptr_t)key_get(key)), keys[key].generation);
+    for (const struct local_destructor *next = posix_self()->local_destructors; next; next = next->next)
+        digest = mix(digest, (uintptr_t)next->object);
+    return digest;
+}
+
 void run_local_destructors(void) { run_destructors(&posix_self()->local_destructors); }
 
 void run_key_destructors(void) {

@@ -7,6 +7,7 @@
 #include "models/model.h"
 #include "models/processes/children.h"
 #include "models/processes/identity.h"
+#include "models/processes/known_endings.h"
 #include "models/processes/start_and_exit.h"
 #include "models/signals/signals.h"
 #include "models/threads/cancel.h"
@@ -146,6 +147,7 @@ static int collect(const struct thread *thread, void **result, uintptr_t code) {
     forget(thread);
     note_write(result, sizeof *result, code);
     if (result) *result = value;
+    end_run_if_known();
     return 0;
 }
 

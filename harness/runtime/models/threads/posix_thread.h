@@ -86,6 +86,7 @@ _Noreturn void thread_exit(void *result, uintptr_t place);
 void keys_begin(void);
 // Whether the running thread has any to run at its end.
 bool has_destructors(void);
+uint64_t digest_own_keys(void);
 void run_local_destructors(void);
 void run_key_destructors(void);
 // These run after the other thread-locals' destructors, and after those of the keys.
