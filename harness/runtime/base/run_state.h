@@ -8,7 +8,10 @@
 // For small variables, which lie together and are copied in one piece.
 #define RUN_STATE __attribute__((used, section("heddle_run_state")))
 
-// For a large variable, or the main thread's element of an array. It costs nothing until a run writes it.
+// For large ones, which cost nothing until a run writes them.
+#define LARGE_RUN_STATE __attribute__((used, section("heddle_large_run_state")))
+
+// For the main thread's element of an array.
 struct run_state_part {
     const void *address;
     size_t size;

@@ -203,7 +203,7 @@ void carrier_spawn(const struct thread *thread, void (*entry)(void), size_t stac
         fibers_spawn(thread, entry, stack_size);
 }
 
-void carrier_switch(const struct thread *from, const struct thread *to) {
+INLINED void carrier_switch(const struct thread *from, const struct thread *to) {
     if (UNLIKELY(carrier_kind() == CARRIER_THREADS))
         real_threads_switch(from, to);
     else

@@ -49,7 +49,7 @@ HOT void jump(void **from, void *to) {
     *(void **)back.data = back.context;
 }
 
-void fibers_switch(const struct thread *from, const struct thread *to) {
+INLINED void fibers_switch(const struct thread *from, const struct thread *to) {
     sanitizer_switch(from, to, fibers[to->slot].stack, thread_pointer_of(to));
     set_thread_pointer(thread_pointer_of(to));
     jump(&fibers[from->slot].context, fibers[to->slot].context);

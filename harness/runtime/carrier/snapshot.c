@@ -102,7 +102,7 @@ const char *snapshot_take(void) {
 // To ask the kernel costs a tenth of a short run. A small program's own memory is always copied, and it
 // writes a new page of the C library's only in code that is new. So there it is enough to ask now and then.
 static bool must_look(void) {
-    enum { CALM_RESETS = 512, RESETS_PER_LOOK = 16 };
+    enum { CALM_RESETS = 512, RESETS_PER_LOOK = 64 };
     return is_distrusted || looks_always || !is_small_program() || has_entered_libraries() ||
            calm_resets < CALM_RESETS || resets % RESETS_PER_LOOK == 0;
 }
@@ -132,7 +132,7 @@ uint64_t carrier_changes_digest(void) {
 
 // At once, since the fuzzer needs the folder and the descriptors between runs.
 void snapshot_end_run(void) {
-    enum { EARLY_RESETS = 32, RESETS_PER_SURVEY = 256 };
+    enum { EARLY_RESETS = 32, RESETS_PER_SURVEY = 2048 };
     run_state_undo();
     descriptors_reset(is_distrusted || channel->settings.mode == MODE_SERVE || resets < EARLY_RESETS ||
                       resets % RESETS_PER_SURVEY == 0);

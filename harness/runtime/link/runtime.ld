@@ -20,6 +20,12 @@ SECTIONS {
         heddle_run_state_begin = .;
         *(heddle_run_state)
         heddle_run_state_end = .;
+        /* It shares no page with what every run writes. */
+        . += 4096;
+        heddle_large_run_state_begin = .;
+        *(heddle_large_run_state)
+        heddle_large_run_state_end = .;
+        . += 4096;
   }
   .bss : { *(.bss .bss.*) }
 }

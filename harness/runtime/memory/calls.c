@@ -47,7 +47,7 @@ void note_changed_modules(void) {
     survey_code_owners();
     publish_modules();
     if (self) watch_cycle_counter();
-    is_watching = true;
+    is_watching |= self != NULL;
 }
 
 COLD static void learn_function(struct known_function *known, uintptr_t function) {

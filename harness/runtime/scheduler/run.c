@@ -9,7 +9,6 @@ RUN_STATE struct run own_run;
 RUN_STATE struct standing own_standing;
 struct thread own_threads[THREAD_CEILING];
 uint64_t own_runnable[SET_WORDS], own_spuriously_wakeable[SET_WORDS], own_timed[SET_WORDS];
-PART_OF_RUN_STATE(main_thread, own_threads[0]);
 __thread const struct thread *running_thread;
 
 const struct run *const run = &own_run;
@@ -26,8 +25,16 @@ RUN_STATE static uint32_t first_free, free_count;
 
 // At the snapshot there is one thread, and so only the first word of each set is in use.
 static uint64_t first_words[3];
+static struct thread kept_main;
 
-void keep_sets(void) {
+// Of its contexts, only those of the calls that it is in.
+static size_t size_in_use(const struct thread *thread) {
+    return offsetof(struct thread, contexts) +
+           LESSER(thread->depth + 1, (uint32_t)CONTEXT_DEPTH) * sizeof *thread->contexts;
+}
+
+void keep_main_thread(void) {
+    kept_main = threads[0];
     first_words[0] = runnable[0];
     first_words[1] = spuriously_wakeable[0];
     first_words[2] = timed[0];
@@ -40,7 +47,7 @@ void run_prepare(void) {
                                      .strategy = &default_strategy};
     pace.access_countdown = ACCESS_GAP;
     thread_add(0);
-    keep_sets();
+    keep_main_thread();
 }
 
 static void clear_sets(void) {
@@ -49,6 +56,7 @@ static void clear_sets(void) {
 }
 
 void run_begin(void) {
+    memcpy(own_threads, &kept_main, size_in_use(&kept_main));
     own_runnable[0] = first_words[0];
     own_spuriously_wakeable[0] = first_words[1];
     own_timed[0] = first_words[2];
@@ -67,8 +75,14 @@ void run_review_watch(void) {
     pace.fast_until = 0;
 }
 
+static void begin_counting(struct thread *thread) {
+    memset(thread->ordinals, 0, sizeof thread->ordinals);
+    thread->accesses = (struct access_counts){0};
+}
+
 void run_record(bool with_trace) {
     own_run.is_counting = true;
+    begin_counting(own_threads);
     own_run.is_tracing = with_trace;
     channel->taken.count = 0;
     trace_begin();
@@ -141,10 +155,7 @@ const struct thread *thread_add(uintptr_t routine) {
     thread->libraries = self ? self->libraries : 0;
     thread->unnoticed_time = self ? self->unnoticed_time : 0;
     thread->contexts[0] = 0;
-    if (UNLIKELY(run->is_counting)) {
-        memset(thread->ordinals, 0, sizeof thread->ordinals);
-        thread->accesses = (struct access_counts){0};
-    }
+    if (UNLIKELY(run->is_counting)) begin_counting(thread);
     own_run.live_count++;
     make_runnable(thread);
     if (self) trace_event((struct event){.kind = EVENT_SPAWN, .other = thread->id, .object = routine}, true);

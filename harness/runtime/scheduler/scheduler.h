@@ -124,6 +124,8 @@ bool gate_has_contenders(const void *key);
 // Sleeps until notified, timed out, interrupted or woken spuriously. With `wait->lock`, the lock is free on
 // return unless the thread was interrupted.
 enum wake_cause sleep_on(const struct wait *wait);
+// The same with no frame of its own, for the commonest wait. After a switch, each return is mispredicted.
+enum wake_cause sleep_here(const struct wait *wait);
 // The object of a sleep that no notify can end.
 #define NO_OBJECT (&self->deadline)
 // Wakes the sleeper that the strategy picks among those that do not ignore all of `bits`, and returns it.

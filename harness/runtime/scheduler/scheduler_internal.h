@@ -73,7 +73,7 @@ HOT void make_runnable(const struct thread *thread) {
 }
 
 // run.c
-void keep_sets(void);
+void keep_main_thread(void);
 // Brings `is_watched` and `fast_until` up to date after a change to what they depend on.
 void run_review_watch(void);
 

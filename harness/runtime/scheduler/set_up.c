@@ -20,7 +20,7 @@ void begin_set_up(bool with_plain_clock) {
 COLD static void take_snapshot(bool is_at_clock) {
     own_run.is_setting_up = false;
     is_behind_clock = is_at_clock;
-    keep_sets();
+    keep_main_thread();
     carrier_take_snapshot(is_at_clock);
 }
 

@@ -70,7 +70,7 @@ INLINED void step_at_gate(struct gate gate) {
     if (!may_go_on || !gate.is_open) wait_at_gate(gate.key, gate.deadline, gate.is_open, gate.in_the_way);
 }
 
-void open_gate(const void *key) {
+INLINED void open_gate(const void *key) {
     self->is_in_section = false;
     touch(key, true);
     const struct queue *queue = find_queue(key);
@@ -92,7 +92,7 @@ COLD static void trace_blocked_contenders(const struct queue *queue) {
     }
 }
 
-void close_gate(const void *key) {
+INLINED void close_gate(const void *key) {
     touch(key, true);
     struct queue *queue = find_queue(key);
     if (!queue) return;
@@ -110,7 +110,7 @@ COLD static void pass_over_contenders(const void *key) {
         if (contender->waiting_since < self->waiting_since) pass_over(own(contender));
 }
 
-void pass_gate(const void *key, bool closes) {
+INLINED void pass_gate(const void *key, bool closes) {
     self->is_in_section = self->operation != OP_SEM_WAIT;
     if (UNLIKELY(rules->starvation)) pass_over_contenders(key);
     if (closes) close_gate(key);
@@ -143,7 +143,9 @@ static void dequeue(struct thread *thread) {
     thread->queue = NULL;
 }
 
-enum wake_cause sleep_on(const struct wait *wait) {
+enum wake_cause sleep_on(const struct wait *wait) { return sleep_here(wait); }
+
+INLINED enum wake_cause sleep_here(const struct wait *wait) {
     struct thread *me = self;
     touch(wait->object, true);
     arrive(me, OP_ASLEEP, wait->object, wait->place);
@@ -269,7 +271,7 @@ bool move_sleeper(const void *from, const void *to, uint64_t bits) {
     return true;
 }
 
-const struct thread *first_sleeper(const void *object) {
+INLINED const struct thread *first_sleeper(const void *object) {
     const struct queue *queue = find_queue(object);
     return queue ? queue->first_sleeper : NULL;
 }

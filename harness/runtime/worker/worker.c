@@ -70,8 +70,7 @@ static void choose_carrier(char **arguments) {
     carrier_prepare(status->carrier, process_main, arguments);
 }
 
-static char output_buffer[BUFSIZ];
-PART_OF_RUN_STATE(pending_output, output_buffer);
+LARGE_RUN_STATE static char output_buffer[BUFSIZ];
 
 // Done once here, these would otherwise change the libraries' state in every run.
 static void warm_up(void) {

@@ -7,8 +7,8 @@
 
 #define FOLDER_MARK "user.heddle.output"
 
-static uint32_t open_files[KNOWN_DESCRIPTORS]; // by descriptor: 1 + the number of what is written there
-PART_OF_RUN_STATE(all_open_files, open_files);
+LARGE_RUN_STATE static uint32_t
+    open_files[KNOWN_DESCRIPTORS]; // by descriptor: 1 + the number of what is written there
 static bool has_unique_names;
 static struct place place;
 

@@ -28,10 +28,13 @@ struct link {
 
 // So long that the loader never replaces it with one from the heap.
 enum { TABLE_LENGTH = 510 };
+// All that a fiber changes in its block: printf's list of cleanups just after the id, and the buffers of
+// strerror and strsignal at the end. Keys and the resolver's state lie between.
+enum { HEAD_BYTES = 64, TAIL_BYTES = 128 };
 
 static struct {
     size_t size, locals_size, alignment;
-    size_t link, id;   // offsets. All that a thread changes lies after the id
+    size_t link, id;   // offsets
     size_t registered; // the offset of the part that the kernel writes, or `size`
     void *(*initialise_locals)(void *pointer, bool);
 } layout;
@@ -88,7 +91,8 @@ void make_control_block(char *pointer) {
 }
 
 void renew_control_block(char *pointer) {
-    memcpy(pointer + layout.id, pristine + layout.id, layout.registered - layout.id);
+    memcpy(pointer + layout.id, pristine + layout.id, HEAD_BYTES);
+    memcpy(pointer + layout.registered - TAIL_BYTES, pristine + layout.registered - TAIL_BYTES, TAIL_BYTES);
     // A fork changes it.
     *(int *)(pointer + layout.id) = *(const int *)(thread_pointer() + layout.id);
 }
@@ -99,6 +103,7 @@ void visit_control_block(range_visitor *visit) {
     const struct header *header = (const struct header *)thread_pointer();
     uintptr_t block = (uintptr_t)header;
     visit(range_at(header, sizeof *header));
-    visit((struct range){block + layout.id + sizeof(int), block + layout.registered});
+    visit((struct range){block + layout.id + sizeof(int), block + layout.id + HEAD_BYTES});
+    visit((struct range){block + layout.registered - TAIL_BYTES, block + layout.registered});
     visit(range_at(header->modules, (header->modules[-1].value + 1) * sizeof *header->modules));
 }

@@ -45,7 +45,7 @@ int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct tim
                         .deadline = timeout.time ? deadline_at(timeout.clock, timeout.time) : NO_DEADLINE,
                         .may_wake_spuriously = true,
                         .lock = inside_mutex(mutex)->holder ? NULL : &inside_mutex(mutex)->holder};
-    enum wake_cause cause = must_cancel() ? look_before_cancel(&wait) : sleep_on(&wait);
+    enum wake_cause cause = must_cancel() ? look_before_cancel(&wait) : sleep_here(&wait);
     if (UNLIKELY(cause == WAKE_INTERRUPT)) cause = resume_after_handler(&wait);
     bool is_overtaken = cause != WAKE_INTERRUPT && is_overtaken_by_cancel();
     // As in glibc, a waiter that is cancelled passes on the notify that it has used up.

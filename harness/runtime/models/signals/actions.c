@@ -6,8 +6,7 @@
 
 #define UNBLOCKABLE (signal_bit(SIGKILL) | signal_bit(SIGSTOP))
 
-static struct sigaction actions[NSIG];
-PART_OF_RUN_STATE(all_actions, actions);
+LARGE_RUN_STATE static struct sigaction actions[NSIG];
 RUN_STATE static uint64_t changed, inherited;
 RUN_STATE static bool has_had_handler;
 

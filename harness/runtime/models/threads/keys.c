@@ -24,8 +24,7 @@ struct local_destructor {
     void *object;
 };
 
-static struct key keys[KEY_LIMIT];
-PART_OF_RUN_STATE(all_keys, keys);
+LARGE_RUN_STATE static struct key keys[KEY_LIMIT];
 RUN_STATE static size_t key_count = REAL_KEYS;
 static struct key_value early_values[KEY_LIMIT]; // set by the constructors of libraries
 

@@ -113,8 +113,8 @@ static void run_thread(void) {
     thread_end(result);
 }
 
-int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct posix_thread start,
-                  uintptr_t code) {
+INLINED int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct posix_thread start,
+                          uintptr_t code) {
     end_set_up();
     start.stack_size = default_stack_size;
     start.blocked_signals |= posix_self()->blocked_signals;
