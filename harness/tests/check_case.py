@@ -2,6 +2,8 @@
 
     // expect: KIND...   any of these kinds of finding; or `none`; or `inconclusive`
     // flags: ...        optional, added to `heddle audit`
+    // carrier: NAME     optional: the search keeps to this carrier
+    // sanitizers: ...   optional: it is audited under each of these
 
 A finding must replay. A faulty case that mentions FIXED must be clean when built with -DFIXED.
 """
@@ -16,6 +18,7 @@ from support import HeddleTest, kinds
 
 RUNS_TO_FIND = 2_000_000
 RUNS_WHEN_CORRECT = 300
+RUNS_TO_SHOW_A_LEAK = 3000
 GENEROUS_SECONDS = 200
 REPLAYS = 2
 
@@ -25,6 +28,7 @@ class Case(HeddleTest):
         super().__init__()
         self.source = source
         self.seed = seed
+        self.sanitizer: list[str] = []
 
     def header(self, key: str) -> list[str]:
         line = re.search(rf"^// {key}:(.*)$", self.source.read_text(), re.MULTILINE)
@@ -32,10 +36,16 @@ class Case(HeddleTest):
 
     def audit(self, runs: int, status: int, *flags: str) -> None:
         self.heddle("audit", "--runs", runs, "--time", GENEROUS_SECONDS, "--seed", self.seed, *flags,
-                    self.source, *self.header("flags"), status=status)
+                    *self.sanitizer, self.source, *self.header("flags"), status=status)
+
+    def check_carrier(self, out: str) -> None:
+        for carrier in self.header("carrier"):
+            self.assertEqual(self.report(out)["carrier"], carrier, self.report(out).get("carrier_reason"))
 
     def expect_clean(self, *flags: str) -> None:
-        self.audit(RUNS_WHEN_CORRECT, 0, "--out", "correct", *flags)
+        runs = RUNS_TO_SHOW_A_LEAK if self.header("carrier") else RUNS_WHEN_CORRECT
+        self.audit(runs, 0, "--out", "correct", *flags)
+        self.check_carrier("correct")
         report = self.report("correct")
         self.assertEqual(report["findings"], [])
         self.assertIn(report["result"], ["clean", "exhausted"])
@@ -43,6 +53,7 @@ class Case(HeddleTest):
 
     def expect_finding(self, expected: list[str]) -> None:
         self.audit(RUNS_TO_FIND, 1)
+        self.check_carrier("heddle-out")
         finding = self.report()["findings"][0]
         self.assertIn(finding["kind"], expected)
         command = finding["replay"]
@@ -52,6 +63,12 @@ class Case(HeddleTest):
             self.assertEqual(kinds(self.report(out)), [finding["kind"]])
 
     def runTest(self) -> None:
+        for sanitizer in self.header("sanitizers") or [""]:
+            self.sanitizer = ["--sanitize", sanitizer] if sanitizer else []
+            with self.subTest(sanitizer):
+                self.check()
+
+    def check(self) -> None:
         expected = self.header("expect")
         self.assertTrue(expected, f"{self.source} has no `// expect:` line")
         if expected == ["none"]:

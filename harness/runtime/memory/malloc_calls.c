@@ -11,9 +11,21 @@
 #include <malloc.h>
 #include <stdlib.h>
 
+// They are all looked up at once, since a look-up may itself free memory.
+static struct {
+    __typeof__(malloc) *malloc;
+    __typeof__(calloc) *calloc;
+    __typeof__(realloc) *realloc;
+    __typeof__(memalign) *memalign;
+    __typeof__(free) *free;
+    __typeof__(malloc_usable_size) *malloc_usable_size;
+} library;
+
 COLD static bool is_malloc_from_a_library(void) {
+    library = (__typeof__(library)){LIBC(malloc),   LIBC(calloc), LIBC(realloc),
+                                    LIBC(memalign), LIBC(free),   LIBC(malloc_usable_size)};
     Dl_info next = {0};
-    dladdr((void *)LIBC(malloc), &next);
+    dladdr((void *)library.malloc, &next);
     const char *name = next.dli_fname ? LIBC(strrchr)(next.dli_fname, '/') : NULL;
     return name && !is_c_library(name + 1);
 }
@@ -34,12 +46,12 @@ HOT bool is_from_library(const void *block) {
 }
 
 INTERCEPT(void *, malloc, size_t size) {
-    return is_left_to_library() ? LIBC(malloc)(size)
+    return is_left_to_library() ? library.malloc(size)
                                 : heap_allocate((struct heap_request){size, .code = CALLER});
 }
 
 INTERCEPT(void *, calloc, size_t count, size_t size) {
-    if (is_left_to_library()) return LIBC(calloc)(count, size);
+    if (is_left_to_library()) return library.calloc(count, size);
     if (__builtin_mul_overflow(count, size, &size)) size = SIZE_MAX;
     return heap_allocate((struct heap_request){size, .is_zeroed = true, .code = CALLER});
 }
@@ -48,18 +60,18 @@ INTERCEPT(void, free, void *block) {
     if (!is_from_library(block))
         heap_free(block, (struct heap_request){.code = CALLER});
     else if (!allocates_for_heddle())
-        LIBC(free)(block);
+        library.free(block);
 }
 INTERCEPT_AS(free, cfree);
 INTERCEPT_AS(free, free_sized);
 INTERCEPT_AS(free, free_aligned_sized);
 
 INTERCEPT(size_t, malloc_usable_size, void *block) {
-    return !block ? 0 : is_from_library(block) ? LIBC(malloc_usable_size)(block) : heap_usable_size(block);
+    return !block ? 0 : is_from_library(block) ? library.malloc_usable_size(block) : heap_usable_size(block);
 }
 
 static void *reallocate(void *block, size_t size, uintptr_t code) {
-    if (block ? is_from_library(block) : is_left_to_library()) return LIBC(realloc)(block, size);
+    if (block ? is_from_library(block) : is_left_to_library()) return library.realloc(block, size);
     size_t kept = block ? heap_usable_size(block) : 0;
     // A sanitizer is to see a use of the old address.
     if (size && size <= kept && sanitizer_kind == SANITIZER_NONE) return heap_resize(block, size);
@@ -79,7 +91,7 @@ INTERCEPT(void *, reallocarray, void *block, size_t count, size_t size) {
 }
 
 static void *allocate_aligned(size_t alignment, size_t size, uintptr_t code) {
-    if (is_left_to_library()) return LIBC(memalign)(alignment, size);
+    if (is_left_to_library()) return library.memalign(alignment, size);
     if (alignment & (alignment - 1) && alignment < SIZE_MAX / 2)
         alignment = (size_t)2 << (63 - __builtin_clzll(alignment));
     return heap_allocate((struct heap_request){size, alignment, .code = code});
