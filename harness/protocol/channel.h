@@ -49,8 +49,9 @@ enum carrier { CARRIER_FIBERS, CARRIER_FORKED_FIBERS, CARRIER_THREADS };
 
 // What a worker has to do without.
 enum restraint {
-    STARTS_AT_MAIN = 1, // the snapshot cannot be taken at the end of the set-up
-    SHARES_FILES = 2,   // other programs, or the kernel, have to see what a run does to its files
+    STARTS_AT_MAIN = 1,      // the snapshot cannot be taken at the end of the set-up
+    SHARES_FILES = 2,        // other programs, or the kernel, have to see what a run does to its files
+    ASKS_FOR_REAL_FILES = 4, // it is the user who says so
 };
 
 // X(constant, name for --strategy). Inputs store the number, so new strategies go last.
@@ -298,7 +299,8 @@ struct channel {
     struct delays delays;         // of the last run
     struct experiment experiment; // part of a request
     uint8_t restraints;           // given by heddle. A worker adds to them for the workers after it
-    bool has_old_inputs; // the corpus has some in format 1, which are run from the start of the program
+    uint32_t
+        old_corpus_runs; // to load a corpus that has inputs in format 1, which start where the program does
     bool has_set_up_behind_clock; // kept by the worker, for its forks
     struct world_settings world;
 };

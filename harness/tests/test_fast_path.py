@@ -68,9 +68,10 @@ COUNTED = """
     __attribute__((constructor(50))) static void map_counts(void) {
         counts = mmap(NULL, 16, PROT_READ | PROT_WRITE, MAP_SHARED, open("counts", O_RDWR), 0);
     }
+    static void note(int part) { counts[part]++; }
     static void work(int part) {
         for (int round = 0; round < 30000; round++) sink++;
-        counts[part]++;
+        note(part);
     }
     static void *nothing(void *unused) { return unused; }
     int main(int arguments, char **words) {
@@ -79,7 +80,7 @@ COUNTED = """
         if (arguments > 1) time(NULL);
         work(1);
         pthread_create(&thread, NULL, nothing, words);
-        counts[2]++;
+        note(2);
         pthread_join(thread, NULL);
     #ifdef FICKLE
         assert(counts[2] != 20);
@@ -118,6 +119,7 @@ class FastPath(HeddleTest):
                 return (next += (size + 15) / 16 * 16) - (size + 15) / 16 * 16;
             }
             void *calloc(size_t count, size_t size) { return malloc(count * size); }
+            void *realloc(void *old, size_t size) { return memcpy(malloc(size), old ? old : next, size); }
             void free(void *block) {}
             __attribute__((constructor)) static void start(void) { malloc(1); }
         """)

@@ -125,6 +125,13 @@ class World(HeddleTest):
         self.fuzz("show_to_another_program", runs=20)
         self.assertIn("shared-files", [spot["kind"] for spot in self.report()["blind_spots"]])
 
+    def test_real_files_can_be_asked_for(self):
+        self.plant()
+        self.fuzz("damage", "--files", "real", status=1)
+        self.assertFalse((self.folder / "doomed").exists())
+        self.assertIn("--files real", " ".join(self.report()["findings"][0]["replay"]))
+        self.assertIn("--files real", self.report()["blind_spots"][0]["text"])
+
     def test_a_system_with_no_filters_is_a_blind_spot(self):
         self.fuzz("overwrite", before=self.restricted("no-filters"))
         self.assertIn("filter system calls", self.report()["blind_spots"][0]["text"])

@@ -20,6 +20,7 @@
 #include <string.h>
 #include <unistd.h>
 
+enum { AFL_RUNS_PER_INPUT = 12 }; // as it loads one
 #define SHRINKING_SECONDS 10.0
 #define LOCATING_PATIENCE 1.5 // a stall need not be sat through twice to learn its place
 
@@ -281,8 +282,9 @@ void run_campaign(struct session *session) {
     if (!make_directories(campaign.corpus) || access(campaign.corpus, W_OK) != 0)
         fail("cannot write to the corpus %s: %s", campaign.corpus, strerror(errno));
     tidy_corpus(campaign.corpus);
-    campaign.has_old_inputs =
-        !campaign.starts_afresh && campaign.engine <= ENGINE_AFL && has_inputs_in_format_1(campaign.corpus);
+    if (!campaign.starts_afresh && campaign.engine <= ENGINE_AFL && has_inputs_in_format_1(campaign.corpus))
+        campaign.old_corpus_runs =
+            (uint32_t)count_files(campaign.corpus) * (campaign.engine == ENGINE_AFL ? AFL_RUNS_PER_INPUT : 1);
     if (campaign.engine == ENGINE_AFL)
         afl_prepare(&campaign.afl, session->out, campaign.corpus, campaign.starts_afresh);
     session->program.input = input_from_options(options, &session->program);

@@ -46,7 +46,7 @@ static struct round start_round(struct campaign *campaign) {
                                  uses_afl ? CAPTURE_TOGETHER : CAPTURE_NOTHING);
         job->started = job->last_run_ended = now();
         configure(campaign, &job->worker->channel->settings, i, count);
-        job->worker->channel->has_old_inputs = campaign->has_old_inputs;
+        job->worker->channel->old_corpus_runs = campaign->old_corpus_runs;
         if (uses_afl) {
             job->afl_instance = afl_start(&campaign->afl, job->worker, i, count);
         } else {

@@ -11,7 +11,7 @@ struct campaign {
     double seconds; // the budget, or 0
     char *corpus;
     bool starts_afresh;
-    bool has_old_inputs;
+    uint32_t old_corpus_runs;
     struct afl afl;
     uint64_t random;
 };

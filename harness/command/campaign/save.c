@@ -108,6 +108,7 @@ static void end_command(struct words *command, const struct session *session) {
         SCOPED_TEXT seconds = format_text("%.3f", session->options->stall_seconds);
         add_option(command, "stall-time", seconds);
     }
+    if (session->options->uses_real_files) add_option(command, "files", "real");
     words_add(command, "--");
     words_add_all(command, session->program.arguments.items);
 }

@@ -56,6 +56,8 @@ static bool merge_reports(struct session *session, const struct words *shards) {
     session->summary = report_get_summary(session->report);
     if (session->summary.program) session->summary.program = copy_text(session->summary.program);
     if (session->summary.reason) session->summary.reason = copy_text(session->summary.reason);
+    if (session->summary.carrier_reason)
+        session->summary.carrier_reason = copy_text(session->summary.carrier_reason);
     if (!are_sound) session_set_inconclusive(session, "the report of a shard cannot be read");
     if (!merged) session_set_inconclusive(session, "no shard has a report");
     return are_sound && merged;
@@ -66,6 +68,8 @@ static unsigned run_merging_worker(struct session *session, const char *from, co
         worker_new(&session->program, MODE_MERGE, &session->options->rules, CAPTURE_NOTHING);
     set_path_setting(worker->channel->settings.merge_from, from);
     set_path_setting(worker->channel->settings.corpus, corpus);
+    if (has_inputs_in_format_1(from) || has_inputs_in_format_1(corpus))
+        worker->channel->old_corpus_runs = UINT32_MAX;
     worker_start(worker);
     while (worker_lives(worker) && !is_interrupted()) wait_a_tick();
     child_stop(&worker->child);

@@ -90,6 +90,10 @@ SETTER(set_timing) {
     options->timing = (enum timing)one_of(option, value, (const char *const[]){"fail", "list", NULL});
 }
 
+SETTER(set_files) {
+    options->uses_real_files = one_of(option, value, (const char *const[]){"private", "real", NULL});
+}
+
 SETTER(set_carrier) {
     bool threads = one_of(option, value, (const char *const[]){"fibers", "threads", NULL});
     options->carrier = threads ? CARRIER_THREADS : CARRIER_FIBERS;
@@ -112,6 +116,8 @@ const struct option all_options[] = {
      set_sanitizer, 0},
     {"carrier", "fibers|threads", "how threads run (default: the fastest that is sound)", FOR_ALL,
      set_carrier, 0},
+    {"files", "private|real", "whether each run has files and ports of its own (default private)", FOR_ALL,
+     set_files, 0},
     {"corpus", "DIR", "start from this corpus and add to it (default: under --out)", FOR_SEARCHES, set_path,
      FIELD(corpus)},
     {"keep-going", NULL, "go on after a finding, and report each distinct one once", FOR_SEARCHES, set_flag,

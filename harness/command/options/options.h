@@ -39,6 +39,7 @@ struct options {
     uint64_t seed;
     uint32_t jobs, shard, shards; // `shard` counts from 1; both are 0 without --shard
     int engine, strategy, carrier, preemptions;
+    bool uses_real_files;
     enum timing { TIMING_FAIL, TIMING_LIST } timing;
     const char *sanitizer, *corpus, *out, *suppressions, *input, *directory; // NULL if not given
     bool seed_is_given, exhaustive, keep_going, debug, exact;

@@ -75,10 +75,12 @@ static void inspect(struct program *program, const char *name, const char *wante
 }
 
 void program_open(struct program *program, char *const *words, const struct options *options) {
-    *program = (struct program){.path = find_command(words[0]),
-                                .input = NO_INPUT,
-                                .carrier_is_fixed = options->carrier == CARRIER_FIBERS,
-                                .stall_seconds = options->stall_seconds};
+    *program =
+        (struct program){.path = find_command(words[0]),
+                         .input = NO_INPUT,
+                         .carrier_is_fixed = options->carrier == CARRIER_FIBERS,
+                         .restraints = options->uses_real_files ? SHARES_FILES | ASKS_FOR_REAL_FILES : 0,
+                         .stall_seconds = options->stall_seconds};
     if (!program->path && access(words[0], F_OK) == 0) program->path = absolute_path(words[0]);
     if (!program->path) fail("cannot run %s: there is no such command", words[0]);
     // A replay names the program by its whole path, and must show it the same arguments as the search did.
@@ -103,7 +105,6 @@ void program_open(struct program *program, char *const *words, const struct opti
 void program_use_carrier(struct program *program, unsigned carrier, const char *reason) {
     if (carrier <= program->carrier || carrier > CARRIER_THREADS) return;
     program->carrier = carrier;
-    free(program->carrier_reason);
     program->carrier_reason = format_text("%.*s", MESSAGE_SIZE, reason);
     say("carrier: %s, because %s", carrier == CARRIER_THREADS ? "real threads" : "fibers with a fork per run",
         program->carrier_reason);

@@ -56,7 +56,8 @@ void set_up_standalone(char **arguments) {
     const char *carrier = LIBC(getenv)(CARRIER_VARIABLE);
     settings->version = CHANNEL_VERSION;
     settings->strategy = STRATEGY_MIX;
-    channel->has_old_inputs = true;
+    // Nobody has looked at its corpus.
+    channel->old_corpus_runs = 1;
     if (carrier) channel->restraints = STARTS_AT_MAIN;
     settings->carrier = !carrier                          ? CARRIER_FIBERS
                         : strcmp(carrier, "threads") == 0 ? CARRIER_THREADS

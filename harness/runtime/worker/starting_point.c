@@ -32,8 +32,9 @@ static enum start_news advance(void) {
 static enum start_news leave_main(bool is_old_input) {
     if (is_old_input) runs_in_stage = 0;
     if (carrier_kind() == CARRIER_THREADS || channel->restraints & STARTS_AT_MAIN) stage = SETTLED;
-    if (stage == SETTLED || (channel->has_old_inputs && runs_in_stage++ < RUNS_AFTER_OLD_INPUTS))
-        return START_IS_AS_BEFORE;
+    bool may_meet_old_inputs =
+        channel->status.runs < channel->old_corpus_runs || runs_in_stage++ < RUNS_AFTER_OLD_INPUTS;
+    if (stage == SETTLED || (channel->old_corpus_runs && may_meet_old_inputs)) return START_IS_AS_BEFORE;
     enum start_news news = advance();
     stage = is_snapshot_at_clock() && channel->settings.engine != ENGINE_EXHAUSTIVE ? AT_CLOCK : SETTLED;
     runs_in_stage = 0;

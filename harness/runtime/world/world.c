@@ -93,7 +93,9 @@ void world_prepare(void) {
     settings = channel->world;
     world_settings = &settings;
     if (!*settings.folder) return;
-    why_real = "the program starts other programs or watches files";
+    why_real = channel->restraints & ASKS_FOR_REAL_FILES
+                   ? "--files real asks for them"
+                   : "the program starts other programs or watches files";
     if (channel->restraints & SHARES_FILES) return;
     why_real = "this system does not let heddle filter system calls";
     ledger_file = move_descriptor_away(system_call(SYS_open, settings.ledger, O_RDWR));

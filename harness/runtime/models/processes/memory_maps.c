@@ -234,8 +234,12 @@ INTERCEPT(void *, mmap, void *address, size_t size, int protection, int flags, i
     bool is_shared = flags & MAP_SHARED, is_file = !(flags & MAP_ANONYMOUS), writes = protection & PROT_WRITE;
     if (is_shared && (writes || !is_file)) end_set_up();
     if (flags & MAP_FIXED && is_page(address)) before_changing(pages_of(address, size), true, true);
-    if (!address && !(flags & (MAP_FIXED | MAP_FIXED_NOREPLACE | MAP_32BIT))) address = next_place(size);
-    address = REAL(mmap)(address, size, protection, flags, descriptor, offset);
+    bool may_be_placed = !(flags & (MAP_FIXED | MAP_FIXED_NOREPLACE | MAP_32BIT));
+    void *wish = address;
+    address = REAL(mmap)(wish || !may_be_placed ? wish : next_place(size), size, protection, flags,
+                         descriptor, offset);
+    if (wish && may_be_placed && address != wish && address != MAP_FAILED && !REAL(munmap)(address, size))
+        address = REAL(mmap)(next_place(size), size, protection, flags, descriptor, offset);
     if (address == MAP_FAILED) return address;
     // What a prebuilt library maps for itself, as libomp does, is part of that library's blind spot.
     if (self && is_shared && is_file && !self->libraries && is_open_to_others(descriptor, writes))
