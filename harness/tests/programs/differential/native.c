@@ -64,10 +64,20 @@ static bool have_all_ended(void) {
     return true;
 }
 
-// A machine that is busy may be late with a timer, so the threads have to lie still through two looks.
+// A machine that is busy may be very late with a timer.
+static unsigned looks_to_be_sure(void) {
+    for (const struct script *script = scripts; script < scripts + thread_count; script++) {
+        unsigned done = 0;
+        while (done < script->count && script->results[done]) done++;
+        if (script->ending == STILL_RUNNING && done < script->count && has_timeout(script->statements[done]))
+            return 1000;
+    }
+    return 2;
+}
+
 void await_threads(void) {
     unsigned long mark = 0;
-    for (unsigned still = 0, naps = 0; still < 2 && !have_all_ended(); naps++) {
+    for (unsigned still = 0, naps = 0; still < looks_to_be_sure() && !have_all_ended(); naps++) {
         usleep(naps < 4 ? LONGER_THAN_ANY_TIMEOUT / 8 : LONGER_THAN_ANY_TIMEOUT);
         unsigned long next = naps < 3 ? 0 : mark_of_all();
         still = next && next == mark ? still + 1 : 0;

@@ -30,6 +30,7 @@ extern unsigned thread_count;
 
 // statements.c
 void open_objects(void);
+bool has_timeout(struct statement at);
 unsigned perform(struct script *me, struct statement statement);
 
 // native.c, or searched.c. The first is called between any two statements, and in handlers.

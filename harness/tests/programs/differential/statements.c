@@ -178,6 +178,19 @@ static unsigned use_signals(struct script *me, struct statement at) {
     }
 }
 
+bool has_timeout(struct statement at) {
+    switch (at.kind) {
+    case 'T':
+    case 'A':
+    case 'u': return true;
+    case 'P':
+    case 'o': return at.which;
+    case 'F':
+    case 'G': return !at.value;
+    default: return at.kind == 'O' && at.value;
+    }
+}
+
 unsigned perform(struct script *me, struct statement statement) {
     unsigned result = use_locks(statement);
     if (!result) result = use_descriptors(bytes[me - scripts], statement);
