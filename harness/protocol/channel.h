@@ -303,6 +303,7 @@ struct channel {
         old_corpus_runs; // to load a corpus that has inputs in format 1, which start where the program does
     bool has_set_up_behind_clock; // kept by the worker, for its forks
     struct world_settings world;
+    bool has_read_input; // some run to order has moved on in its standard input
 };
 
 #endif

@@ -82,7 +82,7 @@ class BlindSpots(HeddleTest):
         self.assertIn("Blind spot", (self.folder / "one" / "junit.xml").read_text())
         self.audit(SCENES["child-process"] + SCENES["shared-memory"], "--out", "two")
         self.heddle("merge", "one", "two", status=1)
-        self.assertEqual(self.kinds(), ["child-process", "shared-memory"])
+        self.assertEqual(self.kinds(), ["child-process", "shared-files", "shared-memory"])
 
     def test_weak_atomics_suggest_the_weak_model(self):
         advice, relaxed = "--memory-model c11", "atomic_store_explicit(&flag, 1, memory_order_relaxed);"

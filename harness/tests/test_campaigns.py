@@ -120,10 +120,10 @@ class Campaigns(HeddleTest):
     def test_a_failure_that_does_not_repeat_is_never_a_finding(self):
         source = self.write("once.c",
                             '#include <sys/stat.h>\nint main(void) { return mkdir("mark", 0700) == 0; }')
-        result = self.heddle("audit", source, "--runs", 50, "--seed", 1)
+        result = self.heddle("audit", source, "--runs", 50, "--seed", 1, "--files", "real")
         self.assertIn("did not repeat", result.stderr)
         (self.folder / "mark").rmdir()
-        self.heddle("fuzz", "--carrier", "threads", "--runs", 50, "--stdin", "/dev/null", "--",
+        self.heddle("fuzz", "--carrier", "threads", "--runs", 50, "--files", "real", "--",
                     "heddle-out/once", status=3)
 
     def test_merge_joins_findings_and_corpora_and_survives_a_dead_shard(self):

@@ -6,6 +6,8 @@ from support import CASES, QUEUE, kinds
 EVERYTHING = "lsxcizrwmnktTaAgvpPRouChFWN"
 SMALL_QUEUE = ("-DCAPACITY=1", "-DPRODUCERS=1", "-DCONSUMERS=1", "-DROUNDS=2")
 
+RDRAND = '__asm__ volatile("rdrand %0" : "=r"(bits));'
+
 
 class RandomPrograms(OutcomeTest):
     def setUp(self):
@@ -148,7 +150,7 @@ class Verdicts(OutcomeTest):
     def test_a_program_that_does_not_repeat_is_never_exhausted(self):
         source = self.two_threads("atomic_int x;", "for (int n = 0; n < 4; n++) x = n;",
                                   "for (int n = 0; n < 8; n++) "
-                                  "if (__builtin_ia32_rdtsc() * 0x9e3779b97f4a7c15 >> 63) x = 1; else x++;")
+                                  "{ unsigned bits; " + RDRAND + " if (bits & 1) x = 1; else x++; }")
         report = self.audit(source, "--runs", 200)
         self.assertEqual(report["result"], "clean")
         self.assertIn("no proof", report["coverage"]["bounds"])

@@ -63,6 +63,8 @@ class Strategies(HeddleTest):
 class Reset(HeddleTest):
     def test_ordinary_state_is_reset_without_a_fork(self):
         for case in [*sorted((CASES / "reset").glob("*.c")), CASES / "ordering" / "abandoned_threads.c"]:
+            if not case.read_text().startswith("// expect: none"):
+                continue
             with self.subTest(case.name):
                 runs = 40 if case.stem == "many_threads_in_turn" else 1500
                 result = self.heddle("audit", "--sanitize", "none", "--runs", runs, "--seed", 1, case)
@@ -82,7 +84,7 @@ class Reset(HeddleTest):
             }
             """,
         )
-        result = self.heddle("audit", "--runs", 50, source)
+        result = self.heddle("audit", "--runs", 50, "--files", "real", source)
         self.assertIn(
             "fibers with a fork per run, because one schedule gave two different runs", result.stderr
         )

@@ -80,6 +80,25 @@ class World(HeddleTest):
             self.fuzz("fill_folder")
             self.assertGreaterEqual(len(self.text("results/log").splitlines()), campaigns * RUNS)
 
+    def test_a_result_that_is_made_anew_is_kept_and_is_in_no_later_runs_way(self):
+        source = self.write("anew.c", """
+            #include <fcntl.h>
+            #include <stdio.h>
+            #include <unistd.h>
+            int main(void) {
+                int file = open("only", O_WRONLY | O_CREAT | O_EXCL, 0600), draft = creat("draft", 0600);
+                if (write(file, "1", 1) != 1 || write(draft, "2", 1) != 1) return 1;
+                return close(file) || close(draft) || rename("draft", "final");
+            }""")
+        for _ in range(2):
+            self.heddle("audit", source, "--runs", 20)
+            self.assertEqual((self.text("only"), self.text("final")), ("1", "2"))
+            self.assertFalse((self.folder / "draft").exists())
+        (self.folder / "only").unlink()
+        self.write("only", ORIGINAL)
+        self.heddle("audit", source, "--runs", 20, status=1)
+        self.assertEqual(self.text("only"), ORIGINAL)
+
     def test_a_script_need_not_wait_for_the_end_of_a_run(self):
         self.start("mark_and_hang", "--stall-time", "200")
         self.wait_for(lambda: (self.folder / "log").exists() and self.text() == "1\n")

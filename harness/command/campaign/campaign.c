@@ -106,9 +106,15 @@ static unsigned repeat_past_known_races(struct session *session, struct runner *
 
 static bool is_being_stuck(unsigned ending) { return ending >= END_DEADLOCK && ending <= END_LIVELOCK; }
 
-// Where addresses are random, as in a container, each process has signatures of its own.
-static bool has_same_addresses(const struct channel *one, const struct channel *other) {
-    return one->status.runtime_begin == other->status.runtime_begin;
+// Addresses differ between processes, above all where they are random, as in a container.
+static bool are_alike_but_for_addresses(const char *one, const char *other) {
+    static const char digits[] = "0123456789abcdefx";
+    while (*one && *one == *other) {
+        bool is_address = starts_with(one, "0x") && starts_with(other, "0x");
+        one += is_address ? strspn(one, digits) : 1;
+        other += is_address ? strspn(other, digits) : 1;
+    }
+    return *one == *other;
 }
 
 static bool confirms(const struct channel *seen, const struct channel *again) {
@@ -118,11 +124,11 @@ static bool confirms(const struct channel *seen, const struct channel *again) {
         return true;
     // A new process looks at every access, and so may stop at a race that the search went past.
     if (second->ending == END_DATA_RACE && second->steps <= first->steps) return true;
-    if (first->ending != second->ending && !(is_being_stuck(first->ending) && is_being_stuck(second->ending)))
-        return false;
-    if (first->ending != second->ending || !has_same_addresses(seen, again))
-        return first->steps == second->steps;
-    return first->signature == second->signature;
+    if (first->ending != second->ending)
+        return is_being_stuck(first->ending) && is_being_stuck(second->ending) &&
+               first->steps == second->steps;
+    return first->signature == second->signature ||
+           (first->steps == second->steps && are_alike_but_for_addresses(first->message, second->message));
 }
 
 // `runner` has repeated the job's failure.

@@ -78,7 +78,7 @@ static bool program_reads_input(const struct options *options, struct program *p
         struct order order = {
             .schedule = &(struct departures){0}, .wander = {.seed = seed}, .seconds = PROBING_SECONDS};
         unsigned ending = runner_run(&runner, &order)->ending;
-        reads = lseek(runner.worker->input, 0, SEEK_CUR) > 0;
+        reads = runner.worker->channel->has_read_input || lseek(runner.worker->input, 0, SEEK_CUR) > 0;
         // A run that was given up might have read later. Data that is waiting then decides.
         if (ending == END_NONE && runner.last_seconds >= PROBING_SECONDS)
             reads |= poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, 0) == 1;

@@ -118,6 +118,8 @@ void descriptors_reset(bool thoroughly) {
 }
 
 void rewind_descriptors(void) {
+    if (UNLIKELY(channel->settings.mode == MODE_SERVE))
+        channel->has_read_input |= system_call(SYS_lseek, STDIN_FILENO, 0, SEEK_CUR) > 0;
     for (size_t index = 0; index < position_count; index++)
         system_call(SYS_lseek, positions[index].descriptor, positions[index].offset, SEEK_SET);
 }

@@ -86,17 +86,28 @@ long may_change_folder_of(const struct place *place) {
 
 static bool is_real(const struct place *place) { return !place->node && !place->is_foreign; }
 
-long prepare_to_create(struct place *place) {
-    keep_private(place);
+// Nothing of the user's would be lost if a result took this name.
+static bool is_free_for_result(const struct place *place) {
+    struct stat status;
+    return is_real(place) && (stat_original(place->name, &status) == -ENOENT ||
+                              (S_ISREG(status.st_mode) && has_output_mark(place->real)));
+}
+
+static long take_new_name(struct place *place) {
     if (!is_real(place)) return 0;
     long result = stat_original(place->name, &(struct stat){0}) == 0 ? -EEXIST : may_change_folder_of(place);
     if (!result) add_node(place);
     return result;
 }
 
+long prepare_to_create(struct place *place) {
+    keep_private(place);
+    return take_new_name(place);
+}
+
 // A run that makes a folder for its results finds it there from an earlier command.
 static bool is_made_again(void) {
-    if (!is_real(&first) || first.is_hidden || find_written(first.key) || !is_output_folder(first.real))
+    if (!is_real(&first) || first.is_hidden || find_written(first.key) || !has_output_mark(first.real))
         return false;
     note_written(&first, -1, WRITING_APPENDS);
     return true;
@@ -139,10 +150,10 @@ static long change(struct call call, long number, const long arguments[6]) {
 static long prepare_to_remove(struct place *place, bool may_be_absent) {
     static char path[PATH_SIZE];
     struct stat status;
-    keep_private(place);
+    if (!is_free_for_result(place)) keep_private(place);
     if (!is_real(place)) return 0;
     long result = stat_original(place->name, &status);
-    if (result == -ENOENT && may_be_absent) return prepare_to_create(place);
+    if (result == -ENOENT && may_be_absent) return take_new_name(place);
     if (!result) result = may_change_folder_of(place);
     if (result) return result;
     bool is_full = S_ISDIR(status.st_mode) && !looks_empty(place);
@@ -190,6 +201,8 @@ static long move_or_link(struct call call, long number, long arguments[6]) {
     if (result) return result;
     if (call.effect == MOVES && lies_below(first.name, second.name)) return -ENOTEMPTY;
     bool was_real = is_real(&second), exchanges = number == SYS_renameat2 && arguments[4] & RENAME_EXCHANGE;
+    bool is_result = call.effect == MOVES && !exchanges && is_free_for_result(&second);
+    if (is_result && !find_written(first.key)) keep_private(&second);
     result = call.effect == LINKS ? prepare_to_create(&second)
              : exchanges          ? prepare_source(&second, true)
                                   : prepare_to_remove(&second, true);
@@ -198,7 +211,9 @@ static long move_or_link(struct call call, long number, long arguments[6]) {
     if (call.effect == LINKS && is_real(&first)) arguments[call.path - 1] = (long)world_settings->folder;
     restore_slash(&first);
     restore_slash(&second);
-    return call_on_stand_in(&second, was_real && !exchanges, number, arguments);
+    result = call_on_stand_in(&second, was_real && !exchanges, number, arguments);
+    if (!result && is_result) note_new_result(&second, -1);
+    return result;
 }
 
 static long read_link(long number, const long arguments[6], char *text, size_t room) {

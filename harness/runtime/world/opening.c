@@ -51,12 +51,13 @@ static long take_over(const struct stat *status, int flags, bool is_output) {
 }
 
 static long open_to_change(int flags, mode_t mode) {
-    // To demand a new file is to ask whether there is one.
-    bool is_output = flags & O_EXCL ? are_names_unique() : (flags & O_ACCMODE) == O_WRONLY;
+    bool wants_new = flags & O_CREAT && flags & O_EXCL;
+    bool is_output = (flags & O_ACCMODE) == O_WRONLY || (wants_new && are_names_unique());
     bool is_new = !place.node;
     struct stat status;
     bool exists = is_new && stat_original(place.name, &status) == 0;
-    if (exists && (!S_ISREG(status.st_mode) || (flags & O_CREAT && flags & O_EXCL)))
+    if (exists && wants_new && S_ISREG(status.st_mode) && has_output_mark(place.real)) exists = false;
+    if (exists && (!S_ISREG(status.st_mode) || wants_new))
         return system_call(SYS_open, place.real, flags, mode);
     if (!is_output) keep_private(&place);
     long hole = is_new ? take_over(exists ? &status : NULL, flags, is_output) : 0;
@@ -68,6 +69,7 @@ static long open_to_change(int flags, mode_t mode) {
     written = note_written(&place, (int)descriptor, writing_of(flags));
     if (is_new) written->hole = written->passed_on = (uint64_t)hole;
     if (flags & O_TRUNC) written->hole = 0;
+    if (wants_new && !are_names_unique()) note_new_result(&place, (int)descriptor);
     return descriptor;
 }
 

@@ -5,7 +5,7 @@
 
 #include <unistd.h>
 
-#define FOLDER_MARK "user.heddle.output"
+#define OUTPUT_MARK "user.heddle.output"
 
 LARGE_RUN_STATE static uint32_t
     open_files[KNOWN_DESCRIPTORS]; // by descriptor: 1 + the number of what is written there
@@ -47,6 +47,11 @@ struct written *note_written(const struct place *where, int descriptor, enum wri
     return written;
 }
 
+void note_new_result(const struct place *where, int descriptor) {
+    struct written *written = note_written(where, descriptor, WRITING_REPLACES);
+    written->awaits_pass = written->is_marked = true;
+}
+
 void visit_open_files(void (*visit)(const struct written *written)) {
     for (int descriptor = 0; descriptor < LESSER(opened_limit(), (int)KNOWN_DESCRIPTORS); descriptor++)
         if (open_files[descriptor]) visit(&world->written[open_files[descriptor] - 1]);
@@ -63,7 +68,7 @@ void forget_written(void) {
     while (world->written_count) *index_of(world->written[--world->written_count].key) = 0;
 }
 
-bool is_output_folder(const char *path) { return system_call(SYS_getxattr, path, FOLDER_MARK, NULL, 0) >= 0; }
+bool has_output_mark(const char *path) { return system_call(SYS_getxattr, path, OUTPUT_MARK, NULL, 0) >= 0; }
 
 // Those that the run has made. They are marked, so that a later command's run can make them again.
 static long make_folders_for(const char *name) {
@@ -78,7 +83,7 @@ static long make_folders_for(const char *name) {
         entry->state = FILE_MADE;
         long result = system_call(SYS_mkdir, path, 0777);
         if (result) return result;
-        system_call(SYS_setxattr, path, FOLDER_MARK, "", 0, 0);
+        system_call(SYS_setxattr, path, OUTPUT_MARK, "", 0, 0);
     }
     return 0;
 }
@@ -176,6 +181,9 @@ static void pass_on(struct written *written) {
         if (result && !ledger->error) ledger->error = (int32_t)-result;
         lock_ledger(false);
         written->passed_on = size;
+        // Without its mark, it would be in the way of a replay.
+        if (written->is_marked && system_call(SYS_setxattr, written->name, OUTPUT_MARK, "", 0, 0) < 0)
+            keep_private(&place);
     }
     system_call(SYS_close, from);
 }

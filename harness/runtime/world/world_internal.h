@@ -36,6 +36,7 @@ struct written {
     uint64_t key;
     enum writing writing;
     bool awaits_pass;   // it is passed on only by a run that passes
+    bool is_marked;     // the run wanted a new file, and so will that of a later command
     uint64_t hole;      // so many of the original's bytes are left out, as appending does not need them
     uint64_t passed_on; // up to this size
 };
@@ -119,7 +120,7 @@ void fill_hole(struct written *written, const struct place *place);
 void empty_folder(const char *path);
 void remove_private(const char *path);
 
-// ledger.c
+// originals.c
 extern struct ledger *ledger;
 extern int ledger_file;
 // NULL if there is none, or no room for one.
@@ -143,8 +144,10 @@ bool are_names_unique(void);
 void pass_on_outputs(void);
 void keep_private_below(const char *folder);
 void forget_written(void);
-// Whether an earlier command made this real folder, to pass files on in.
-bool is_output_folder(const char *path);
+// Whether an earlier command made this real file or folder for a run that wanted a new one.
+bool has_output_mark(const char *path);
+// The run has made the file anew under this name.
+void note_new_result(const struct place *place, int descriptor);
 
 // file_times.c
 // Gives a file that has just been changed the time of the virtual clock.
