@@ -221,8 +221,9 @@ static long read_link(long number, const long arguments[6], char *text, size_t r
     long size = first.is_foreign ? system_call(SYS_readlink, first.real, whole, sizeof whole - 1) : -1;
     whole[GREATER(size, 0L)] = '\0';
     if (!translate_back(whole)) return system_call_with(number, arguments);
-    memcpy(text, whole, room = LESSER(room, strlen(whole)));
-    return (long)room;
+    size_t length = strnlen(whole, room);
+    memcpy(text, whole, length);
+    return (long)length;
 }
 
 static long look(struct call call, long number, const long arguments[6]) {

@@ -12,7 +12,8 @@ static std::atomic<int> alive;
 
 void *operator new(std::size_t size) {
     alive++;
-    return static_cast<char *>(std::malloc(size + 16)) + 16;
+    char *block = static_cast<char *>(std::malloc(size + 16));
+    return block + 16;
 }
 
 void operator delete(void *block) noexcept {
