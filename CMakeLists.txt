@@ -7,6 +7,7 @@ include(CMakeDependentOption)
 cmake_dependent_option(HEDDLE_HARNESS "Build the heddle command and the compilers" ON PROJECT_IS_TOP_LEVEL OFF)
 cmake_dependent_option(HEDDLE_DEVELOPER "Build heddle's own tests, benchmarks and fuzz targets" ON
                        PROJECT_IS_TOP_LEVEL OFF)
+option(HEDDLE_INSTALL "Have `cmake --install` install heddle" ${PROJECT_IS_TOP_LEVEL})
 option(HEDDLE_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -56,7 +57,9 @@ foreach(library sync sync_static)
   target_include_directories(heddle_${library} INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/harness/include>")
 endforeach()
 
-include(cmake/install.cmake)
+if(HEDDLE_INSTALL)
+  include(cmake/install.cmake)
+endif()
 if(NOT PROJECT_IS_TOP_LEVEL)
   include(cmake/subproject.cmake)
 endif()

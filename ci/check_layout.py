@@ -22,9 +22,10 @@ WINGS = [
     ["harness/protocol", RUNTIME + "base", RUNTIME + "strategy", "fuzz/guidance", "fuzz/engines"],
     [
         "harness/protocol",
-        *(COMMAND + name for name in ["support", "schedule_file", "shrinking", "symbols", "explain"]),
+        *(COMMAND + name for name in ["support", "schedule_file", "shrinking", "symbols"]),
+        *(COMMAND + name for name in ["frameworks", "explain"]),
         *(COMMAND + name for name in ["report", "report/formats", "report/tests"]),
-        *(COMMAND + name for name in ["options", "supervisor", "campaign", "cli"]),
+        *(COMMAND + name for name in ["options", "supervisor", "campaign", "suites", "cli"]),
     ],
     ["harness/protocol", COMMAND + "support", "harness/compiler"],
     ["primitives"],

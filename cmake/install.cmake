@@ -11,7 +11,7 @@ install(DIRECTORY primitives/include/ harness/include/ DESTINATION include FILES
 install(EXPORT heddle-targets NAMESPACE heddle:: DESTINATION ${package_folder})
 write_basic_package_version_file("${generated}/heddle-config-version.cmake" COMPATIBILITY SameMajorVersion)
 install(FILES "${generated}/heddle-config-version.cmake" cmake/package/heddle-config.cmake
-              cmake/package/add-test.cmake cmake/package/instrument.cmake
+              cmake/package/add-test.cmake cmake/package/instrument.cmake cmake/package/discover-tests.cmake
         DESTINATION ${package_folder})
 install(PROGRAMS cmake/package/launch-compiler cmake/package/run-test DESTINATION ${package_folder})
 

@@ -1,4 +1,4 @@
-# heddle_add_test for a project that takes heddle in with FetchContent or add_subdirectory.
+# heddle_add_test and heddle_discover_tests for a project that takes heddle in with FetchContent or add_subdirectory.
 #
 # The harness is a build of its own, started by the first test that needs it. So a project that only links the
 # library needs no clang, and the project's flags (a sanitizer, no optimisation) do not reach the harness.

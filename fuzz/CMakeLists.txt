@@ -14,7 +14,7 @@ heddle_add_engine_library(heddle_engine_libfuzzer engine-libfuzzer engines/libfu
 target_link_libraries(heddle_engine_libfuzzer PRIVATE "${HEDDLE_CLANG_RUNTIME_DIR}/libclang_rt.fuzzer_no_main${HEDDLE_CLANG_RUNTIME_SUFFIX}"
                                                       -l:libstdc++.a m)
 target_link_options(heddle_engine_libfuzzer PRIVATE -static-libgcc "LINKER:--gc-sections"
-                    "LINKER:--wrap=fopen,--wrap=fclose,--wrap=readdir,--wrap=clock_gettime,--wrap=malloc")
+                    "LINKER:--wrap=fopen,--wrap=fclose,--wrap=opendir,--wrap=readdir,--wrap=clock_gettime,--wrap=malloc")
 
 heddle_add_engine_library(heddle_afl_mutator afl-mutator engines/afl_mutator.c guidance/mutator.c
                           ../harness/runtime/strategy/plans.c)

@@ -33,7 +33,7 @@ static int give_program_its_input(void) {
 }
 
 static enum verdict test_next_input(const struct engine_host *host, int descriptor) {
-    static uint8_t bytes[INPUT_SIZE];
+    static uint8_t bytes[MAX_TARGET_INPUT];
     if (__afl_fuzz_ptr) return host->execute(__afl_fuzz_ptr, *__afl_fuzz_len);
     ssize_t size = read(descriptor, bytes, sizeof bytes);
     return host->execute(bytes, size > 0 ? (size_t)size : 0);

@@ -14,13 +14,21 @@ FILE *__real_fopen(const char *path, const char *mode);
 int __real_fclose(FILE *file);
 struct dirent *__real_readdir(DIR *directory);
 
-bool corpus_is_hidden;
+DIR *__real_opendir(const char *path);
+
+const char *hidden_folder;
+static bool is_hiding;
 
 static FILE *unnamed;
 static char final_path[PATH_SIZE];
 
+DIR *__wrap_opendir(const char *path) {
+    is_hiding = hidden_folder && strcmp(path, hidden_folder) == 0;
+    return __real_opendir(path);
+}
+
 struct dirent *__wrap_readdir(DIR *directory) {
-    return corpus_is_hidden ? NULL : __real_readdir(directory);
+    return is_hiding ? NULL : __real_readdir(directory);
 }
 
 FILE *__wrap_fopen(const char *path, const char *mode) {
@@ -51,7 +59,7 @@ static FILE *open_in(const char *directory, const char *name, const char *mode) 
 }
 
 static void merge_directory(const struct engine_host *host, const char *from, const char *to) {
-    static uint8_t bytes[INPUT_SIZE];
+    static uint8_t bytes[MAX_TARGET_INPUT];
     struct dirent **entries = NULL;
     int count = scandir(from, &entries, NULL, alphasort);
     for (int index = 0; index < count; index++) {

@@ -10,6 +10,12 @@
 #include <unistd.h>
 
 int LLVMFuzzerRunDriver(int *count, char ***arguments, int (*test)(const uint8_t *, size_t));
+size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t capacity);
+void __sanitizer_cov_trace_cmp4(uint32_t one, uint32_t other);
+void __sanitizer_cov_trace_cmp8(uint64_t one, uint64_t other);
+void __sanitizer_weak_hook_memcmp(void *place, const void *one, const void *other, size_t size, int result);
+void __sanitizer_weak_hook_memmem(void *place, const void *from, size_t size, const void *part,
+                                  size_t part_size, void *result);
 void __sanitizer_cov_8bit_counters_init(uint8_t *begin, uint8_t *end);
 
 // libFuzzer clears and scans all counters for every run. The worker knows already whether an input is new, so
@@ -42,6 +48,30 @@ static void show_features(void) {
     counters[used++] = 1;
 }
 
+// The program's comparisons reach libFuzzer through the channel, since a run may be made in a fork.
+static void show_comparisons(void) {
+    for (size_t index = 0; index < MAX_COMPARISONS; index++) {
+        struct comparison *comparison = &host->channel->target.comparisons[index];
+        if (!comparison->is_fresh) continue;
+        comparison->is_fresh = false;
+        uint64_t numbers[2] = {0};
+        size_t size = LESSER(GREATER(comparison->sizes[0], comparison->sizes[1]), OPERAND_SIZE);
+        for (size_t side = 0; side < 2; side++)
+            memcpy(&numbers[side], comparison->operands[side], LESSER(size, sizeof *numbers));
+        if (comparison->is_number && size == sizeof(uint64_t))
+            __sanitizer_cov_trace_cmp8(numbers[0], numbers[1]);
+        else if (comparison->is_number && size == sizeof(uint32_t))
+            __sanitizer_cov_trace_cmp4((uint32_t)numbers[0], (uint32_t)numbers[1]);
+        else if (comparison->sizes[0] == comparison->sizes[1])
+            __sanitizer_weak_hook_memcmp(comparison, comparison->operands[0], comparison->operands[1], size,
+                                         1);
+        else
+            for (size_t side = 0; side < 2; side++)
+                __sanitizer_weak_hook_memmem(comparison, NULL, 0, comparison->operands[side],
+                                             LESSER(comparison->sizes[side], OPERAND_SIZE), NULL);
+    }
+}
+
 static int test_input(const uint8_t *bytes, size_t size) {
     // The empty input, which libFuzzer tries at the start, is the same run as its first seed.
     if (!size && !host->arguments) return 0;
@@ -49,11 +79,13 @@ static int test_input(const uint8_t *bytes, size_t size) {
     if (verdict == VERDICT_FAILED && host->arguments) save_crash();
     if (verdict != VERDICT_GO_ON) _exit(host->arguments && host->channel->outcome.ending != END_PASSED);
     if (size) show_features();
+    if (host->channel->target.is_present) show_comparisons();
     return 0;
 }
 
 size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t capacity, unsigned seed) {
-    return host->mutate(bytes, size, capacity, seed);
+    return host->mutate(bytes, size, capacity, seed,
+                        host->channel->target.is_present ? LLVMFuzzerMutate : NULL);
 }
 
 // libFuzzer reads the clock several times per run, and needs only seconds of it.
@@ -88,7 +120,7 @@ static size_t add_words(char **words, size_t count, const char *const *more) {
     return count;
 }
 
-// Faults and limits are the worker's business, and there are no bytes worth crossing or comparing.
+// Faults and limits are the worker's business, and schedules are not worth crossing.
 static const char *const own_flags[] = {"-handle_segv=0",
                                         "-handle_bus=0",
                                         "-handle_abrt=0",
@@ -102,8 +134,7 @@ static const char *const own_flags[] = {"-handle_segv=0",
                                         "-purge_allocator_interval=-1",
                                         "-len_control=0",
                                         "-cross_over=0",
-                                        "-use_cmp=0",
-                                        "-use_memmem=0",
+
                                         "-print_funcs=0",
                                         "-reduce_inputs=0",
                                         NULL};
@@ -118,7 +149,10 @@ EXPORT void heddle_engine_main(const struct engine_host *engine_host) {
     char **words = calloc((size_t)host->argument_count + OWN_WORDS, sizeof *words);
     words[0] = host->arguments ? host->arguments[0] : "heddle";
     size_t count = add_words(words, 1, own_flags);
-    words[count++] = formatted("max_len", MAX_INPUT);
+    const struct target *target = &host->channel->target;
+    words[count++] = formatted("max_len", target->is_present ? MAX_TARGET_INPUT : MAX_INPUT);
+    words[count++] = formatted("use_cmp", target->is_present);
+    words[count++] = formatted("use_memmem", target->is_present);
     if (host->arguments) {
         count = add_words(words, count, (const char *const *)host->arguments + 1);
     } else {
@@ -126,7 +160,9 @@ EXPORT void heddle_engine_main(const struct engine_host *engine_host) {
         words[count++] = formatted("seed", 1 + (scramble(settings->seed + 1) >> 34));
         words[count++] = formatted("reload", settings->share_corpus);
         if (*settings->corpus) words[count++] = (char *)settings->corpus;
-        corpus_is_hidden = settings->fresh_corpus;
+        if (*target->seeds) words[count++] = (char *)target->seeds;
+        if (*target->dictionary && asprintf(&words[count++], "-dict=%s", target->dictionary) < 0) abort();
+        hidden_folder = settings->fresh_corpus ? settings->corpus : NULL;
     }
     register_counters(host->lists_features ? COUNTER_COUNT : COUNTERS_PER_BLOCK);
     int word_count = (int)count;

@@ -4,8 +4,8 @@
 
 #include "guidance/engine_contract.h"
 
-// libFuzzer then finds every directory empty.
-extern bool corpus_is_hidden;
+// libFuzzer finds it empty. May be NULL.
+extern const char *hidden_folder;
 
 // MODE_MERGE. libFuzzer's own merge starts the program again by its command line, which under heddle is the
 // program's and not libFuzzer's.

@@ -2,7 +2,9 @@
 // passes that would be new, so an edge costs a decrement and nothing has to be scanned after the run.
 #include "base/modules.h"
 #include "base/system.h"
+#include "base/turns.h"
 #include "guidance/feedback.h"
+#include "scheduler/observer_contract.h"
 #include "scheduler/run.h"
 #include "scheduler/scheduler.h"
 
@@ -16,7 +18,9 @@ static struct guards {
     size_t count;
 } modules[MAX_MODULES];
 static size_t module_count;
+static uint64_t image_number;
 static unsigned use;
+bool are_operands_wanted;
 static uint32_t comparisons_left; // a long computation has nothing new to show after so many
 
 static uint32_t passes_at(uint32_t level) {
@@ -35,6 +39,7 @@ EXPORT void __sanitizer_cov_trace_pc_guard_init(uint32_t *begin, uint32_t *end) 
 }
 
 void coverage_prepare(void) {
+    image_number = own_member ? member_at(own_member)->image : 0;
     for (struct guards *module = modules; module < modules + module_count; module++) {
         module->initial = reserve_memory((module->count + 1) * sizeof(uint32_t), true);
         for (size_t index = 0; index < module->count; index++) module->initial[index] = guard_for(0, 0);
@@ -49,6 +54,7 @@ void coverage_claim_guards(void) {
 
 void coverage_begin(unsigned chosen_use) {
     use = chosen_use;
+    are_operands_wanted = use & COVERAGE_OPERANDS;
     comparisons_left = 1 << 18;
     for (const struct guards *module = modules; module < modules + module_count; module++) {
         if (use)
@@ -58,7 +64,10 @@ void coverage_begin(unsigned chosen_use) {
     }
 }
 
-void coverage_end(void) { use = COVERAGE_COUNTS; }
+void coverage_end(void) {
+    use = COVERAGE_COUNTS;
+    are_operands_wanted = false;
+}
 
 uint64_t coverage_digest(void) {
     uint64_t digest = 0;
@@ -78,7 +87,8 @@ __attribute__((noinline)) static void reach_level(uint32_t *guard) {
     }
     size_t index = (size_t)(guard - module->begin);
     *guard = guard_for(level + 1, passes_at(level));
-    bool is_credited = reach_code_feature(mix(mix((uint64_t)(module - modules) + 4, index), level));
+    bool is_credited = reach_code_feature(
+        mix(mix((uint64_t)(module - modules) + 4 + image_number * MAX_MODULES, index), level));
     if (is_credited && use & COVERAGE_NEW) module->initial[index] = guard_for(level + 1, 0);
 }
 
@@ -99,7 +109,34 @@ static uint64_t distance_between(uint64_t a, uint64_t b, size_t size) {
     return LESSER((a - b) & mask, (b - a) & mask);
 }
 
+static struct comparison *comparison_at(uintptr_t code) {
+    return &channel->target.comparisons[(mix(0, code - program_image->bias) >> 32) % MAX_COMPARISONS];
+}
+
+static void keep_numbers(uint64_t a, uint64_t b, size_t size, uintptr_t code) {
+    if (a == b) return;
+    struct comparison *comparison = comparison_at(code);
+    comparison->is_fresh = comparison->is_number = true;
+    comparison->sizes[0] = comparison->sizes[1] = (uint8_t)size;
+    memcpy(comparison->operands[0], &a, sizeof a);
+    memcpy(comparison->operands[1], &b, sizeof b);
+}
+
+void observe_operands(struct range one, struct range other, uintptr_t code) {
+    struct comparison *comparison = comparison_at(code), fresh = {.is_fresh = true};
+    const struct range operands[] = {one, other};
+    for (size_t side = 0; side < COUNT_OF(operands); side++) {
+        fresh.sizes[side] = (uint8_t)LESSER(range_size(operands[side]), (size_t)OPERAND_SIZE);
+        if (fresh.sizes[side]) memcpy(fresh.operands[side], (void *)operands[side].begin, fresh.sizes[side]);
+    }
+    size_t equal = 0;
+    while (equal < fresh.sizes[0] && fresh.operands[0][equal] == fresh.operands[1][equal]) equal++;
+    if (equal < GREATER(fresh.sizes[0], fresh.sizes[1])) *comparison = fresh;
+    if (self && equal) reach_comparison(mix(code - program_image->bias, ~equal));
+}
+
 __attribute__((noinline)) static void watch(uint64_t a, uint64_t b, size_t size, uintptr_t code) {
+    if (are_operands_wanted) keep_numbers(a, b, size, code);
     if (run->comparisons_to_watch) note_comparison(code, distance_between(a, b, size));
     if (use & COVERAGE_COMPARISONS) compare(a, b, code);
 }
@@ -111,7 +148,7 @@ EXPORT void __heddle_loop_test(uint64_t a, uint64_t b, size_t size) {
 
 #define COMPARISON_HOOK(name, type)                                                                          \
     EXPORT void __sanitizer_cov_trace_##name(type a, type b) {                                               \
-        if (UNLIKELY((use & COVERAGE_COMPARISONS) | run->comparisons_to_watch))                              \
+        if (UNLIKELY((use & (COVERAGE_COMPARISONS | COVERAGE_OPERANDS)) | run->comparisons_to_watch))        \
             watch(a, b, sizeof a, CALLER);                                                                   \
     }
 
@@ -124,5 +161,9 @@ COMPARISON_HOOK(const_cmp2, uint16_t)
 COMPARISON_HOOK(const_cmp4, uint32_t)
 COMPARISON_HOOK(const_cmp8, uint64_t)
 
-// Its cases are edges already.
-EXPORT void __sanitizer_cov_trace_switch(uint64_t value, const uint64_t *cases) { (void)value, (void)cases; }
+// `cases` holds their count, their size in bits and then their values. Each run offers the fuzzer another.
+EXPORT void __sanitizer_cov_trace_switch(uint64_t value, const uint64_t *cases) {
+    if (UNLIKELY(are_operands_wanted) && cases[0])
+        keep_numbers(cases[2 + channel->status.runs % cases[0]], value, LESSER(cases[1] / 8, sizeof value),
+                     CALLER);
+}

@@ -4,6 +4,7 @@
 #ifndef HEDDLE_GUIDANCE_ENGINE_CONTRACT_H
 #define HEDDLE_GUIDANCE_ENGINE_CONTRACT_H
 
+#include "guidance/mutator.h"
 #include "protocol/channel.h"
 
 #include <stddef.h>
@@ -26,7 +27,8 @@ struct engine_host {
     int argument_count;
     char **arguments;
     enum verdict (*execute)(const uint8_t *bytes, size_t size);
-    size_t (*mutate)(uint8_t *bytes, size_t size, size_t capacity, uint64_t seed);
+    // `mutate_data` is NULL unless the program is a fuzz target.
+    size_t (*mutate)(uint8_t *bytes, size_t size, size_t capacity, uint64_t seed, data_mutator *mutate_data);
 };
 
 // Each engine exports it, and ends the process itself.

@@ -3,6 +3,7 @@
 
 #include "base/modules.h"
 #include "base/system.h"
+#include "base/turns.h"
 #include "carrier/carrier.h"
 #include "guidance/advice.h"
 #include "memory/race_search.h"
@@ -42,8 +43,13 @@ static const uint32_t input_limits[FEATURE_KINDS] = {
     [FEATURE_COMPARISON] = 512, [FEATURE_VALUES] = 512,   [FEATURE_STATE] = 4096,
 };
 
-// Shared with forked runs.
+// It lies in the channel, for all the processes of a run.
 static struct knowledge {
+    enum feedback_mode mode;
+    struct assignment {
+        bool is_on, is_profiled, looks_for_races;
+        uint32_t prefix_length;
+    } assignment; // of the current run
     struct run_result result;
     uint32_t cut_count, cuts[MAX_CUTS];
     uint64_t runs, next_race_search, next_study;
@@ -64,8 +70,9 @@ static struct {
 } now;
 
 struct credit *feedback_prepare(enum feedback_mode chosen_mode) {
-    mode = chosen_mode;
-    knowledge = reserve_memory(sizeof *knowledge, true);
+    _Static_assert(sizeof *knowledge <= sizeof channel->knowledge, "the channel has room for it");
+    knowledge = (struct knowledge *)(void *)channel->knowledge;
+    knowledge->mode = mode = chosen_mode;
     coverage_prepare();
     tuning_prepare();
     return &knowledge->credit;
@@ -199,7 +206,8 @@ void observe_end(void) {
         knowledge->runs > FIRST_STUDIES)
         knowledge->next_study = knowledge->runs + run->slot_count / 2;
     knowledge->result.departures = channel->recording.count;
-    if (now.is_profiled && channel->outcome.ending == END_PASSED)
+    if (now.is_profiled && channel->outcome.ending == END_PASSED &&
+        (run->thread_count > 1 || !has_relatives()))
         profile_end(&advice_in(channel)->profile, channel->outcome.fingerprint + knowledge->runs);
     coverage_end();
 }
@@ -222,34 +230,58 @@ static bool is_worth_study(uint64_t period) {
     return runs < FIRST_STUDIES || runs % period == 0 || (runs < 16 * period && runs % 16 == 0);
 }
 
-void feedback_begin(const struct input *input) {
-    now.is_on = input;
-    if (!input) {
-        coverage_begin(COVERAGE_COUNTS);
-        look_for_no_races();
-        return;
-    }
-    const struct advice *advice = advice_in(channel);
-    bool is_proposed = advice->cut_count;
-    bool proposes = mode == FEEDBACK_PREFIX || (mode == FEEDBACK_NEW && knowledge->runs >= EASY_RUNS);
+static void watch_nothing(void) {
+    now.is_on = false;
+    coverage_begin(COVERAGE_COUNTS);
+    look_for_no_races();
+}
+
+static void watch_as_assigned(const struct input *input) {
+    const struct assignment *assignment = &knowledge->assignment;
     now = (__typeof__(now)){.is_on = true,
                             .lists_features = mode == FEEDBACK_PREFIX || mode == FEEDBACK_WHOLE,
                             .looks_closely = input->header.flags & INPUT_CLOSE_LOOK,
-                            .prefix_length = proposes ? input->header.prefix_length : UINT32_MAX};
-    bool may_study = knowledge->runs >= knowledge->next_study;
-    now.is_profiled = may_study && (is_proposed || is_worth_study(RUNS_PER_PROFILE));
+                            .is_profiled = assignment->is_profiled,
+                            .prefix_length = assignment->prefix_length};
     if (now.looks_closely || now.is_profiled) run_observe_closely();
     if (now.is_profiled) profile_begin();
-    bool follows_news = is_proposed || knowledge->result.was_new;
-    if (may_study && (follows_news || is_worth_study(RUNS_PER_RACE_SEARCH)) &&
-        knowledge->runs >= knowledge->next_race_search)
+    if (assignment->looks_for_races)
         look_for_races(learn_racy_code, QUICKLY);
     else
         look_for_no_races();
+    coverage_begin((now.lists_features ? COVERAGE_ALL : COVERAGE_NEW) |
+                   (now.looks_closely ? COVERAGE_COMPARISONS : 0) |
+                   (channel->target.is_present ? COVERAGE_OPERANDS : 0));
+}
+
+void feedback_begin(const struct input *input) {
+    if (knowledge) knowledge->assignment.is_on = input;
+    if (!input) {
+        watch_nothing();
+        return;
+    }
+    bool is_proposed = advice_in(channel)->cut_count, follows_news = is_proposed || knowledge->result.was_new;
+    bool proposes = mode == FEEDBACK_PREFIX || (mode == FEEDBACK_NEW && knowledge->runs >= EASY_RUNS);
+    bool may_study = knowledge->runs >= knowledge->next_study;
+    knowledge->assignment = (struct assignment){
+        .is_on = true,
+        .is_profiled = may_study && (is_proposed || is_worth_study(RUNS_PER_PROFILE)),
+        .looks_for_races = may_study && (follows_news || is_worth_study(RUNS_PER_RACE_SEARCH)) &&
+                           knowledge->runs >= knowledge->next_race_search,
+        .prefix_length = proposes ? input->header.prefix_length : UINT32_MAX};
     knowledge->cut_count = knowledge->credit.count = 0;
     knowledge->credit.is_new = knowledge->result.was_new = false;
-    coverage_begin((now.lists_features ? COVERAGE_ALL : COVERAGE_NEW) |
-                   (now.looks_closely ? COVERAGE_COMPARISONS : 0));
+    watch_as_assigned(input);
+}
+
+void feedback_join(const struct input *input) {
+    knowledge = (struct knowledge *)(void *)channel->knowledge;
+    mode = knowledge->mode;
+    coverage_prepare();
+    if (knowledge->assignment.is_on)
+        watch_as_assigned(input);
+    else
+        watch_nothing();
 }
 
 static void propose(const struct input *input, struct advice *advice) {
@@ -270,6 +302,9 @@ static void propose(const struct input *input, struct advice *advice) {
         memcpy(bytes + size, &entry, sizeof entry);
     }
     channel->proposal.size = (uint32_t)size;
+    const struct data_bytes *data = &channel->target.data;
+    memcpy(&channel->target.proposed, data,
+           offsetof(struct data_bytes, bytes) + LESSER(data->size, (uint32_t)MAX_DATA));
     memcpy(advice->cuts, knowledge->cuts, sizeof advice->cuts);
     advice->cuts_taken = 0;
     advice->cut_count = knowledge->cut_count;

@@ -20,6 +20,8 @@ enum feedback_mode {
 struct credit *feedback_prepare(enum feedback_mode mode);
 // In the process of the run, after run_begin. With NULL, the run gives no feedback.
 void feedback_begin(const struct input *input);
+// Instead of those two, in a program that a process of the run has started.
+void feedback_join(const struct input *input);
 // In the worker, after a run that gave feedback.
 void feedback_end(const struct input *input);
 
@@ -31,8 +33,15 @@ void reach_comparison(uint64_t hash);
 // Takes the counters out of the memory that is reset and hashed.
 void coverage_claim_guards(void);
 void coverage_prepare(void);
-// Which counts of edges give features: none, those not yet credited, or all. Comparisons may be added.
-enum coverage_use { COVERAGE_COUNTS = 0, COVERAGE_NEW = 1, COVERAGE_ALL = 2, COVERAGE_COMPARISONS = 4 };
+// Which counts of edges give features: none, those not yet credited, or all. Comparisons may be added,
+// and a fuzz target has their operands kept.
+enum coverage_use {
+    COVERAGE_COUNTS = 0,
+    COVERAGE_NEW = 1,
+    COVERAGE_ALL = 2,
+    COVERAGE_COMPARISONS = 4,
+    COVERAGE_OPERANDS = 8
+};
 void coverage_begin(unsigned use);
 void coverage_end(void);
 // A hash of how often each edge was passed, in a run with COVERAGE_COUNTS.

@@ -91,3 +91,31 @@ size_t mutate_input(struct advice *advice, const struct input_bytes *proposal, u
     if (advice->has_had_prompt_runs && input.header.seed >> 63) input.header.flags |= INPUT_LONG_DELAYS;
     return assemble(&input, bytes, capacity);
 }
+
+size_t mutate_with_data(struct channel *shared, uint8_t *bytes, size_t size, size_t capacity, uint64_t seed,
+                        data_mutator *mutate_data) {
+    enum { FIRST_GROWTH = 64 };
+    static uint8_t schedule[MAX_INPUT];
+    if (capacity <= sizeof(struct input_header) + sizeof(struct trailer))
+        return mutate_data(bytes, size, capacity);
+    struct advice *advice = advice_in(shared);
+    struct input_parts parts = split_input(bytes, size);
+    size_t schedule_room = LESSER(sizeof schedule, capacity / 2),
+           room = capacity - sizeof(struct trailer) - schedule_room;
+    room = LESSER(room, (size_t)MAX_DATA);
+    parts.schedule_size = LESSER(parts.schedule_size, sizeof schedule);
+    parts.schedule = memcpy(schedule, parts.schedule, parts.schedule_size);
+    parts.data_size = LESSER(parts.data_size, room);
+    if (advice->cuts_taken < advice->cut_count) {
+        parts.data_size = LESSER((size_t)shared->target.proposed.size, room);
+        memcpy(bytes, shared->target.proposed.bytes, parts.data_size);
+    } else if (scramble(seed + 1) % 2 || !parts.data_size) {
+        // Short data comes first, as its runs are quicker and its findings clearer.
+        size_t limit =
+            LESSER(2 * parts.data_size + FIRST_GROWTH, GREATER(parts.data_size, (size_t)USUAL_DATA));
+        parts.data_size = mutate_data(bytes, parts.data_size, LESSER(limit, room));
+    }
+    parts.schedule_size =
+        mutate_input(advice, &shared->proposal, schedule, parts.schedule_size, schedule_room, seed);
+    return join_input(bytes, parts);
+}

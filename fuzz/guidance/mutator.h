@@ -9,4 +9,13 @@
 size_t mutate_input(struct advice *advice, const struct input_bytes *proposal, uint8_t *bytes, size_t size,
                     size_t capacity, uint64_t seed);
 
+// Changes the data of a fuzz target in place, and returns its new size.
+typedef size_t data_mutator(uint8_t *data, size_t size, size_t capacity);
+
+enum { USUAL_DATA = 4096, MAX_TARGET_INPUT = MAX_DATA + MAX_INPUT + sizeof(struct trailer) };
+
+// The same for a fuzz target's input, whose data may be changed too.
+size_t mutate_with_data(struct channel *shared, uint8_t *bytes, size_t size, size_t capacity, uint64_t seed,
+                        data_mutator *mutate_data);
+
 #endif

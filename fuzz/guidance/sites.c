@@ -6,7 +6,7 @@
 
 COLD static void record(enum operation operation, uint32_t key, uint32_t flags) {
     for (uint32_t index = key, probes = 0; probes < MAX_SITES / 16; index++, probes++) {
-        struct site *site = &channel->status.sites[index % MAX_SITES];
+        struct site *site = &own_status->sites[index % MAX_SITES];
         if (site->key && site->key != key) continue;
         if (!site->key) walk_stack(site->frames, COUNT_OF(site->frames));
         site->key = key;

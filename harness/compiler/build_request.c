@@ -19,8 +19,9 @@ static char *const *const stops_before_linking =
    pass, and a private copy of libgcc or libstdc++ would bypass the interceptors. */
 static char *const *const overruled =
     LIST("-fsanitize*", "-fno-sanitize*", "-static-lib*", "-shared-lib*san", "-l[at]san", "-lubsan", "-flto*",
-         "-ffat-lto-objects", "-fno-fat-lto-objects", "-fwhole-program-vtables", "-femulated-tls",
-         "-flegacy-pass-manager", "-fno-experimental-new-pass-manager");
+         "-ffat-lto-objects", "-fno-fat-lto-objects", "-fwhole-program-vtables", "-femulated-tls", "-lFuzzer",
+         "-lFuzzingEngine", "*/libclang_rt.fuzzer*.a", "-flegacy-pass-manager",
+         "-fno-experimental-new-pass-manager");
 
 /* The harness has its own build of libheddle. */
 static char *const *const production_library =
@@ -67,6 +68,7 @@ static void read_word(struct reading *reading, const char *word) {
         request->wants_static = true;
         return;
     }
+    if (matches(word, LIST("-fsanitize=*fuzzer*"))) request->is_for_fuzzing = true;
     if (matches(word, overruled) || matches(word, production_library)) return;
     words_add(&request->arguments, spelled_for_clang(word));
 

@@ -18,6 +18,7 @@ struct build_request {
     bool has_inputs;
     bool only_preprocesses;
     bool is_fuzzer;
+    bool is_for_fuzzing; /* the build has asked for libFuzzer */
     bool uses_openmp;
     bool wants_static;
     bool wants_help;

@@ -85,6 +85,8 @@ static void add_libraries(struct words *command, const struct toolchain *toolcha
         const char *primitives =
             toolchain_part(toolchain, format_text("libheddle-%s.a", toolchain->sanitizer), OPTIONAL);
         if (primitives) add_for_linker(command, LIST(primitives));
+        add_for_linker(command,
+                       LIST("--wrap=_tcase_add_test", toolchain_part(toolchain, "fallbacks.a", REQUIRED)));
         add_for_linker(command, LIST("--no-as-needed", "-lm", "-ldl", "-lrt"));
     } else {
         /* The hooks belong to the program that loads the library, whatever --no-undefined says. */
@@ -108,6 +110,11 @@ struct words command_compose(const struct toolchain *toolchain, const struct bui
     if (request->product == PRODUCT_PROGRAM) add_runtime(&command, toolchain, request->is_fuzzer);
     words_add_all(&command, request->arguments.items);
     if (builds) add_instrumentation(&command, toolchain);
+    /* As for libFuzzer, these stay calls, so that their operands are seen. */
+    for (char *const *name =
+             LIST("bcmp", "memcmp", "strcmp", "strncmp", "strcasecmp", "strncasecmp", "strstr");
+         *name && request->is_for_fuzzing; name++)
+        words_add_format(&command, "-fno-builtin-%s", *name);
     if (request->uses_openmp) words_add_all(&command, toolchain_openmp_flags().items);
     /* After the build's own -include, because only the first can be precompiled. Preprocessed text stays free
        of it, since builds also use -E for files that are not C. */

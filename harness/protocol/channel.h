@@ -5,8 +5,11 @@
 #define HEDDLE_PROTOCOL_CHANNEL_H
 
 #include "operation.h"
+#include "protocol/causes.h"
 #include "protocol/delays.h"
+#include "protocol/family.h"
 #include "protocol/ledger.h"
+#include "protocol/target_data.h"
 #include "trace.h"
 
 #include <stdatomic.h>
@@ -18,6 +21,9 @@
 
 // A program built by heddle-cc has a section of this name that holds "thread", "address" or "none".
 #define PROGRAM_SECTION ".heddle"
+// These may follow there: it can join the run of another program, and it is a fuzz target.
+#define JOINS_RUNS_MARK "joins-runs"
+#define FUZZ_TARGET_MARK "fuzz-target"
 
 // Sent by heddle to a worker that makes no steps. The run then ends as END_STALLED, with a FAULT event.
 #define STALL_SIGNAL 63
@@ -33,6 +39,7 @@ enum {
     MAX_GOALS = 1024,
     MAX_BLIND_SPOTS = 128,
     MAX_WEAK_ATOMICS = 512,
+    MAX_IMAGES = 16,
 };
 
 enum mode {
@@ -52,6 +59,8 @@ enum restraint {
     STARTS_AT_MAIN = 1,      // the snapshot cannot be taken at the end of the set-up
     SHARES_FILES = 2,        // other programs, or the kernel, have to see what a run does to its files
     ASKS_FOR_REAL_FILES = 4, // it is the user who says so
+    STARTS_PROGRAMS = 8,     // they would inherit the filter on raw system calls
+    STARTS_CHILDREN = 16,    // an exhaustive search cannot follow them
 };
 
 // X(constant, name for --strategy). Inputs store the number, so new strategies go last.
@@ -140,6 +149,15 @@ enum ending {
 
 static inline bool ending_is_finding(unsigned ending) {
     return ending >= END_DEADLOCK && ending <= END_MISUSE;
+}
+
+static inline bool is_giving_up(unsigned ending) {
+    return ending == END_EXIT_STATUS || ending == END_ASSERTION;
+}
+
+// Whether the run failed in a way that a line of its output could explain, and heddle has yet to read one.
+static inline bool needs_reading(const struct causes *causes) {
+    return causes->has_new_line && (causes->is_cut || is_giving_up(causes->plain_ending));
 }
 
 struct outcome {
@@ -251,7 +269,9 @@ struct request {
     X(BLIND_OWN_STACK, "not-modelled")                                                                       \
     X(BLIND_ADDRESS_LIMIT, "not-modelled")                                                                   \
     X(BLIND_PROCESSOR_TIME, "not-modelled")                                                                  \
-    X(BLIND_SHARED_FILES, "shared-files")
+    X(BLIND_SHARED_FILES, "shared-files")                                                                    \
+    X(BLIND_SIDE_BY_SIDE, "child-process")                                                                   \
+    X(BLIND_LEFT_BEHIND, "child-process")
 
 enum blindness {
 #define BLINDNESS_CONSTANT(constant, kind) constant,
@@ -273,6 +293,13 @@ struct sight {
     struct weak_atomic {
         uint64_t frames[8]; // all 0 in an unused entry
     } weak_atomics[MAX_WEAK_ATOMICS];
+};
+
+// Another program that runs have started. Addresses in it are its own.
+struct other_image {
+    bool is_launcher;
+    struct status status; // only its sites and modules
+    struct sight sight;
 };
 
 // Programs outlive the release that built them. So the channel grows only at its end, and a program that
@@ -303,7 +330,25 @@ struct channel {
         old_corpus_runs; // to load a corpus that has inputs in format 1, which start where the program does
     bool has_set_up_behind_clock; // kept by the worker, for its forks
     struct world_settings world;
-    bool has_read_input; // some run to order has moved on in its standard input
+    bool has_read_input;         // some run to order has moved on in its standard input
+    bool has_had_choices;        // some run has started a thread or made a pick
+    bool stops_at_choice;        // asked by heddle: the run ends there
+    bool may_cut_runs;           // given by heddle: a run that is too long does not end the search
+    bool has_cut_runs;           // some run was, in this worker or an earlier one
+    _Atomic bool may_stop_early; // set by heddle: the search ends once it has long had nothing new
+    // Asked by heddle: a wrapper's run ends where it would become a program of heddle-cc's, which is put
+    // here.
+    bool stops_at_exec;
+    char wrapped_program[PATH_SIZE];
+    char preload[PATH_SIZE]; // the runtime for programs that heddle-cc did not build
+    struct family family;
+    uint32_t image_count;
+    struct other_image images[MAX_IMAGES];
+    struct recording given_recording; // a copy, since a run writes a recording of its own
+    uint64_t knowledge[1 << 17];      // the feedback's, for all the processes of a run
+    struct lore lore;
+    struct causes causes;
+    struct target target;
 };
 
 #endif

@@ -68,6 +68,7 @@
     X(OP_HANDLE_REUSE, "handle-reuse", false)                                                                \
     X(OP_CANCEL_TIMING, "cancel-timing", false) /* a cancel that may or may not act at this call */          \
     X(OP_SIGNAL_TIMING, "signal-timing", false) /* a signal that comes just as its thread blocks it */       \
+    X(OP_CHILD_FIRST, "child-first", false)     /* a new process may run before its parent goes on */        \
     /* In the order of enum fault. */                                                                        \
     X(OP_THREAD_FAULT, "thread-fault", false)                                                                \
     X(OP_MEMORY_FAULT, "memory-fault", false)                                                                \

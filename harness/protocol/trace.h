@@ -30,6 +30,11 @@ enum event_kind {
                   // of `value` bytes at `object`. The later access comes first
     EVENT_ALLOCATED, // the block at `object`, of `value` bytes, that the sanitizer report is about
     EVENT_FREED,
+    // These may come anywhere.
+    EVENT_MEMBER,    // the events that follow are those of the process that is member number `value`
+    EVENT_FORK,      // `thread` made member number `value` as a copy of its process
+    EVENT_COMPLAINT, // `thread` printed the line whose key is `object`
+    EVENT_KIND_COUNT
 };
 
 enum wake_cause { WAKE_NOTIFY, WAKE_SPURIOUS, WAKE_TIMEOUT, WAKE_INTERRUPT };

@@ -77,6 +77,12 @@ heddle_add_small_part(state-begin.o "${link}/state_begin.S")
 heddle_add_small_part(state-end.o "${link}/state_end.S")
 heddle_add_small_part(fuzzer-main.o "${fuzz}/engines/fuzzer_target.c")
 
+# The linker takes each of these only for a program that needs it.
+add_library(heddle_fallbacks STATIC "${fuzz}/engines/target_main.c" ../compiler/check_tests.c)
+set_target_properties(heddle_fallbacks PROPERTIES PREFIX "" OUTPUT_NAME fallbacks POSITION_INDEPENDENT_CODE ON
+                      ARCHIVE_OUTPUT_DIRECTORY "${HEDDLE_PARTS_DIR}")
+target_compile_options(heddle_fallbacks PRIVATE -g0)
+
 set(preload_objects "${HEDDLE_PARTS_DIR}/state-begin.o" "${CMAKE_CURRENT_BINARY_DIR}/runtime-preload.o" "${HEDDLE_PARTS_DIR}/state-end.o")
 add_custom_command(OUTPUT "${HEDDLE_PARTS_DIR}/libheddle-preload.so"
                    COMMAND ${CMAKE_C_COMPILER} -shared -Wl,-z,now ${preload_objects} -o "${HEDDLE_PARTS_DIR}/libheddle-preload.so"
@@ -88,3 +94,4 @@ add_custom_command(OUTPUT "${HEDDLE_PARTS_DIR}/link.flags"
                    DEPENDS "${HEDDLE_PARTS_DIR}/runtime-none.o" link/link_flags.cmake VERBATIM)
 
 add_custom_target(heddle_runtime ALL DEPENDS ${parts} "${HEDDLE_PARTS_DIR}/libheddle-preload.so" "${HEDDLE_PARTS_DIR}/link.flags")
+add_dependencies(heddle_runtime heddle_fallbacks)

@@ -27,6 +27,9 @@ enum { MAX_CALLS = MAX_THREADS * CALLS_PER_THREAD, STOP_OPERATION = -1 };
 // ordering that hides the library's faults.
 #define UNWATCHED __attribute__((no_sanitize("thread"), noinline))
 
+// That bookkeeping sees the real order of the calls.
+__attribute__((constructor)) static void keep_real_order(void) { heddle_order_by_steps(); }
+
 // A number below `count`, or only `small` in the small configuration.
 static inline int pick_or(int small, int count) {
     return IS_SMALL ? small : (int)heddle_pick((unsigned)count);

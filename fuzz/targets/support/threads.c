@@ -1,7 +1,7 @@
 // The threads of a target, and the limits on their calls.
 #include "history.h"
 
-enum { SETTLING_SECONDS = 100 }; // heddle takes nothing for a finding that needs so long a sleep to end early
+enum { SETTLING_SECONDS = 100 }; // with --horizon 1, so long a sleep never ends early
 
 static heddle_stop_source stop_source;
 static pthread_t handles[MAX_THREADS];

@@ -22,7 +22,6 @@ enum { LOG_TAIL_SIZE = 8192, MAIN_NODE_TICKS = 100 };
 
 // A variable that afl-fuzz calls deprecated, such as AFL_PERSISTENT, costs two seconds at each start.
 static char *const settings[] = {
-    "AFL_CUSTOM_MUTATOR_ONLY=1",
     "AFL_DISABLE_TRIM=1",
     "AFL_SKIP_BIN_CHECK=1",
 
@@ -103,6 +102,10 @@ char *afl_start(struct afl *afl, struct worker *worker, uint32_t index, uint32_t
     words_add_all(&launch.arguments, (char *[]){afl->command, "-i", afl->seeds, "-o", round, "-s", seed, "-m",
                                                 "none", "-t", TIMEOUT_MILLISECONDS, NULL});
     if (jobs > 1) words_add_all(&launch.arguments, (char *[]){index ? "-S" : "-M", name, NULL});
+    char *dictionary = worker->channel->target.dictionary;
+    if (*dictionary) words_add_all(&launch.arguments, (char *[]){"-x", dictionary, NULL});
+    // Its own stages are of use only for a fuzz target's data.
+    if (!worker->program->is_fuzz_target) words_add(&launch.environment, "AFL_CUSTOM_MUTATOR_ONLY=1");
     words_add(&launch.arguments, "--");
     words_add_all(&launch.arguments, program.items);
 
@@ -116,15 +119,19 @@ char *afl_start(struct afl *afl, struct worker *worker, uint32_t index, uint32_t
     return format_text("%s/%s", round, name);
 }
 
-bool afl_find_crash(const char *instance, struct input_bytes *input) {
+bool afl_find_crash(const char *instance, struct channel *channel) {
     SCOPED_TEXT directory = format_text("%s/crashes", instance);
     SCOPED_WORDS paths = {0};
     list_directory(directory, &paths);
     size_t size = 0;
-    SCOPED_TEXT bytes = paths.count ? read_file(paths.items[0], INPUT_SIZE, &size) : NULL;
-    if (!size || !input) return size != 0;
-    input->size = (uint32_t)size;
-    memcpy(input->bytes, bytes, size);
+    SCOPED_TEXT bytes = paths.count ? read_file(paths.items[0], MAX_DATA + INPUT_SIZE, &size) : NULL;
+    if (!size || !channel) return size != 0;
+    struct input_parts parts = {0, (const uint8_t *)bytes, size};
+    if (channel->target.is_present) parts = split_input(parts.schedule, size);
+    channel->input.size = parts.schedule_size < INPUT_SIZE ? (uint32_t)parts.schedule_size : INPUT_SIZE;
+    memcpy(channel->input.bytes, parts.schedule, channel->input.size);
+    channel->target.data.size = parts.data_size < MAX_DATA ? (uint32_t)parts.data_size : MAX_DATA;
+    memcpy(channel->target.data.bytes, bytes, channel->target.data.size);
     return true;
 }
 

@@ -3,9 +3,11 @@
 
 #include "campaign/corpus.h"
 #include "campaign/finding.h"
+#include "campaign/fuzz_data.h"
 #include "campaign/round.h"
 #include "campaign/save.h"
 #include "schedule_file/kinds.h"
+#include "supervisor/learning.h"
 #include "supervisor/standard_input.h"
 #include "support/allocation.h"
 #include "support/files.h"
@@ -56,8 +58,7 @@ static enum next pass_over_delay(struct campaign *campaign, const struct channel
     if (verdict.kind == TIMING_IS_UNCLEAR) return NEXT_STOP;
     bool may_be_finding =
         verdict.kind == TIMING_IS_ASSUMED && campaign->session->options->timing == TIMING_FAIL;
-    if (may_be_finding && campaign->engine != ENGINE_EXHAUSTIVE)
-        save_raw_input(campaign->session, &seen->input);
+    if (may_be_finding && campaign->engine != ENGINE_EXHAUSTIVE) save_raw_input(campaign->session, seen);
     uint64_t place = judged->delays.waits[verdict.culprit].place;
     known_add(known, delayed_signature(verdict.signature, place));
     if (judged->delays.waits[verdict.culprit].is_hurried)
@@ -117,6 +118,15 @@ static bool are_alike_but_for_addresses(const char *one, const char *other) {
     return *one == *other;
 }
 
+// heddle may have learned what to blame only since the search.
+static bool confirms_blame(const struct channel *seen, const struct channel *again) {
+    const struct causes *first = &seen->causes, *second = &again->causes;
+    return seen->outcome.signature == again->outcome.signature ||
+           first->plain_signature == second->plain_signature ||
+           ((first->is_cut || second->is_cut) && second->blamed) ||
+           (first->plain_ending == second->plain_ending && seen->outcome.steps == again->outcome.steps);
+}
+
 static bool confirms(const struct channel *seen, const struct channel *again) {
     const struct outcome *first = &seen->outcome, *second = &again->outcome;
     if (first->ending == END_NONE ||
@@ -124,6 +134,7 @@ static bool confirms(const struct channel *seen, const struct channel *again) {
         return true;
     // A new process looks at every access, and so may stop at a race that the search went past.
     if (second->ending == END_DATA_RACE && second->steps <= first->steps) return true;
+    if (seen->causes.blamed || again->causes.blamed) return confirms_blame(seen, again);
     if (first->ending != second->ending)
         return is_being_stuck(first->ending) && is_being_stuck(second->ending) &&
                first->steps == second->steps;
@@ -155,7 +166,7 @@ static enum next examine_finding(struct campaign *campaign, const struct job *jo
         return pass_over_delay(campaign, seen, runner, sighting, verdict);
     const struct channel *failure = is_as_seen ? seen : runner->worker->channel;
     if (!record_run(session, runner, sighting)) return pass_over(campaign, failure);
-    if (campaign->engine != ENGINE_EXHAUSTIVE) save_raw_input(session, &seen->input);
+    if (campaign->engine != ENGINE_EXHAUSTIVE) save_raw_input(session, seen);
     if (!options->keep_going) return NEXT_STOP;
     session_write_reports(session); // a campaign that is killed later keeps this much
     return pass_over(campaign, failure);
@@ -164,7 +175,9 @@ static enum next examine_finding(struct campaign *campaign, const struct job *jo
 static enum next examine_failure(struct campaign *campaign, const struct job *job) {
     struct session *session = campaign->session;
     const struct options *options = session->options;
-    const struct channel *seen = job->worker->channel;
+    struct channel *seen = job->worker->channel;
+    if (session->program.is_fuzz_target)
+        program_set_data(&session->program, seen->target.data.bytes, seen->target.data.size);
     SCOPED_RUNNER runner = {.program = &session->program,
                             .rules = options->rules,
                             .known = &session->known,
@@ -176,11 +189,18 @@ static enum next examine_failure(struct campaign *campaign, const struct job *jo
     if (ending == END_PASSED && seen->outcome.ending == END_DATA_RACE &&
         runner.worker->channel->has_passed_race)
         return pass_over(campaign, seen);
+    // Its complaint was not the end of the test after all.
+    if (ending == END_PASSED && seen->causes.is_cut && options->command->bit == FOR_TEST)
+        return pass_over(campaign, seen);
     if (ending == END_PASSED && job->afl_instance && seen->outcome.ending == END_NONE && !job->has_only_input)
         afl_fail(job->worker);
     if (ending == END_PASSED || !confirms(seen, runner.worker->channel))
         return distrust(campaign, job->worker);
 
+    if (seen->causes.blamed || runner.worker->channel->causes.blamed) {
+        seen->outcome.ending = ending;
+        seen->outcome.signature = runner.worker->channel->outcome.signature;
+    }
     struct sighting sighting = {.first_run = session->summary.runs ? session->summary.runs : 1,
                                 .seconds = session->summary.seconds};
     if (!ending_is_finding(ending)) {
@@ -192,6 +212,16 @@ static enum next examine_failure(struct campaign *campaign, const struct job *jo
     return examine_finding(campaign, job, &runner, sighting);
 }
 
+// Another worker of this round may have met the same failure, and a worker stops for any line that is new.
+static bool has_news(struct session *session, const struct channel *channel) {
+    struct runner teacher = {
+        .program = &session->program, .rules = session->options->rules, .known = &session->known};
+    bool is_passed_over = channel->outcome.ending == END_LIMIT
+                              ? channel->causes.is_cut && channel->may_cut_runs
+                              : known_has_failure(&session->known, channel);
+    return !is_passed_over || (needs_reading(&channel->causes) && learn_from(channel, &teacher));
+}
+
 static enum next examine(struct campaign *campaign, const struct job *job) {
     const struct channel *channel = job->worker->channel;
     switch (channel->outcome.ending) {
@@ -200,10 +230,7 @@ static enum next examine(struct campaign *campaign, const struct job *job) {
     case END_WRONG_CARRIER:
         if (program_revision(&campaign->session->program) > job->worker->revision) return NEXT_SEARCH_ON;
         fail("no carrier can run the program: %s", channel->outcome.message);
-    default:
-        // Another worker of this round may have met the same failure.
-        return known_has_failure(&campaign->session->known, channel) ? NEXT_SEARCH_ON
-                                                                     : examine_failure(campaign, job);
+    default: return has_news(campaign->session, channel) ? examine_failure(campaign, job) : NEXT_SEARCH_ON;
     }
 }
 
@@ -241,7 +268,10 @@ static void search(struct campaign *campaign) {
         is_exhausted = true;
         for (const struct job *job = round.jobs; job < round.jobs + round.count; job++) {
             const struct channel *channel = job->worker->channel;
+            session->is_partial |= channel->has_cut_runs;
             report_add_coverage(session->report, &channel->status);
+            for (size_t i = 0; i < channel->image_count && i < MAX_IMAGES; i++)
+                report_add_coverage(session->report, &channel->images[i].status);
             report_add_sight(session->report, channel);
             is_exhausted &= channel->status.exhausted && channel->outcome.ending == END_PASSED;
             enum next own = next == NEXT_STOP ? next : examine(campaign, job);
@@ -260,7 +290,7 @@ static void search(struct campaign *campaign) {
     if (session->summary.result != RESULT_CLEAN) return;
     if (!is_exhausted)
         check_budget(campaign);
-    else if (!report_has_blind_spots(session->report))
+    else if (!report_has_blind_spots(session->report) && !session->is_partial)
         session->summary.result = RESULT_EXHAUSTED;
 }
 
@@ -270,7 +300,7 @@ static void announce(const struct campaign *campaign) {
     SCOPED_TEXT runs = options->runs ? format_text("%" PRIu64 " runs", options->runs) : copy_text("");
     say("searching %s for up to %s%s%s (%s, seed %" PRIu64 ")", base_name(campaign->session->program.path),
         time, *time && *runs ? " or " : "", runs,
-        options->exhaustive ? "exhaustive" : engine_names[options->engine], options->seed);
+        campaign->engine == ENGINE_EXHAUSTIVE ? "exhaustive" : engine_names[campaign->engine], options->seed);
 }
 
 void run_campaign(struct session *session) {
@@ -278,6 +308,7 @@ void run_campaign(struct session *session) {
     static struct campaign campaign;
     campaign.session = session;
     campaign.engine = options->exhaustive ? ENGINE_EXHAUSTIVE : (enum engine)options->engine;
+    prepare_data_search(&campaign);
     campaign.seconds = options->seconds > 0 || options->runs ? options->seconds : DEFAULT_SECONDS;
     campaign.corpus =
         options->corpus ? absolute_path(options->corpus) : format_text("%s/corpus", session->out);
@@ -288,11 +319,13 @@ void run_campaign(struct session *session) {
     if (!make_directories(campaign.corpus) || access(campaign.corpus, W_OK) != 0)
         fail("cannot write to the corpus %s: %s", campaign.corpus, strerror(errno));
     tidy_corpus(campaign.corpus);
-    if (!campaign.starts_afresh && campaign.engine <= ENGINE_AFL && has_inputs_in_format_1(campaign.corpus))
+    if (!campaign.starts_afresh && campaign.engine <= ENGINE_AFL && !session->program.is_fuzz_target &&
+        has_inputs_in_format_1(campaign.corpus))
         campaign.old_corpus_runs =
             (uint32_t)count_files(campaign.corpus) * (campaign.engine == ENGINE_AFL ? AFL_RUNS_PER_INPUT : 1);
     if (campaign.engine == ENGINE_AFL)
         afl_prepare(&campaign.afl, session->out, campaign.corpus, campaign.starts_afresh);
+    if (campaign.engine == ENGINE_AFL && campaign.seeds) copy_corpus(campaign.seeds, campaign.afl.seeds);
     session->program.input = input_from_options(options, &session->program);
     announce(&campaign);
     search(&campaign);

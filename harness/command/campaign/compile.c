@@ -135,8 +135,8 @@ static char *program_name(const char *source) {
     const char *name = base_name(source);
     const char *dot = strrchr(name, '.');
     size_t length = dot && dot != name ? (size_t)(dot - name) : strlen(name);
-    bool is_taken = is_among(name, length,
-                             " afl corpus crashes findings junit.xml report.html report.json report.sarif ");
+    bool is_taken = is_among(
+        name, length, " afl corpus crashes findings tests junit.xml report.html report.json report.sarif ");
     return format_text("%.*s%s", length < 200 ? (int)length : 200, name,
                        is_taken || *name == '.' ? "-program" : "");
 }

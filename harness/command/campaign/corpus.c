@@ -34,7 +34,7 @@ size_t copy_corpus(const char *from, const char *to) {
     for (size_t i = 0; i < paths.count; i++) {
         const char *path = paths.items[i];
         size_t size = 0;
-        SCOPED_TEXT bytes = size_of(path) > 0 ? read_file(path, INPUT_SIZE, &size) : NULL;
+        SCOPED_TEXT bytes = size_of(path) > 0 ? read_file(path, MAX_DATA + INPUT_SIZE, &size) : NULL;
         if (!bytes) continue;
         // Both kinds of name come from the content, so an input that is met again is kept once.
         SCOPED_TEXT copy = is_named_by_libfuzzer(path)

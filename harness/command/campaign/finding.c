@@ -1,7 +1,9 @@
 // Shrinks, explains and publishes a failing run.
 #include "campaign/finding.h"
 
+#include "campaign/fuzz_data.h"
 #include "campaign/save.h"
+#include "explain/fields.h"
 #include "schedule_file/kinds.h"
 #include "support/allocation.h"
 #include "support/files.h"
@@ -14,12 +16,16 @@
 enum { SHOWN_OUTPUT_SIZE = 1 << 20 };
 
 static unsigned shrink_and_repeat(struct runner *runner, const struct outcome *original,
-                                  const struct trial *failing, uint64_t seed, unsigned thoroughness,
+                                  struct trial *failing, uint64_t seed, unsigned thoroughness,
                                   double seconds) {
     struct trial shrunk = {.steps = failing->steps, .delays = failing->delays};
     departures_set(&shrunk.taken, failing->taken.items, failing->taken.count);
     shrink(runner_judge(runner, original->ending, &original->signature, seconds), &shrunk, seed,
            thoroughness);
+    shrink_data(runner, original, &shrunk, seconds);
+    // The schedule that came first fits only the data that it came with.
+    if (runner->program->is_fuzz_target)
+        departures_set(&failing->taken, shrunk.taken.items, shrunk.taken.count);
     unsigned ending = runner_run_fresh(runner, (struct order){.schedule = &shrunk.taken})->ending;
     departures_free(&shrunk.taken);
     return ending;
@@ -29,6 +35,7 @@ bool shrink_failure(struct runner *runner, uint64_t seed, unsigned thoroughness,
     struct outcome original = runner->worker->channel->outcome;
     struct trial failing = {0};
     runner_read_trial(runner, &failing);
+    shrink_data(runner, &original, &failing, seconds);
     unsigned ending = shrink_and_repeat(runner, &original, &failing, seed, thoroughness, seconds);
     // Probes are slow, so they wait until shrinking has turned a lost wakeup into a deadlock, or back.
     if (ending != original.ending && (ending == END_DEADLOCK || ending == END_LOST_WAKEUP)) {
@@ -54,15 +61,20 @@ bool pass_over_race(const struct runner *runner, const struct explanation *expla
     return known_add(runner->known, is_broad ? channel->outcome.signature : channel->narrow_signature);
 }
 
-static void remember_race(const struct runner *runner, const struct explanation *explanation) {
+static void remember_as_past(const struct runner *runner, const struct explanation *explanation) {
+    struct words *checks = &runner->known->check_ids;
+    if (runner->worker->channel->causes.blamed && !words_contain(checks, explanation_id(explanation)))
+        words_add(checks, explanation_id(explanation));
     if (runner->worker->channel->outcome.ending == END_DATA_RACE) pass_over_race(runner, explanation);
 }
 
 static bool is_known(struct session *session, const struct runner *runner,
                      const struct explanation *explanation) {
     SCOPED_TEXT name = name_of(explanation);
-    if (!session_suppresses(session, explanation) && !words_contain(&session->reported, name)) return false;
-    remember_race(runner, explanation);
+    if (!session_suppresses(session, explanation, runner->worker->channel) &&
+        !words_contain(&session->reported, name))
+        return false;
+    remember_as_past(runner, explanation);
     return true;
 }
 
@@ -91,6 +103,7 @@ static void save_and_show(struct session *session, const struct runner *runner,
                           void (*show)(struct session *, struct explanation *)) {
     SCOPED_TEXT name = format_text("%s%s-%s", is_timing_assumption(explanation) ? "timing-" : "",
                                    explanation_kind(explanation), explanation_id(explanation));
+    if (session->test) set_text(explanation->finding, "test", session->test);
     size_t output_size = 0;
     SCOPED_TEXT output = output_of(runner->worker, &output_size);
     SCOPED_TEXT text = schedule_text(runner, explanation);
@@ -105,7 +118,7 @@ static void save_and_show(struct session *session, const struct runner *runner,
                                                                .seconds = sighting.seconds,
                                                                .output = output,
                                                                .output_size = output_size});
-    if (!is_timing_assumption(explanation)) remember_race(runner, explanation);
+    if (!is_timing_assumption(explanation)) remember_as_past(runner, explanation);
     show(session, explanation);
     if (!error) return;
     printf("\n%s", text); // so that it is not lost
@@ -140,7 +153,7 @@ void record_timing(struct session *session, const struct runner *runner, struct 
     struct explanation *explanation = explain(runner->worker->channel);
     if (verdict.kind == TIMING_IS_GUARDED) {
         report_add_guard(session->report, json_array_get(explanation->delay_places, verdict.culprit));
-    } else if (!session_suppresses(session, explanation) &&
+    } else if (!session_suppresses(session, explanation, runner->worker->channel) &&
                !report_has_assumption(session->report, explanation->finding)) {
         explanation_mark_timing(explanation, verdict.culprit);
         save_and_show(session, runner, explanation, sighting, list_assumption);

@@ -16,7 +16,14 @@
 
 enum { OVERLONG_FACTOR = 10 }; // times the length of an average run
 
-static void configure(struct campaign *campaign, struct settings *settings, uint32_t index, uint32_t jobs) {
+// One test of many need not use its budget up, once it has had a tenth.
+static bool may_stop_early(const struct campaign *campaign, double seconds) {
+    return campaign->session->options->command->bit == FOR_TEST && campaign->engine != ENGINE_EXHAUSTIVE &&
+           seconds >= campaign->seconds / 10;
+}
+
+static void configure(struct campaign *campaign, struct channel *channel, uint32_t index, uint32_t jobs) {
+    struct settings *settings = &channel->settings;
     const struct options *options = campaign->session->options;
     settings->engine = (uint8_t)campaign->engine;
     settings->strategy = (uint8_t)options->strategy;
@@ -30,7 +37,14 @@ static void configure(struct campaign *campaign, struct settings *settings, uint
     uint32_t shards = options->shards ? options->shards : 1;
     settings->part = (options->shards ? options->shard - 1 : 0) + shards * index;
     settings->parts = shards * jobs > 1 ? shards * jobs : 0;
-    known_tell(&campaign->session->known, settings);
+    known_tell(&campaign->session->known, channel);
+    channel->old_corpus_runs = campaign->old_corpus_runs;
+    channel->may_cut_runs = options->command->bit == FOR_TEST && campaign->engine != ENGINE_EXHAUSTIVE;
+    channel->has_cut_runs = campaign->session->is_partial;
+    channel->lore.watches_lines |= channel->has_cut_runs;
+    channel->may_stop_early = may_stop_early(campaign, campaign->session->summary.seconds);
+    if (campaign->seeds) set_path_setting(channel->target.seeds, campaign->seeds);
+    if (campaign->dictionary) set_path_setting(channel->target.dictionary, campaign->dictionary);
 }
 
 static struct round start_round(struct campaign *campaign) {
@@ -45,8 +59,7 @@ static struct round start_round(struct campaign *campaign) {
         job->worker = worker_new(&session->program, MODE_SEARCH, &options->rules,
                                  uses_afl ? CAPTURE_TOGETHER : CAPTURE_NOTHING);
         job->started = job->last_run_ended = now();
-        configure(campaign, &job->worker->channel->settings, i, count);
-        job->worker->channel->old_corpus_runs = campaign->old_corpus_runs;
+        configure(campaign, job->worker->channel, i, count);
         if (uses_afl) {
             job->afl_instance = afl_start(&campaign->afl, job->worker, i, count);
         } else {
@@ -116,8 +129,7 @@ static void settle(struct campaign *campaign, struct job *job, bool is_cut_off) 
     worker_settle(worker, is_abandoned || channel->status.finished);
     if (!job->afl_instance) return;
     afl_keep_queue(&campaign->afl, job->afl_instance, campaign->corpus);
-    if (channel->outcome.ending == END_NONE)
-        job->has_only_input = afl_find_crash(job->afl_instance, &channel->input);
+    if (channel->outcome.ending == END_NONE) job->has_only_input = afl_find_crash(job->afl_instance, channel);
 }
 
 struct round run_round(struct campaign *campaign) {
@@ -140,6 +152,7 @@ struct round run_round(struct campaign *campaign) {
         bool any_run_finished = summary->runs || count_runs(&round);
         for (struct job *job = round.jobs; job < round.jobs + round.count; job++) {
             if (job->has_ended) continue;
+            job->worker->channel->may_stop_early = may_stop_early(campaign, seconds);
             if (stopped > 0) job->worker->channel->status.stop = true;
             bool over = is_over(job);
             if (!over && !(stopped > 0 && must_be_cut_off(job, now() - stopped, is_urgent, any_run_finished)))

@@ -10,6 +10,7 @@ struct campaign {
     enum engine engine;
     double seconds; // the budget, or 0
     char *corpus;
+    char *seeds, *dictionary; // for a fuzz target, or NULL
     bool starts_afresh;
     uint32_t old_corpus_runs;
     struct afl afl;

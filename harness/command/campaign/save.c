@@ -1,6 +1,7 @@
 // Saves a finding's schedule and inputs, and makes its replay command.
 #include "campaign/save.h"
 
+#include "campaign/fuzz_data.h"
 #include "campaign/out_directory.h"
 #include "schedule_file/rules.h"
 #include "schedule_file/saved_schedule.h"
@@ -33,6 +34,8 @@ char *schedule_text(const struct runner *runner, const struct explanation *expla
     struct saved_schedule schedule = {.finding = ending_is_finding(ending) ? ending : END_NONE,
                                       .rules = runner->rules,
                                       .departures = trial.taken};
+    if (runner->worker->channel->causes.count > 1)
+        words_add_all(&schedule.past_checks, runner->known->check_ids.items);
     words_add_all(&schedule.past_races, runner->known->race_ids.items);
     const char **places = allocate_zeroed(trial.taken.count, sizeof *places);
     for (size_t i = 0; i < trial.taken.count; i++) places[i] = explanation_departure_place(explanation, i);
@@ -76,18 +79,31 @@ static bool save_input(const struct program *program, const char *path) {
     return saved;
 }
 
+static bool save_data(const struct program *program, const char *schedule) {
+    SCOPED_TEXT path = path_beside_schedule(schedule, DATA_EXTENSION);
+    return !program->is_fuzz_target || write_file(path, program->data, program->data_size);
+}
+
 bool save_schedule(const struct program *program, const char *path, const char *text) {
     SCOPED_TEXT directory = format_text("%.*s", (int)(base_name(path) - path), path);
-    SCOPED_TEXT input_path = input_path_beside(path);
-    return make_directories(directory) && save_input(program, input_path) &&
+    SCOPED_TEXT input_path = path_beside_schedule(path, INPUT_EXTENSION);
+    return make_directories(directory) && save_input(program, input_path) && save_data(program, path) &&
            write_file(path, text, strlen(text));
 }
 
-void save_raw_input(const struct session *session, const struct input_bytes *input) {
-    size_t size = input->size < INPUT_SIZE ? input->size : INPUT_SIZE;
+void save_raw_input(const struct session *session, const struct channel *channel) {
+    size_t size = channel->input.size < INPUT_SIZE ? channel->input.size : INPUT_SIZE;
+    SCOPED_TEXT bytes = allocate_zeroed(MAX_DATA + INPUT_SIZE + sizeof(struct trailer), 1);
+    const struct data_bytes *data = &channel->target.data;
+    struct input_parts parts = {data->size < MAX_DATA ? data->size : MAX_DATA, channel->input.bytes, size};
+    memcpy(bytes, data->bytes, parts.data_size);
+    if (session->program.is_fuzz_target)
+        size = join_input((uint8_t *)bytes, parts);
+    else
+        memcpy(bytes, parts.schedule, size);
     SCOPED_TEXT directory = out_subdirectory(session->out, "crashes");
-    SCOPED_TEXT path = format_text("%s/crash-%016" PRIx64, directory, hash_bytes(0, input->bytes, size));
-    if (!write_file(path, input->bytes, size)) fail("cannot write %s: %s", path, strerror(errno));
+    SCOPED_TEXT path = format_text("%s/crash-%016" PRIx64, directory, hash_bytes(0, bytes, size));
+    if (!write_file(path, bytes, size)) fail("cannot write %s: %s", path, strerror(errno));
 }
 
 static struct words start_command(const char *path) {
@@ -109,6 +125,8 @@ static void end_command(struct words *command, const struct session *session) {
         add_option(command, "stall-time", seconds);
     }
     if (session->options->uses_real_files) add_option(command, "files", "real");
+    for (size_t i = 0; i < session->program.environment.count; i++)
+        add_option(command, "env", session->program.environment.items[i]);
     words_add(command, "--");
     words_add_all(command, session->program.arguments.items);
 }

@@ -13,9 +13,9 @@ struct words replay_command(const struct session *session, const struct runner *
 // For a file that this command has replayed.
 struct words repeated_command(const struct session *session, const char *path);
 
-// Keeps the program's input beside it. Sets errno on failure.
+// Keeps the program's input, and a fuzz target's data, beside it. Sets errno on failure.
 bool save_schedule(const struct program *program, const char *path, const char *text);
 // Keeps a fuzzer's failing input under --out.
-void save_raw_input(const struct session *session, const struct input_bytes *input);
+void save_raw_input(const struct session *session, const struct channel *channel);
 
 #endif

@@ -2,6 +2,7 @@
 #include "campaign/saved_run.h"
 
 #include "campaign/finding.h"
+#include "campaign/fuzz_data.h"
 #include "schedule_file/kinds.h"
 #include "supervisor/standard_input.h"
 #include "support/allocation.h"
@@ -31,23 +32,26 @@ void saved_run_load(struct saved_run *run, const char *path, const struct option
     SCOPED_TEXT bytes = read_whole(path, &size);
     SCOPED_TEXT text = decode_text(bytes, size);
     // Any bytes are a valid input, so a schedule with a damaged first line must not pass for one.
-    if (ends_with(path, SCHEDULE_EXTENSION) || begins_as_schedule(text)) {
+    if (ends_with(path, SCHEDULE_EXTENSION) ||
+        (begins_as_schedule(text) && !ends_with(path, DATA_EXTENSION))) {
         size_t line = 0;
         const char *problem = parse_schedule(text, &run->schedule, &line);
         if (problem) fail("damaged schedule %s: line %zu: %s", path, line, problem);
         override_rules(options, &run->schedule.rules);
+        SCOPED_TEXT data = path_beside_schedule(path, DATA_EXTENSION);
+        if (access(data, F_OK) == 0) run->bytes = read_whole(data, &run->size);
     } else {
-        run->input = allocate_zeroed(1, sizeof *run->input);
-        run->input->size = size < INPUT_SIZE ? (uint32_t)size : INPUT_SIZE;
-        memcpy(run->input->bytes, bytes, run->input->size);
+        run->is_raw = true;
+        run->bytes = memcpy(allocate_zeroed(size + 1, 1), bytes, size);
+        run->size = size;
     }
-    SCOPED_TEXT beside = input_path_beside(path);
+    SCOPED_TEXT beside = path_beside_schedule(path, INPUT_EXTENSION);
     if (!options->input && access(beside, F_OK) == 0) run->standard_input = copy_text(beside);
 }
 
 void saved_run_free(struct saved_run *run) {
     free(run->path);
-    free(run->input);
+    free(run->bytes);
     free(run->standard_input);
     saved_schedule_free(&run->schedule);
 }
@@ -107,11 +111,38 @@ static bool goes_past_race(const struct saved_run *run, struct runner *runner, s
         (!past_any && !listed->count && !session->suppressions.count))
         return false;
     struct explanation *explanation = explain(channel);
-    const char *id = explanation_id(explanation);
-    bool is_known = session_suppresses(session, explanation) || words_contain(listed, id) || past_any;
+    bool is_known = session_suppresses(session, explanation, runner->worker->channel) ||
+                    is_named_in(explanation, listed) || past_any;
     bool goes_past = is_known && pass_over_race(runner, explanation);
     explanation_free(explanation);
     return goes_past;
+}
+
+static bool goes_past_check(const struct saved_run *run, struct runner *runner, struct session *session) {
+    const struct channel *channel = runner->worker->channel;
+    if (!channel->causes.blamed || (!run->schedule.past_checks.count && !session->suppressions.count))
+        return false;
+    struct explanation *explanation = explain(channel);
+    bool is_known = is_named_in(explanation, &run->schedule.past_checks) ||
+                    session_suppresses(session, explanation, channel);
+    bool goes_past = is_known && known_add(runner->known, channel->outcome.signature);
+    if (goes_past) words_add(&runner->known->check_ids, explanation_id(explanation));
+    explanation_free(explanation);
+    return goes_past;
+}
+
+static struct order order_for(const struct saved_run *run, struct program *program) {
+    static struct input_bytes input;
+    struct input_parts parts = {run->is_raw ? 0 : run->size, (const uint8_t *)run->bytes, run->size};
+    if (program->is_fuzz_target && !run->bytes)
+        fail("%s is a fuzz target, so %s needs the file " DATA_EXTENSION " that was saved beside it",
+             base_name(program->path), run->path);
+    if (program->is_fuzz_target && run->is_raw) parts = split_input(parts.schedule, run->size);
+    if (program->is_fuzz_target) program_set_data(program, (const uint8_t *)run->bytes, parts.data_size);
+    if (!run->is_raw) return (struct order){.schedule = &run->schedule.departures};
+    input.size = parts.schedule_size < INPUT_SIZE ? (uint32_t)parts.schedule_size : INPUT_SIZE;
+    memcpy(input.bytes, parts.schedule, input.size);
+    return (struct order){.source = SOURCE_INPUT, .input = &input};
 }
 
 static unsigned repeat(const struct saved_run *run, struct runner *runner, struct session *session,
@@ -119,11 +150,12 @@ static unsigned repeat(const struct saved_run *run, struct runner *runner, struc
     runner->known = &session->known;
     runner->known->count = 0;
     words_free(&runner->known->race_ids);
+    words_free(&runner->known->check_ids);
     runner->rules = run->schedule.rules;
-    struct order order = {.schedule = &run->schedule.departures};
-    if (run->input) order = (struct order){.source = SOURCE_INPUT, .input = run->input};
+    struct order order = order_for(run, runner->program);
     unsigned ending = runner_run_fresh(runner, order)->ending;
-    while (goes_past_race(run, runner, session, past_any)) ending = runner_run_fresh(runner, order)->ending;
+    while (goes_past_race(run, runner, session, past_any) || goes_past_check(run, runner, session))
+        ending = runner_run_fresh(runner, order)->ending;
     return ending;
 }
 

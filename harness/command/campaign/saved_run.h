@@ -8,7 +8,9 @@
 
 struct saved_run {
     char *path;
-    struct input_bytes *input;      // NULL for a schedule
+    bool is_raw;
+    char *bytes; // of a raw input, or else the data beside the schedule, or NULL
+    size_t size;
     struct saved_schedule schedule; // its rules hold for an input too
     char *standard_input;           // the file kept beside it, or NULL
 };

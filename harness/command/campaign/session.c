@@ -63,10 +63,25 @@ void session_set_inconclusive(struct session *session, const char *reason) {
     if (!session->summary.reason) session->summary.reason = copy_text(reason);
 }
 
-bool session_suppresses(struct session *session, const struct explanation *explanation) {
+static bool is_set_aside_by(const struct suppressions *suppressions, const struct explanation *explanation) {
     struct finding_names names = {explanation_kind(explanation), explanation_id(explanation),
                                   explanation_places(explanation), explanation_functions(explanation)};
-    if (!is_suppressed(&session->suppressions, &names)) return false;
+    if (is_suppressed(suppressions, &names)) return true;
+    names.id = explanation->former_id;
+    return is_suppressed(suppressions, &names);
+}
+
+bool session_suppresses(struct session *session, const struct explanation *explanation,
+                        const struct channel *channel) {
+    bool is_matched = is_set_aside_by(&session->suppressions, explanation);
+    // The first release knew a failed expectation only by the exit status that it led to.
+    if (!is_matched && session->suppressions.count && channel->causes.blamed &&
+        is_giving_up(channel->causes.plain_ending)) {
+        struct explanation *plain = explain_plainly(channel);
+        is_matched = is_set_aside_by(&session->suppressions, plain);
+        explanation_free(plain);
+    }
+    if (!is_matched) return false;
     report_add_suppressed(session->report, explanation);
     return true;
 }

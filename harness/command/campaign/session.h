@@ -15,6 +15,8 @@ struct session {
     struct report *report;
     struct report_summary summary;
     struct known known;
+    const char *test;      // the one that `heddle test` has selected, or NULL
+    bool is_partial;       // runs of it were cut short
     struct words reported; // the findings so far, as kind-id
 };
 
@@ -23,7 +25,8 @@ void session_open(struct session *session, const struct options *options, const 
 // A finding still outweighs this. Only the first reason is kept.
 void session_set_inconclusive(struct session *session, const char *reason);
 // If so, the report lists it as such.
-bool session_suppresses(struct session *session, const struct explanation *explanation);
+bool session_suppresses(struct session *session, const struct explanation *explanation,
+                        const struct channel *channel);
 void session_write_reports(struct session *session);
 // The closing lines of audit, fuzz and merge.
 void session_print_result(const struct session *session);

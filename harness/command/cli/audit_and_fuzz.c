@@ -28,6 +28,8 @@ int run_fuzz(const struct options *options) {
     if (!words->count) fail_usage(options, "no program was given after `--`");
     static struct session session;
     program_open(&session.program, words->items, options);
+    if (session.program.starts_nothing)
+        fail("%s; name the program that the script is for", session.program.refusal);
     open_campaign(&session, options);
     return conclude(&session);
 }

@@ -6,6 +6,7 @@
 
 int run_audit(const struct options *options);
 int run_fuzz(const struct options *options);
+int run_test(const struct options *options);
 int run_replay(const struct options *options);
 int run_minimize(const struct options *options);
 int run_merge(const struct options *options);

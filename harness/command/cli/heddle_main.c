@@ -12,13 +12,17 @@
 
 static const struct command commands[] = {
     {"audit", "[OPTIONS] SOURCE... [COMPILER FLAGS] [-- ARGS]",
-     "Compile C or C++ that has its own main, and search its schedules.\n"
+     "Compile C or C++ that has a main or is a fuzz target, and search its schedules.\n"
      "Flags that are not heddle's go to the compiler. The program is kept under --out.",
      FOR_AUDIT, run_audit},
     {"fuzz", "[OPTIONS] -- PROGRAM [ARGS]",
      "Search the schedules of a program.\n"
      "It may be built with heddle-cc, or be any dynamically linked program as it is.",
      FOR_FUZZ, run_fuzz},
+    {"test", "[OPTIONS] -- PROGRAM [ARGS]\n       heddle test [OPTIONS] --ctest BUILD_DIR",
+     "List the tests of a program or a CMake build, and search each by itself.\n"
+     "It knows GoogleTest, Catch2, doctest, Check, Acutest and tinytest. The budget is per test.",
+     FOR_TEST, run_test},
     {"replay", "[OPTIONS] FILE... -- PROGRAM [ARGS]",
      "Run saved schedules again, and explain what happens.\n"
      "A FILE is a schedule, a raw libFuzzer or AFL++ input, or a directory of them.",

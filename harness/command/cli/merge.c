@@ -68,7 +68,7 @@ static unsigned run_merging_worker(struct session *session, const char *from, co
         worker_new(&session->program, MODE_MERGE, &session->options->rules, CAPTURE_NOTHING);
     set_path_setting(worker->channel->settings.merge_from, from);
     set_path_setting(worker->channel->settings.corpus, corpus);
-    if (has_inputs_in_format_1(from) || has_inputs_in_format_1(corpus))
+    if (!session->program.is_fuzz_target && (has_inputs_in_format_1(from) || has_inputs_in_format_1(corpus)))
         worker->channel->old_corpus_runs = UINT32_MAX;
     worker_start(worker);
     while (worker_lives(worker) && !is_interrupted()) wait_a_tick();
@@ -89,12 +89,26 @@ static bool minimize_corpus(struct session *session, const char *from, const cha
     }
 }
 
+// After `heddle test`, each test has a corpus of its own.
+static void merge_corpora_of_tests(const struct session *session, const char *shard) {
+    SCOPED_TEXT tests = format_text("%s/tests", shard);
+    SCOPED_WORDS folders = {0};
+    list_directory(tests, &folders);
+    for (size_t i = 0; i < folders.count; i++) {
+        SCOPED_TEXT from = format_text("%s/corpus", folders.items[i]);
+        SCOPED_TEXT name = format_text("tests/%s/corpus", base_name(folders.items[i]));
+        SCOPED_TEXT to = is_directory(from) ? out_subdirectory(session->out, name) : NULL;
+        if (to) copy_corpus(from, to);
+    }
+}
+
 static void merge_corpora(struct session *session, const struct words *shards) {
     SCOPED_TEXT corpus = out_subdirectory(session->out, "corpus");
     SCOPED_TEXT scratch = session->program.path ? claim_scratch(session->out) : NULL;
     size_t offered = 0;
     for (char **shard = shards->items; *shard; shard++) {
         SCOPED_TEXT own = format_text("%s/corpus", *shard);
+        merge_corpora_of_tests(session, *shard);
         offered += copy_corpus(own, scratch ? scratch : corpus);
     }
     if (scratch && offered && !minimize_corpus(session, scratch, corpus)) {

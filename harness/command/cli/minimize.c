@@ -12,11 +12,6 @@
 
 enum { THOROUGHNESS = 8, LONGEST_SECONDS = 60 };
 
-static char *path_beside(const char *path) {
-    size_t stem = strlen(path) - (ends_with(path, SCHEDULE_EXTENSION) ? strlen(SCHEDULE_EXTENSION) : 0);
-    return format_text("%.*s.min" SCHEDULE_EXTENSION, (int)stem, path);
-}
-
 static void minimize(struct session *session, const struct saved_run *run, struct runner *runner) {
     const struct options *options = session->options;
     saved_run_repeat(run, runner, session);
@@ -38,7 +33,7 @@ static void minimize(struct session *session, const struct saved_run *run, struc
         say("preemptions: from %zu to %zu; departures in all: from %zu to %zu",
             count_preemptions(&before.taken), count_preemptions(&after.taken), before.taken.count,
             after.taken.count);
-        SCOPED_TEXT beside = session->out ? NULL : path_beside(run->path);
+        SCOPED_TEXT beside = session->out ? NULL : path_beside_schedule(run->path, ".min" SCHEDULE_EXTENSION);
         struct timing_verdict verdict = judge_timing(runner, true);
         if (verdict.kind == TIMING_IS_GUARDED) say("%s fails only " GUARD_IS_NO_FINDING, run->path);
         if (verdict.kind == TIMING_IS_INCIDENTAL)

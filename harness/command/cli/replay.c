@@ -1,5 +1,6 @@
 // heddle replay.
 #include "campaign/finding.h"
+#include "campaign/fuzz_data.h"
 #include "campaign/saved_run.h"
 #include "cli/commands.h"
 #include "supervisor/debug.h"
@@ -19,8 +20,11 @@ enum { DEEPEST_DIRECTORY = 16 };
 
 // Such files stand beside schedules and inputs, and are neither.
 static bool is_companion(const char *path) {
-    return ends_with(path, INPUT_EXTENSION) || ends_with(path, ".json") || ends_with(path, ".md") ||
-           ends_with(path, "~") || starts_with(base_name(path), "README");
+    SCOPED_TEXT stem =
+        format_text("%.*s" SCHEDULE_EXTENSION, (int)(strlen(path) - strlen(DATA_EXTENSION)), path);
+    return (ends_with(path, DATA_EXTENSION) && access(stem, F_OK) == 0) || ends_with(path, INPUT_EXTENSION) ||
+           ends_with(path, ".json") || ends_with(path, ".md") || ends_with(path, "~") ||
+           starts_with(base_name(path), "README");
 }
 
 static void collect(const char *path, int depth, struct words *files) {

@@ -3,14 +3,16 @@
 #include "explain/choices.h"
 #include "explain/timeline.h"
 #include "schedule_file/kinds.h"
+#include "support/files.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { MAX_NOTES = 100, MAX_NOTE = 1000, MAX_OUTPUT = 16 << 10 };
 
-static void tell(struct story *story) {
+static void tell_ending(struct story *story) {
     switch (story->run->outcome.ending) {
     case END_DEADLOCK: tell_deadlock(story); break;
     case END_LOST_WAKEUP: tell_lost_wakeup(story); break;
@@ -21,6 +23,12 @@ static void tell(struct story *story) {
     case END_MEMORY_ERROR: tell_memory_error(story); break;
     default: tell_fault(story);
     }
+}
+
+static void tell(struct story *story) {
+    story->test = name_of_test(story->run);
+    if (!tell_complaint(story)) tell_ending(story);
+    tell_process(story);
     tell_stale_loads(story);
     tell_injected_faults(story);
     if (story->run->dropped)
@@ -39,7 +47,34 @@ static const char *key_list(const struct story *story, bool functions) {
     return list;
 }
 
-static void set_identity(json_t *finding, const struct story *story) {
+static const char *id_of(struct pool *pool, const char *identity) {
+    uint64_t hash = hash_bytes(0, identity, strlen(identity));
+    return pool_format(pool, "%06" PRIx64, (hash ^ hash >> 24 ^ hash >> 48) & 0xffffff);
+}
+
+static const char *file_of_main(struct traced_run *run) {
+    FOR_EACH_EVENT (event, run) {
+        const struct place *place = event_place(run, event);
+        for (size_t i = place->count; event->thread == 0 && i-- > 0;)
+            if (place->frames[i]->owner == OWNER_SOURCE) return base_name(place->frames[i]->file);
+    }
+    return "";
+}
+
+// Places in a file that has the program's name tell the program already.
+static const char *circumstances(const struct story *story, const char *places) {
+    struct traced_run *run = story->run;
+    const char *own_file = pool_format(run->pool, " %s.", run->program),
+               *list = story->identity ? story->identity : "";
+    if (!strstr(pool_format(run->pool, " %s", places), own_file))
+        list = joined(run->pool, list, " ", run->program);
+    if (run->outcome.ending == END_EXIT_STATUS && !*places)
+        list = pool_format(run->pool, "%s %s %d", list, file_of_main(run), run->outcome.code);
+    return list;
+}
+
+static void set_identity(struct explanation *explanation, const struct story *story, bool is_in_format_1) {
+    json_t *finding = explanation->finding;
     struct pool *pool = story->run->pool;
     const char *kind = kind_name(story->run->outcome.ending);
     if (!kind) kind = "inconclusive";
@@ -47,9 +82,12 @@ static void set_identity(json_t *finding, const struct story *story) {
     for (size_t i = 0; kind[i]; i++)
         if (kind[i] == '-') headline[i] = ' ';
     const char *places = key_list(story, false), *identity = pool_format(pool, "%s %s", kind, places);
-    uint64_t hash = hash_bytes(0, identity, strlen(identity));
+    snprintf(explanation->former_id, sizeof explanation->former_id, "%s", id_of(pool, identity));
+    if (!is_in_format_1 || story->identity)
+        identity = pool_format(pool, "%s%s", identity, circumstances(story, places));
     set_text(finding, "kind", kind);
-    set_text(finding, "id", pool_format(pool, "%06" PRIx64, (hash ^ hash >> 24 ^ hash >> 48) & 0xffffff));
+    set_text(finding, "id", id_of(pool, identity));
+    if (story->test) set_text(finding, "test", story->test);
     set_text(finding, "headline", headline);
     set_text(finding, "places", places);
     set_text(finding, "functions", key_list(story, true));
@@ -98,10 +136,10 @@ static json_t *delay_places(struct traced_run *run, const struct delays *delays)
     return places;
 }
 
-struct explanation *explain(const struct channel *channel) {
+static struct explanation *explain_run(const struct channel *channel, bool is_plain) {
     struct pool pool = {0};
     struct traced_run run;
-    run_load(&run, &pool, channel);
+    run_load(&run, &pool, channel, is_plain);
     name_final_objects(&run);
     struct story story = {
         .run = &run, .rows = json_array(), .rows_by_text = json_object(), .cause = json_array()};
@@ -109,7 +147,7 @@ struct explanation *explain(const struct channel *channel) {
 
     struct explanation *explanation = allocate_zeroed(1, sizeof *explanation);
     json_t *finding = explanation->finding = json_object();
-    set_identity(finding, &story);
+    set_identity(explanation, &story, channel->format != NEWEST_FORMAT);
     set_count(finding, "steps", run.outcome.steps);
     json_object_set_new(finding, "threads", story.rows);
     json_object_set_new(finding, "cause", story.cause);
@@ -130,6 +168,13 @@ struct explanation *explain(const struct channel *channel) {
     run_close(&run);
     pool_free(&pool);
     return explanation;
+}
+
+struct explanation *explain(const struct channel *channel) {
+    return explain_run(channel, false);
+}
+struct explanation *explain_plainly(const struct channel *channel) {
+    return explain_run(channel, true);
 }
 
 void explanation_publish_replay(struct explanation *explanation) {
@@ -216,6 +261,10 @@ const char *explanation_functions(const struct explanation *explanation) {
 
 const char *explanation_id(const struct explanation *explanation) {
     return text_field(explanation->finding, "id");
+}
+
+bool is_named_in(const struct explanation *explanation, const struct words *ids) {
+    return words_contain(ids, explanation_id(explanation)) || words_contain(ids, explanation->former_id);
 }
 
 const char *explanation_departure_place(const struct explanation *explanation, size_t index) {

@@ -23,12 +23,15 @@ struct explanation {
     json_t *timeline;         // NULL if a shard's was missing
     json_t *departure_places; // by departure
     json_t *delay_places;     // by delay: objects with a "place"
+    char former_id[8];        // as the first release gave it, by which suppressions and schedules may name it
     bool is_inside_library;   // one of its accesses lies below the line that is shown for it
     struct words replay;      // exact, while JSON cannot hold a path that is not UTF-8
 };
 
 // Reads the outcome, schedule taken, trace and modules of the traced run that `channel` holds.
 struct explanation *explain(const struct channel *channel);
+// The same for the way in which the run ended, where an earlier failure is blamed for that.
+struct explanation *explain_plainly(const struct channel *channel);
 void explanation_set_facts(struct explanation *explanation, const struct finding_facts *facts);
 // The failure is only the program's answer to this delay of its run.
 void explanation_mark_timing(struct explanation *explanation, size_t delay);
@@ -39,7 +42,9 @@ const char *explanation_headline(const struct explanation *explanation); // one 
 // The same for the same fault in any run, shard or build: "queue.c:28 queue.c:39". Suppressions match it.
 const char *explanation_places(const struct explanation *explanation);
 const char *explanation_functions(const struct explanation *explanation); // likewise: "consume produce"
-const char *explanation_id(const struct explanation *explanation); // six hex digits, from kind and places
+const char *
+explanation_id(const struct explanation *explanation); // six hex digits, from kind, places and program
+bool is_named_in(const struct explanation *explanation, const struct words *ids);
 // Where departure number `index` of the schedule taken was taken, as "queue.c:30", or NULL.
 const char *explanation_departure_place(const struct explanation *explanation, size_t index);
 // Sets the finding's "replay" and "command" from `replay`.

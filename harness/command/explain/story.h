@@ -8,6 +8,8 @@
 struct story {
     struct traced_run *run;
     const char *headline; // without the kind
+    const char *test;     // NULL if none is known
+    const char *identity; // what tells it from others at the same places, or NULL
     json_t *rows, *rows_by_text, *cause;
     const struct frame **keys; // the places that make this fault the one it is
     size_t key_count;
@@ -39,11 +41,16 @@ void tell_lost_wakeup(struct story *story);
 void tell_livelock(struct story *story);
 void tell_starvation(struct story *story);
 void tell_fault(struct story *story);
+// Returns false unless a line of the output is the cause.
+bool tell_complaint(struct story *story);
 void tell_data_race(struct story *story);
 void tell_memory_error(struct story *story);
 
 // Says why nothing woke the thread of an EVENT_STUCK.
 void tell_missing_notify(struct story *story, const struct event *sleeper);
+const char *name_of_test(struct traced_run *run);
+// Adds which process and which test it is.
+void tell_process(struct story *story);
 void tell_stale_loads(struct story *story);
 void tell_injected_faults(struct story *story);
 

@@ -20,7 +20,9 @@ static const char *obstacle(struct traced_run *run, const struct event *stuck) {
     const char *other = stuck->other == stuck->thread ? "itself" : thread_tag(run, stuck->other);
     const struct traced_thread *thread = run_thread(run, stuck->other);
     const struct event *hold = hold_of(run, stuck->other, stuck->object);
-    const char *ended = thread->finished ? ", which has ended" : "";
+    const char *ended = thread->is_left_behind ? ", which the fork left behind"
+                        : thread->finished     ? ", which has ended"
+                                               : "";
     if (hold && *place_label(run, hold))
         return pool_format(run->pool, "%s since %s by %s%s", hold->value == 1 ? "read-locked" : "held",
                            place_label(run, hold), other, ended);
@@ -147,6 +149,25 @@ static bool tell_ended_holder(struct story *story) {
     return false;
 }
 
+static bool tell_inherited_lock(struct story *story) {
+    struct traced_run *run = story->run;
+    FOR_EACH_STUCK (stuck, run) {
+        if (stuck->operation == OP_JOIN || !run_thread(run, stuck->other)->is_left_behind) continue;
+        const struct event *hold = hold_of(run, stuck->other, stuck->object);
+        const char *holder = thread_title(run, stuck->other), *lock = object_phrase(run, stuck);
+        story->headline =
+            pool_format(run->pool, "a child process waits for %s, which %s held at the fork", lock, holder);
+        story_say(story,
+                  "%s took %s%s. A child has only the thread that forked, so nobody can release it there.",
+                  holder, lock, hold ? at_place(run, hold) : "");
+        story_say(story, "Hold it across the fork with pthread_atfork, or keep the child from taking it.");
+        story_key(story, stuck);
+        story_key(story, run->fork);
+        return true;
+    }
+    return false;
+}
+
 static void tell_damaged_locks(struct story *story) {
     FOR_EACH_STUCK (stuck, story->run) {
         if (!is_held_by_nobody(story->run, stuck)) continue;
@@ -186,7 +207,7 @@ static void tell_missing_notifies(struct story *story, bool only_lost) {
 }
 
 static bool keeps_running(const struct traced_thread *thread) {
-    return thread->seen && !thread->finished && !thread->stuck;
+    return thread->seen && !thread->finished && !thread->stuck && !thread->is_left_behind;
 }
 
 static const struct traced_thread *first_running(const struct traced_run *run) {
@@ -222,7 +243,7 @@ void tell_deadlock(struct story *story) {
     uint32_t first = find_cycle(run);
     if (first != NO_THREAD) {
         tell_cycle(story, first, shown);
-    } else if (!tell_ended_holder(story)) {
+    } else if (!tell_inherited_lock(story) && !tell_ended_holder(story)) {
         story->headline = pool_format(run->pool, "%s blocked for good", all_threads_are(run));
         tell_damaged_locks(story);
         key_by_root_waits(story);

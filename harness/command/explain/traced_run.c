@@ -2,6 +2,7 @@
 #include "explain/traced_run.h"
 
 #include "explain/library_locks.h"
+#include "explain/lineage.h"
 #include "support/wording.h"
 
 #include <stdlib.h>
@@ -36,7 +37,7 @@ static void copy_trace(struct traced_run *run, const struct trace *trace) {
     run->events = run->end = copy_array(run->pool, trace->events, event_count, sizeof *run->events);
     for (uint32_t i = 0; i < event_count; i++) {
         struct event event = run->events[i];
-        if (event.kind > EVENT_FREED || event.operation >= OPERATION_COUNT) continue;
+        if (event.kind >= EVENT_KIND_COUNT || event.operation >= OPERATION_COUNT) continue;
         if (event.stack >= frame_count) event.stack = 0;
         if (event.text >= text_size) event.text = 0;
         check_thread(run, &event.thread);
@@ -124,16 +125,17 @@ static void name_threads(struct traced_run *run) {
         if (!run->threads[i].name) run->threads[i].name = "";
 }
 
-void run_load(struct traced_run *run, struct pool *pool, const struct channel *channel) {
+void run_load(struct traced_run *run, struct pool *pool, const struct channel *channel, bool is_plain) {
     *run = (struct traced_run){
         .pool = pool, .sources.pool = pool, .outcome = channel->outcome, .thread_count = 1};
     run->has_running_threads = channel->is_stuck_beside_others;
     run->outcome.message[MESSAGE_SIZE - 1] = '\0';
-    run->symbols = symbols_open(pool, &channel->status);
+    choose_process(run, channel, is_plain);
     run->departure_count = at_most(channel->taken.count, MAX_DEPARTURES);
     run->departures =
         copy_array(pool, channel->taken.departures, run->departure_count, sizeof *run->departures);
     copy_trace(run, &channel->trace);
+    keep_lineage(run, channel);
     add_library_locks(run);
     find_targets(run, OP_JOIN, false);
     find_targets(run, OP_CANCEL, true);
@@ -143,6 +145,7 @@ void run_load(struct traced_run *run, struct pool *pool, const struct channel *c
         if (event->thread != NO_THREAD) follow(event, &run->threads[event->thread]);
     }
     name_threads(run);
+    mark_threads_left_behind(run);
 }
 
 void run_close(struct traced_run *run) {

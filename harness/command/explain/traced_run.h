@@ -2,6 +2,7 @@
 #ifndef HEDDLE_EXPLAIN_TRACED_RUN_H
 #define HEDDLE_EXPLAIN_TRACED_RUN_H
 
+#include "frameworks/framework.h"
 #include "symbols/source.h"
 
 struct traced_thread {
@@ -9,6 +10,7 @@ struct traced_thread {
     uint64_t start_routine;
     const struct event *last_step, *stuck; // or NULL
     bool seen, finished;
+    bool is_left_behind;        // by the fork that made this process
     const struct event **holds; // the ACQUIRE of each lock that it holds at the end
     size_t hold_count;
 };
@@ -18,6 +20,13 @@ struct traced_run {
     struct symbols *symbols;
     struct sources sources;
     struct outcome outcome;
+    const struct cause *cause; // the earlier failure that is blamed for the ending, or NULL
+    struct output output;
+    size_t complaint;          // the line of `output` that is the cause, or else its count
+    struct failed_check check; // what that says, if it has a framework
+    uint32_t member;           // the process whose events these are
+    const struct event *fork;  // that made it, or NULL
+    const char *program;       // the name of its file
     struct event *events, *end;
     uint32_t dropped;
     bool has_running_threads; // beside those that are stuck
@@ -37,7 +46,8 @@ struct traced_run {
 #define FOR_EACH_EVENT_BEFORE(name, run, limit)                                                              \
     for (const struct event *(name) = (limit); (name) > (run)->events && (name)--;)
 
-void run_load(struct traced_run *run, struct pool *pool, const struct channel *channel);
+// With `is_plain`, no earlier failure is blamed.
+void run_load(struct traced_run *run, struct pool *pool, const struct channel *channel, bool is_plain);
 void run_close(struct traced_run *run);
 
 // For NO_THREAD, a thread that did nothing.

@@ -19,6 +19,7 @@ const char *variation_phrase(struct traced_run *run, const struct event *event) 
     case OP_CLOCK_START:
         return way <= 3 ? "the clock is first read just before a full second"
                         : "the clock is first read partway through a second";
+    case OP_CHILD_FIRST: return "the child process runs before its parent goes on";
     case OP_HANDLE_REUSE: return "a new thread gets the pthread_t of one that is gone";
     case OP_CANCEL_TIMING:
         return pool_format(run->pool, "the cancel of %s comes while it is inside a call", thread);

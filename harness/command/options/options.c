@@ -57,6 +57,16 @@ SETTER(set_path) {
     FIELD_AS(const char *) = value;
 }
 
+SETTER(add_filter) {
+    if (!*value) refuse(option->name, "a pattern", value);
+    words_add(&options->filters, value);
+}
+
+SETTER(add_setting) {
+    if (*value == '=' || !strchr(value, '=')) refuse(option->name, "NAME=VALUE", value);
+    words_add(&options->environment, value);
+}
+
 SETTER(set_seconds) {
     uint64_t nanoseconds = 0;
     if (!parse_seconds(value, &nanoseconds) || !nanoseconds)
@@ -100,6 +110,10 @@ SETTER(set_carrier) {
 }
 
 const struct option all_options[] = {
+    {"ctest", "DIR", "search the tests of this CMake build", FOR_TEST, set_path, FIELD(ctest)},
+    {"filter", "PATTERN", "only the tests of this name, in which * is any part; may be repeated", FOR_TEST,
+     add_filter, 0},
+    {"list", NULL, "print the names of the tests, and search none", FOR_TEST, set_flag, FIELD(lists_tests)},
     {"time", "SECONDS", "end the search after this long (default 10, or no limit with --runs)", FOR_RUNS,
      set_seconds, FIELD(seconds)},
     {"runs", "N", "end the search after this many runs", FOR_SEARCHES, set_runs, 0},
@@ -120,9 +134,13 @@ const struct option all_options[] = {
      set_files, 0},
     {"corpus", "DIR", "start from this corpus and add to it (default: under --out)", FOR_SEARCHES, set_path,
      FIELD(corpus)},
+    {"data", "DIR", "inputs for a fuzz target to start from, which are only read", FOR_SEARCHES, set_path,
+     FIELD(data)},
+    {"dict", "FILE", "a dictionary for a fuzz target's data, in libFuzzer's format", FOR_SEARCHES, set_path,
+     FIELD(dictionary)},
     {"keep-going", NULL, "go on after a finding, and report each distinct one once", FOR_SEARCHES, set_flag,
      FIELD(keep_going)},
-    {"timing", "fail|list", "whether a timing assumption is a finding or is only listed (default fail)",
+    {"timing", "fail|list", "whether a timing assumption is a finding (default fail; list for test)",
      FOR_RUNS, set_timing, 0},
     {"suppressions", "FILE", "set aside the findings that this file names", FOR_SEARCHES | FOR_REPLAY,
      set_path, FIELD(suppressions)},
@@ -131,6 +149,7 @@ const struct option all_options[] = {
     {"stdin", "FILE", "the program's standard input (default: heddle's own)", FOR_ALL, set_path,
      FIELD(input)},
     {"directory", "DIR", "the directory that the program runs in", FOR_ALL, set_path, FIELD(directory)},
+    {"env", "NAME=VALUE", "set a variable for the program; may be repeated", FOR_ALL, add_setting, 0},
     {"debug", NULL, "open gdb, stopped at the failure", FOR_REPLAY, set_flag, FIELD(debug)},
     {"exact", NULL, "do not search near a schedule that no longer fails", FOR_REPLAY | FOR_MINIMIZE, set_flag,
      FIELD(exact)},
@@ -196,6 +215,7 @@ void parse_options(const struct command *command, char **words, struct options *
     *options = (struct options){.command = command,
                                 .stall_seconds = DEFAULT_STALL_SECONDS,
                                 .jobs = 1,
+                                .timing = command->bit == FOR_TEST ? TIMING_LIST : TIMING_FAIL,
                                 .strategy = STRATEGY_MIX,
                                 .carrier = NOT_GIVEN,
                                 .preemptions = NOT_GIVEN,

@@ -11,7 +11,8 @@ enum command_bit {
     FOR_REPLAY = 4,
     FOR_MINIMIZE = 8,
     FOR_MERGE = 16,
-    FOR_SEARCHES = FOR_AUDIT | FOR_FUZZ,
+    FOR_TEST = 32,
+    FOR_SEARCHES = FOR_AUDIT | FOR_FUZZ | FOR_TEST,
     FOR_RUNS = FOR_SEARCHES | FOR_REPLAY | FOR_MINIMIZE,
     FOR_ALL = FOR_RUNS | FOR_MERGE,
 };
@@ -33,7 +34,8 @@ struct options {
     const struct command *command;
     struct words operands; // what stands before `--` and is not heddle's
     struct words program;  // what follows it
-    double seconds;        // 0 if not given
+    struct words environment, filters;
+    double seconds; // 0 if not given
     double stall_seconds;
     uint64_t runs; // 0 if not given
     uint64_t seed;
@@ -42,7 +44,8 @@ struct options {
     bool uses_real_files;
     enum timing { TIMING_FAIL, TIMING_LIST } timing;
     const char *sanitizer, *corpus, *out, *suppressions, *input, *directory; // NULL if not given
-    bool seed_is_given, exhaustive, keep_going, debug, exact;
+    const char *data, *dictionary, *ctest;                                   // likewise
+    bool lists_tests, seed_is_given, exhaustive, keep_going, debug, exact;
     struct rules rules;
     unsigned given_rules; // a bit for each of all_rules
 };

@@ -13,7 +13,8 @@ enum { MAX_FILE_SIZE = 256 << 20, MAX_SHARDS = 1 << 20 };
 
 struct merge {
     struct pool pool;
-    const char *from, *to; // the two folders of findings
+    const char *shard, *directory;
+    const char *from, *to; // the two folders of the finding in hand
 };
 
 static json_t *load_json(const char *path, char **error) {
@@ -52,6 +53,12 @@ static const char *flaw_of(const json_t *shard) {
     return NULL;
 }
 
+static void turn_to(struct merge *merge, const json_t *finding) {
+    const char *folder = own_folder(&merge->pool, finding);
+    merge->from = pool_format(&merge->pool, "%s%s/findings", merge->shard, folder);
+    merge->to = pool_format(&merge->pool, "%s%s/findings", merge->directory, folder);
+}
+
 static char *copy_file(struct merge *merge, const char *name, bool required) {
     const char *from = pool_format(&merge->pool, "%s/%s", merge->from, name);
     const char *to = pool_format(&merge->pool, "%s/%s", merge->to, name);
@@ -63,10 +70,10 @@ static char *copy_file(struct merge *merge, const char *name, bool required) {
     return format_text("cannot write %s: %s", to, strerror(errno));
 }
 
-static const char *input_name(struct merge *merge, const char *schedule) {
+static const char *name_beside(struct merge *merge, const char *schedule, const char *extension) {
     const char *dot = strrchr(schedule, '.');
-    return pool_format(&merge->pool, "%.*s.stdin", (int)(dot ? (size_t)(dot - schedule) : strlen(schedule)),
-                       schedule);
+    return pool_format(&merge->pool, "%.*s%s", (int)(dot ? (size_t)(dot - schedule) : strlen(schedule)),
+                       schedule, extension);
 }
 
 // A schedule that is not in the shard's folder, as after `heddle replay --out`, keeps its path.
@@ -76,10 +83,12 @@ static bool has_schedule(struct merge *merge, const json_t *finding) {
 }
 
 static char *copy_files(struct merge *merge, const json_t *finding) {
+    turn_to(merge, finding);
     if (!has_schedule(merge, finding)) return NULL;
     const char *name = base_name(text_field(finding, "schedule"));
     char *error = copy_file(merge, name, true);
-    return error ? error : copy_file(merge, input_name(merge, name), false);
+    if (!error) error = copy_file(merge, name_beside(merge, name, ".data"), false);
+    return error ? error : copy_file(merge, name_beside(merge, name, ".stdin"), false);
 }
 
 static void set_replay(struct merge *merge, struct explanation *explanation, const json_t *finding) {
@@ -87,11 +96,11 @@ static void set_replay(struct merge *merge, struct explanation *explanation, con
     if (has_schedule(merge, finding))
         schedule = pool_format(&merge->pool, "%s/%s", merge->to, base_name(old));
     set_text(explanation->finding, "schedule", schedule);
-    const char *old_input = input_name(merge, old);
+    const char *old_input = name_beside(merge, old, ".stdin");
     FOR_EACH_ELEMENT (element, json_object_get(finding, "replay")) {
         const char *word = text_of(element);
         if (strcmp(word, old) == 0) word = schedule;
-        if (strcmp(word, old_input) == 0) word = input_name(merge, schedule);
+        if (strcmp(word, old_input) == 0) word = name_beside(merge, schedule, ".stdin");
         // The shard's heddle may have been on another machine.
         char *own = element_index == 0 && access(word, X_OK) != 0 ? realpath("/proc/self/exe", NULL) : NULL;
         words_add(&explanation->replay, own ? own : word);
@@ -102,6 +111,7 @@ static void set_replay(struct merge *merge, struct explanation *explanation, con
 
 static struct explanation *adopt(struct merge *merge, const json_t *finding) {
     struct explanation *explanation = allocate_zeroed(1, sizeof *explanation);
+    turn_to(merge, finding);
     explanation->finding = allocated(json_deep_copy(finding));
     json_object_del(explanation->finding, "trace");
     json_object_del(explanation->finding, "timeline");
@@ -137,6 +147,16 @@ static bool add_shard_numbers(struct report *report, struct report_summary *summ
     return json_array_size(report->merged_shards) == summary->shards;
 }
 
+static void add_runs(struct report_summary *summary, const json_t *shard) {
+    if (__builtin_add_overflow(summary->runs, count_field(shard, "runs"), &summary->runs))
+        summary->runs = UINT64_MAX;
+    for (unsigned carrier = summary->carrier + 1; carrier < COUNT_OF(carrier_names); carrier++) {
+        if (strcmp(text_field(shard, "carrier"), carrier_names[carrier]) != 0) continue;
+        summary->carrier = carrier;
+        summary->carrier_reason = text_field(shard, "carrier_reason");
+    }
+}
+
 static void add_summary(struct report *report, const json_t *shard) {
     struct report_summary summary = report->summary;
     if (!report->merged_shards) {
@@ -148,14 +168,8 @@ static void add_summary(struct report *report, const json_t *shard) {
     bool complete = add_shard_numbers(report, &summary, shard);
     if (!summary.program) summary.program = text_field(shard, "program");
     if (!summary.reason && *text_field(shard, "reason")) summary.reason = text_field(shard, "reason");
-    if (__builtin_add_overflow(summary.runs, count_field(shard, "runs"), &summary.runs))
-        summary.runs = UINT64_MAX;
+    add_runs(&summary, shard);
     if (number_field(shard, "seconds") > summary.seconds) summary.seconds = number_field(shard, "seconds");
-    for (unsigned carrier = summary.carrier + 1; carrier < COUNT_OF(carrier_names); carrier++) {
-        if (strcmp(text_field(shard, "carrier"), carrier_names[carrier]) != 0) continue;
-        summary.carrier = carrier;
-        summary.carrier_reason = text_field(shard, "carrier_reason");
-    }
     summary.exhaustive |= flag_field(shard, "exhaustive");
     summary.interrupted |= flag_field(shard, "interrupted");
     if (report->finding_count)
@@ -182,26 +196,58 @@ static char *add_shard(struct merge *merge, struct report *report, const json_t 
     if (strcmp(text_field(inconclusive, "kind"), "inconclusive") == 0)
         add_finding(merge, report, inconclusive);
     FOR_EACH_ELEMENT (entry, json_object_get(shard, "suppressed")) report_add_suppressed_entry(report, entry);
-    const json_t *coverage = json_object_get(shard, "coverage");
-    if (json_is_object(coverage)) coverage_add(&report->coverage, coverage);
+    FOR_EACH_ELEMENT (entry, json_object_get(shard, "tests")) add_test_entry(report, entry);
     FOR_EACH_ELEMENT (spot, json_object_get(shard, "blind_spots")) add_blind_spot(report, spot);
     add_timing(merge, report, shard);
     add_weak_atomic(report, json_object_get(shard, "weak_atomic"));
-    add_summary(report, shard);
     return NULL;
 }
 
-char *report_merge(struct report *report, const char *shard, const char *directory) {
-    SCOPED_TEXT path = format_text("%s/report.json", shard);
+static json_t *load_report(const char *folder, char **error) {
+    SCOPED_TEXT path = format_text("%s/report.json", folder);
+    json_t *value = load_json(path, error);
+    if (!value || !flaw_of(value)) return value;
+    *error = format_text("cannot merge %s: %s", path, flaw_of(value));
+    json_decref(value);
+    return NULL;
+}
+
+static char *add_findings(struct report *report, const json_t *value, const char *shard,
+                          const char *directory) {
     SCOPED_TEXT absolute = absolute_path(directory);
-    char *error = NULL;
-    json_auto_t *value = load_json(path, &error);
-    if (!value) return error;
-    if (flaw_of(value)) return format_text("cannot merge %s: %s", path, flaw_of(value));
-    struct merge merge = {0};
-    merge.from = pool_format(&merge.pool, "%s/findings", shard);
-    merge.to = pool_format(&merge.pool, "%s/findings", absolute);
-    error = add_shard(&merge, report, value);
+    struct merge merge = {.shard = shard, .directory = absolute};
+    char *error = add_shard(&merge, report, value);
     pool_free(&merge.pool);
+    return error;
+}
+
+char *report_merge(struct report *report, const char *shard, const char *directory) {
+    char *error = NULL;
+    json_auto_t *value = load_report(shard, &error);
+    if (value) error = add_findings(report, value, shard, directory);
+    if (error) return error;
+    const json_t *coverage = json_object_get(value, "coverage");
+    if (json_is_object(coverage)) coverage_add(&report->coverage, coverage);
+    add_summary(report, value);
+    return NULL;
+}
+
+char *report_merge_test(struct report *report, const char *directory, const char *folder) {
+    SCOPED_TEXT path = format_text("%s/%s", directory, folder);
+    char *error = NULL;
+    json_auto_t *value = load_report(path, &error);
+    if (!value) return error;
+    if (!json_array_size(json_object_get(value, "tests")))
+        return copy_text(*text_field(value, "reason") ? text_field(value, "reason")
+                                                      : "its search did not finish");
+    // The test's own report explains that.
+    json_object_del(value, "inconclusive");
+    for (const char *const *list = (const char *[]){"findings", "timing_assumptions", "tests", NULL}; *list;
+         list++)
+        FOR_EACH_ELEMENT (entry, json_object_get(value, *list)) set_text(entry, "folder", folder);
+    error = add_findings(report, value, directory, directory);
+    struct report_summary summary = report->summary;
+    add_runs(&summary, value);
+    report_set_summary(report, &summary);
     return error;
 }

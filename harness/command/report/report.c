@@ -25,6 +25,7 @@ void report_free(struct report *report) {
     free(report->assumptions);
     free(report->findings);
     json_decref(report->guards);
+    json_decref(report->tests);
     json_decref(report->suppressed);
     json_decref(report->blind_spots);
     json_decref(report->weak_atomic);
@@ -55,7 +56,8 @@ struct explanation *report_explanation(const struct report *report, size_t index
 
 static bool is_same_finding(const json_t *first, const json_t *second) {
     return strcmp(text_field(first, "id"), text_field(second, "id")) == 0 &&
-           strcmp(text_field(first, "kind"), text_field(second, "kind")) == 0;
+           strcmp(text_field(first, "kind"), text_field(second, "kind")) == 0 &&
+           strcmp(text_field(first, "folder"), text_field(second, "folder")) == 0;
 }
 
 bool report_has_finding(const struct report *report, const json_t *finding) {
@@ -124,7 +126,7 @@ void report_add_coverage(struct report *report, const struct status *status) {
 
 static void set_program(struct explanation *explanation, const char *const *words) {
     struct words old = explanation->replay;
-    if (!old.count) return;
+    if (!old.count || json_object_get(explanation->finding, "folder")) return;
     explanation->replay = (struct words){0};
     for (size_t kept = 0; kept < old.count && strcmp(old.items[kept], "--") != 0; kept++)
         words_add(&explanation->replay, old.items[kept]);

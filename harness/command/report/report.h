@@ -3,6 +3,7 @@
 #define HEDDLE_REPORT_REPORT_H
 
 #include "explain/explanation.h"
+#include "support/pool.h"
 
 #include <stdio.h>
 
@@ -43,6 +44,19 @@ void report_add_coverage(struct report *report, const struct status *status);
 // Adds what one worker could not see.
 void report_add_sight(struct report *report, const struct channel *channel);
 bool report_has_blind_spots(const struct report *report);
+// A test of `heddle test`. `result` may be one that only tests have, and `reason` and `folder` may be NULL.
+struct test_result {
+    const char *name, *result, *reason, *folder;
+    uint64_t runs;
+    double seconds;
+};
+void report_begin_tests(struct report *report);
+// Its blind spots are those that the report has now.
+void report_add_test(struct report *report, struct test_result test);
+size_t report_count_tests(const struct report *report, const char *result);
+// The last test, in a few words.
+const char *report_last_test(const struct report *report, struct pool *pool);
+
 // Replaces what follows "--" in the replay command of each finding. `words` ends with NULL.
 void report_set_program(struct report *report, const char *const *words);
 void explanation_print(const struct explanation *explanation, FILE *stream);
@@ -59,5 +73,8 @@ char *report_write(const struct report *report, const char *directory);
 // Adds the report that a shard wrote in `shard`, copying its new findings' files into `directory`/findings.
 // The summary becomes that of all the shards so far. A shard that cannot be read changes nothing.
 char *report_merge(struct report *report, const char *shard, const char *directory);
+// Adds the report of the one test that has this folder in `directory`. The summary gets only its runs and
+// carrier.
+char *report_merge_test(struct report *report, const char *directory, const char *folder);
 
 #endif

@@ -46,9 +46,16 @@ static const char *text_for(struct pool *pool, enum blindness blindness, const c
                "\"m\" "
                "operand, or build the code's version in C.";
     case BLIND_CHILD:
-        return "The program starts a child process, which runs uncontrolled. To search the child, give "
-               "heddle that "
-               "program, or make it run without a fork.";
+        return "The program starts a process that heddle does not follow, such as a tool of the system or a "
+               "static "
+               "program. That runs uncontrolled. To search it, build it with heddle-cc.";
+    case BLIND_SIDE_BY_SIDE:
+        return "Processes of the program run side by side. Each keeps its turn until it waits, so their "
+               "steps were "
+               "not tried in every order. To search that, run them as threads of one program.";
+    case BLIND_LEFT_BEHIND:
+        return "A child process was still alive when the program ended, and what it does after that was not "
+               "searched. Wait for the child.";
     case BLIND_SHARED_MEMORY:
         return "The program has memory that another process may share, and heddle sees no access of that "
                "process. "
@@ -127,18 +134,23 @@ static void read_weak_atomic(struct report *report, struct symbols *symbols,
     add_weak_atomic(report, value);
 }
 
-void report_add_sight(struct report *report, const struct channel *channel) {
-    const struct sight *sight = &channel->sight;
+static void read_sight(struct report *report, const struct sight *sight, const struct status *status,
+                       bool is_old) {
     struct pool pool = {0};
-    struct symbols *symbols = symbols_open(&pool, &channel->status);
-    if (channel->status.module_count && !channel->format)
-        read_blind_spot(report, &pool, symbols, &(struct blind_spot){.blindness = BLIND_OLD_PROGRAM});
+    struct symbols *symbols = symbols_open(&pool, status);
+    if (is_old) read_blind_spot(report, &pool, symbols, &(struct blind_spot){.blindness = BLIND_OLD_PROGRAM});
     for (size_t i = 0; i < sight->blind_spot_count && i < MAX_BLIND_SPOTS; i++)
         read_blind_spot(report, &pool, symbols, &sight->blind_spots[i]);
     for (size_t i = 0; i < MAX_WEAK_ATOMICS && !report->weak_atomic; i++)
         read_weak_atomic(report, symbols, &sight->weak_atomics[i]);
     symbols_close(symbols);
     pool_free(&pool);
+}
+
+void report_add_sight(struct report *report, const struct channel *channel) {
+    read_sight(report, &channel->sight, &channel->status, channel->status.module_count && !channel->format);
+    for (size_t i = 0; i < channel->image_count && i < MAX_IMAGES; i++)
+        read_sight(report, &channel->images[i].sight, &channel->images[i].status, false);
 }
 
 bool report_has_blind_spots(const struct report *report) { return json_array_size(report->blind_spots); }

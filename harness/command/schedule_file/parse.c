@@ -64,6 +64,8 @@ static char *parse_action(char *rest, struct departure *departure) {
 }
 
 static char *parse_departure(char *thread, char *rest, struct departure *departure) {
+    uint32_t member = 0;
+    if (*thread == 'P' && parse_number(thread + 1, &member)) thread = next_word(&rest);
     if (!parse_thread(thread, &departure->thread))
         return expected("a departure such as `T1 lock 2: run T3`, a rule or `end`", thread);
     char *place = strsep(&rest, ":");
@@ -72,6 +74,9 @@ static char *parse_departure(char *thread, char *rest, struct departure *departu
         return expected("an operation such as lock", word);
     char *problem = parse_position(next_word(&place), departure);
     if (problem) return problem;
+    uint64_t ordinal = (uint64_t)member * ORDINALS_PER_MEMBER + departure->ordinal;
+    if (ordinal > UINT32_MAX) return format_text("a run has no process P%u", member);
+    departure->ordinal = (uint32_t)ordinal;
     word = next_word(&place);
     return *word || !rest ? expected("a colon", word) : parse_action(rest, departure);
 }
@@ -83,10 +88,10 @@ static char *parse_line(char *rest, size_t number, struct saved_schedule *schedu
         schedule->finding = kind_named(kind);
         return schedule->finding ? expect_line_end(rest) : expected("a kind of finding", kind);
     }
-    if (strcmp(first, "past-race") == 0) {
+    if (strcmp(first, "past-race") == 0 || strcmp(first, "past-check") == 0) {
         char *id = next_word(&rest);
         if (!*id || id[strspn(id, "0123456789abcdef")]) return expected("the id of a finding", id);
-        words_add(&schedule->past_races, id);
+        words_add(ends_with(first, "race") ? &schedule->past_races : &schedule->past_checks, id);
         return expect_line_end(rest);
     }
     const struct rule *rule = rule_named(first);
@@ -153,6 +158,7 @@ bool begins_as_schedule(const char *text) {
 void saved_schedule_free(struct saved_schedule *schedule) {
     departures_free(&schedule->departures);
     words_free(&schedule->past_races);
+    words_free(&schedule->past_checks);
     free(schedule->lines);
     schedule->lines = NULL;
 }

@@ -21,9 +21,15 @@ const char *const action_names[ACTION_COUNT] = {
 char *departure_text(const struct departure *departure) {
     char offset[16] = "";
     if (is_access(departure->operation)) snprintf(offset, sizeof offset, "+%u", departure->offset);
-    return format_text("T%u %s %u%s: %s %s%u", departure->thread, operation_names[departure->operation],
-                       departure->ordinal, offset, action_names[departure->action],
-                       action_names_thread(departure->action) ? "T" : "", departure->value);
+    char process[16] = "";
+    uint32_t member = departure->ordinal % ORDINALS_PER_MEMBER || is_access(departure->operation)
+                          ? departure->ordinal / ORDINALS_PER_MEMBER
+                          : 0;
+    if (member) snprintf(process, sizeof process, "P%u ", member);
+    return format_text(
+        "%sT%u %s %u%s: %s %s%u", process, departure->thread, operation_names[departure->operation],
+        departure->ordinal - member * ORDINALS_PER_MEMBER, offset, action_names[departure->action],
+        action_names_thread(departure->action) ? "T" : "", departure->value);
 }
 
 static void print_comment(const char *label, const char *comment, FILE *stream) {
@@ -40,6 +46,8 @@ void print_schedule(const struct saved_schedule *schedule, const struct schedule
     if (schedule->finding) fprintf(stream, "finding %s\n", kind_name(schedule->finding));
     for (size_t i = 0; i < schedule->past_races.count; i++)
         fprintf(stream, "past-race %s\n", schedule->past_races.items[i]);
+    for (size_t i = 0; i < schedule->past_checks.count; i++)
+        fprintf(stream, "past-check %s\n", schedule->past_checks.items[i]);
     for (const struct rule *rule = all_rules; rule < all_rules + RULE_TOTAL; rule++) {
         if (rule_get(rule, &schedule->rules) == rule_get(rule, &default_rules)) continue;
         SCOPED_TEXT value = rule_text(rule, &schedule->rules);

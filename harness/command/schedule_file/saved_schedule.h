@@ -19,7 +19,8 @@ extern const char *const action_names[ACTION_COUNT];
 struct saved_schedule {
     enum ending finding; // what it showed when it was saved, or END_NONE
     struct rules rules;
-    struct words past_races; // the ids of known data races that the run goes on past
+    struct words past_races;  // the ids of known data races that the run goes on past
+    struct words past_checks; // and those of failed checks that come before its own finding
     struct departures departures;
     size_t *lines; // after a parse, the line of each departure
 };

@@ -61,13 +61,22 @@ static bool has_exited(pid_t pid) {
     return waitid(P_PID, (id_t)pid, &about, WEXITED | WNOHANG | WNOWAIT) != 0 || about.si_pid;
 }
 
+// Orphans that have ended would pile up over a search.
+static bool has_exited_after_orphans(pid_t pid) {
+    for (siginfo_t about = {0};
+         waitid(P_ALL, 0, &about, WEXITED | WNOHANG | WNOWAIT) == 0 && about.si_pid && about.si_pid != pid;
+         about.si_pid = 0)
+        waitpid(about.si_pid, NULL, 0);
+    return has_exited(pid);
+}
+
 // The child stays unreaped until its group has been killed, so that the id cannot pass to another process.
 static void wait_for_end(pid_t pid, bool tidies_up) {
     sigset_t awaited;
     sigemptyset(&awaited);
     sigaddset(&awaited, SIGCHLD);
     sigaddset(&awaited, SIGTERM);
-    while (!has_exited(pid) && sigwaitinfo(&awaited, NULL) != SIGTERM) continue;
+    while (!has_exited_after_orphans(pid) && sigwaitinfo(&awaited, NULL) != SIGTERM) continue;
     if (!tidies_up) return;
     kill(pid, SIGTERM);
     while (!has_exited(pid) &&

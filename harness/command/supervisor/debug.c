@@ -4,6 +4,7 @@
 #include "support/allocation.h"
 #include "support/files.h"
 #include "support/messages.h"
+#include "support/plain_text.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -29,7 +30,7 @@ static void add_command(struct words *words, const char *command) {
 // to the program alone. Everything in it is the name of a variable or of a descriptor, so nothing needs
 // quotes.
 static struct words debugger_command(const char *debugger, const struct worker *worker,
-                                     const struct launch *launch) {
+                                     const struct launch *launch, bool has_children) {
     struct words words = {0};
     words_add(&words, debugger);
     words_add(&words, "-quiet");
@@ -40,8 +41,16 @@ static struct words debugger_command(const char *debugger, const struct worker *
     add_command(&words, "set print thread-events off");
     add_command(&words, "handle all nostop noprint pass");
     add_command(&words, "handle SIGSEGV SIGBUS SIGFPE SIGILL SIGABRT stop print");
+    // gdb stays with every process of the run, and stops in the one that fails.
+    if (has_children) {
+        add_command(&words, "set detach-on-fork off");
+        add_command(&words, "set schedule-multiple on");
+        add_command(&words, "set print inferior-events off");
+    }
     add_command(&words, "run");
     words_add(&words, "--args");
+    if (worker->program->is_launcher || worker->program->executable != worker->program->path)
+        words_add(&words, "/usr/bin/env");
     words_add_all(&words, launch->arguments.items);
     return words;
 }
@@ -50,7 +59,13 @@ static struct words debugger_command(const char *debugger, const struct worker *
 static _Noreturn void become_debugger(const struct words *command, const struct launch *launch) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     setenv("SHELL", "/bin/sh", true);
-    if (launch->environment.count > 1) setenv("HEDDLE_PRELOAD", launch->environment.items[1], true);
+    for (size_t i = 1; i < launch->environment.count; i++) {
+        char *setting = launch->environment.items[i];
+        if (starts_with(setting, "LD_PRELOAD="))
+            setenv("HEDDLE_PRELOAD", setting, true);
+        else
+            putenv(setting);
+    }
     if (!launch->directory || chdir(launch->directory) == 0) execv(command->items[0], command->items);
     say("cannot start %s: %s", command->items[0], strerror(errno));
     _exit(EXIT_UNUSABLE);
@@ -63,10 +78,12 @@ void debug_run(const char *debugger, const struct runner *runner) {
     worker->channel->settings.debug = true;
     worker->channel->settings.carrier = CARRIER_THREADS;
     worker->channel->settings.carrier_is_fixed = false;
-    known_tell(runner->known, &worker->channel->settings);
+    known_tell(runner->known, worker->channel);
+    place_data(worker->channel, runner->program);
     place_order(worker->channel, &(struct order){.schedule = &trial.taken});
     struct launch launch = worker_launch(worker, "LD_PRELOAD");
-    SCOPED_WORDS command = debugger_command(debugger, worker, &launch);
+    SCOPED_WORDS command =
+        debugger_command(debugger, worker, &launch, runner->worker->channel->family.count > 1);
 
     fflush(NULL);
     signal(SIGTERM, SIG_DFL);

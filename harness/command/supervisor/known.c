@@ -26,8 +26,10 @@ void known_add_race_id(struct known *known, const char *id) {
     if (!words_contain(&known->race_ids, id)) words_add(&known->race_ids, id);
 }
 
-void known_tell(const struct known *known, struct settings *settings) {
+void known_tell(const struct known *known, struct channel *channel) {
     if (!known) return;
+    struct settings *settings = &channel->settings;
+    if (known->lore.watches_lines) channel->lore = known->lore;
     settings->known_count = known->count;
     memcpy(settings->known, known->signatures, known->count * sizeof *known->signatures);
 }

@@ -1,6 +1,7 @@
 // Asks a worker for runs, and judges them for shrinking.
 #include "supervisor/runner.h"
 
+#include "supervisor/learning.h"
 #include "support/interruption.h"
 #include "support/messages.h"
 
@@ -33,6 +34,8 @@ void place_order(struct channel *channel, const struct order *order) {
         channel->recording.count = (uint32_t)count;
     }
     channel->experiment = order->experiment;
+    channel->stops_at_choice = order->stops_at_choice;
+    channel->stops_at_exec = order->stops_at_exec;
     struct request *request = &channel->request;
     request->source = (uint8_t)order->source;
     request->trace = order->trace;
@@ -71,7 +74,8 @@ static const struct outcome *ask(struct runner *runner, const struct order *orde
     watchdog_start(&worker->watchdog,
                    order->patience > 0 && order->patience < stated ? order->patience : stated,
                    runner->rules.max_memory);
-    if (is_new) known_tell(runner->known, &worker->channel->settings);
+    if (is_new) known_tell(runner->known, worker->channel);
+    place_data(worker->channel, runner->program);
     place_order(worker->channel, order);
     if (is_new) worker_start(worker);
     const struct outcome *outcome = worker_settle(worker, await_answer(worker, deadline));
@@ -99,9 +103,12 @@ const struct outcome *runner_run(struct runner *runner, const struct order *orde
 }
 
 const struct outcome *runner_run_fresh(struct runner *runner, struct order order) {
-    runner_retire(runner);
     order.trace = order.probe = true;
-    return runner_run(runner, &order);
+    do {
+        runner_retire(runner);
+        runner_run(runner, &order);
+    } while (learn_from(runner->worker->channel, runner));
+    return &runner->worker->channel->outcome;
 }
 
 void runner_retire(struct runner *runner) {
@@ -157,6 +164,9 @@ static bool fails_as_wanted(struct judge *judge, const struct departures *given,
     judge->effort += effort_of_run(runner);
     bool same_ending = runner->probes ? outcome->ending == runner->wanted_ending
                                       : before_probe(outcome->ending) == before_probe(runner->wanted_ending);
+    // Until heddle has read its output, a failed expectation is only an exit status.
+    same_ending |=
+        runner->any_signature && is_giving_up(outcome->ending) && is_giving_up(runner->wanted_ending);
     if (!same_ending || (!runner->any_signature && outcome->signature != runner->wanted_signature))
         return false;
     runner_read_trial(runner, trial);

@@ -13,7 +13,7 @@ struct order {
     const struct recording *recording; // for SOURCE_RECORDING
     struct wander wander;
     struct experiment experiment;
-    bool trace, probe;
+    bool trace, probe, stops_at_choice, stops_at_exec;
     double patience; // for the watchdog, or 0 for the stated limit
     double seconds;  // after which the run is given up, or 0
 };
@@ -41,7 +41,7 @@ struct runner {
 // The outcome is valid until the next call. END_ERROR ends heddle unless it is forgiven. It is END_NONE if
 // the worker died without a word or was given up.
 const struct outcome *runner_run(struct runner *runner, const struct order *order);
-// The same in a new process, with a trace and a probe.
+// The same in a new process, with a trace and a probe. It is made again if heddle learns from its output.
 const struct outcome *runner_run_fresh(struct runner *runner, struct order order);
 // Ends the worker. The next run starts another.
 void runner_retire(struct runner *runner);

@@ -110,7 +110,7 @@ int input_from_options(const struct options *options, struct program *program) {
     return from_descriptor(STDIN_FILENO, "standard input");
 }
 
-char *input_path_beside(const char *path) {
+char *path_beside_schedule(const char *path, const char *extension) {
     size_t stem = strlen(path) - (ends_with(path, SCHEDULE_EXTENSION) ? strlen(SCHEDULE_EXTENSION) : 0);
-    return format_text("%.*s" INPUT_EXTENSION, (int)stem, path);
+    return format_text("%.*s%s", (int)stem, path, extension);
 }

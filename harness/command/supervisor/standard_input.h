@@ -12,7 +12,7 @@ int input_from_file(const char *path);
 // From --stdin, or else from heddle's own.
 int input_from_options(const struct options *options, struct program *program);
 
-// Where the input of the schedule at `path` is kept. The caller frees it.
-char *input_path_beside(const char *path);
+// The file with this extension that goes with a schedule. The caller frees the path.
+char *path_beside_schedule(const char *path, const char *extension);
 
 #endif

@@ -70,6 +70,8 @@ struct worker *worker_new(struct program *program, enum mode mode, const struct 
     settings->preemptions = NOT_GIVEN;
     settings->rules = *rules;
     set_path_setting(settings->parts_directory, parts_directory());
+    SCOPED_TEXT preload = listable_part("libheddle-preload.so");
+    set_path_setting(worker->channel->preload, preload);
     watchdog_start(&worker->watchdog, program->stall_seconds, rules->max_memory);
     return worker;
 }
@@ -83,11 +85,17 @@ struct launch worker_launch(const struct worker *worker, const char *preload_var
     words_add_all(&launch.arguments, program->arguments.items);
     SCOPED_TEXT channel = descriptor_path(worker->channel_file);
     words_add_format(&launch.environment, CHANNEL_VARIABLE "=%s", channel);
-    if (program->is_instrumented) return launch;
-    SCOPED_TEXT library = listable_part("libheddle-preload.so");
     const char *others = getenv("LD_PRELOAD");
-    words_add_format(&launch.environment, "%s=%s%s%s", preload_variable, library, others ? ":" : "",
-                     others ? others : "");
+    for (size_t i = 0; i < program->environment.count; i++) {
+        const char *setting = program->environment.items[i];
+        if (!program->is_instrumented && starts_with(setting, "LD_PRELOAD="))
+            others = setting + strlen("LD_PRELOAD=");
+        else
+            words_add(&launch.environment, setting);
+    }
+    if (program->is_instrumented) return launch;
+    words_add_format(&launch.environment, "%s=%s%s%s", preload_variable, worker->channel->preload,
+                     others ? ":" : "", others ? others : "");
     return launch;
 }
 

@@ -12,6 +12,7 @@ extern "C" {
 /* The harness defines these. Call the wrappers below instead. */
 __attribute__((weak)) unsigned heddle_harness_pick(unsigned count);
 __attribute__((weak)) void heddle_harness_point(void);
+__attribute__((weak)) void heddle_harness_order_by_steps(void);
 __attribute__((weak)) void heddle_harness_note(const char *format, va_list arguments);
 __attribute__((weak)) void heddle_harness_reach(const char *name);
 
@@ -25,6 +26,14 @@ HEDDLE_HOOK unsigned heddle_pick(unsigned count) {
 /* A scheduling point: another thread may run here. */
 HEDDLE_HOOK void heddle_point(void) {
     if (heddle_harness_point) heddle_harness_point();
+}
+
+/* For a test that records the real order of its calls, as one of linearizability does. For the rest of the
+   run,
+   --memory-model c11 keeps seq_cst operations in the order in which they are made, which C11 does not demand.
+ */
+HEDDLE_HOOK void heddle_order_by_steps(void) {
+    if (heddle_harness_order_by_steps) heddle_harness_order_by_steps();
 }
 
 /* Adds a line, formatted as by printf, to the trace of a failing run. */

@@ -11,6 +11,9 @@
 static struct rules own_rules;
 
 struct channel *channel;
+struct status *own_status;
+struct sight *own_sight;
+char channel_path[PATH_SIZE];
 const struct rules *const rules = &own_rules;
 
 void link_to_command(const char *path) {
@@ -31,6 +34,9 @@ void link_to_command(const char *path) {
     }
     own_rules = channel->settings.rules;
     channel->format = NEWEST_FORMAT;
+    own_status = &channel->status;
+    own_sight = &channel->sight;
+    format_into(channel_path, sizeof channel_path, "%s", path);
     // The program's own children are not workers.
     LIBC(unsetenv)(CHANNEL_VARIABLE);
 }
@@ -38,6 +44,8 @@ void link_to_command(const char *path) {
 void link_to_nobody(struct rules chosen, bool is_shared) {
     channel = reserve_memory(sizeof *channel, is_shared);
     channel->settings.rules = own_rules = chosen;
+    own_status = &channel->status;
+    own_sight = &channel->sight;
 }
 
 bool is_started_by_heddle(void) {

@@ -9,6 +9,12 @@
 extern struct channel *channel;
 extern const struct rules *const rules;
 
+// Where this program's addresses go. They are the channel's, unless another program of the run has started
+// it.
+extern struct status *own_status;
+extern struct sight *own_sight;
+extern char channel_path[PATH_SIZE]; // empty without heddle
+
 // Maps the channel that heddle has named, or ends the process with a message.
 void link_to_command(const char *path);
 // Makes a blank channel that no command reads. Forks of this process share it if `is_shared`.

@@ -97,8 +97,8 @@ void survey_modules(void) {
     exclude_from_regions((struct range){(uintptr_t)heddle_bss_begin, (uintptr_t)heddle_bss_end});
     for (last_early_module = _r_debug.r_map; last_early_module->l_next;)
         last_early_module = last_early_module->l_next;
-    channel->status.runtime_begin = image.runtime_code.begin;
-    channel->status.runtime_end = image.runtime_code.end;
+    own_status->runtime_begin = image.runtime_code.begin;
+    own_status->runtime_end = image.runtime_code.end;
 }
 
 INLINED bool has_late_modules(void) { return last_early_module->l_next; }
@@ -119,7 +119,7 @@ void survey_late_modules(void) {
 static int publish_module(struct dl_phdr_info *module, size_t size, void *count) {
     (void)size;
     uint32_t index = (*(uint32_t *)count)++;
-    struct module *listed = &channel->status.modules[index];
+    struct module *listed = &own_status->modules[index];
     struct range range = module_range(module);
     listed->bias = module->dlpi_addr;
     listed->begin = range.begin;
@@ -134,7 +134,7 @@ static int publish_module(struct dl_phdr_info *module, size_t size, void *count)
 void publish_modules(void) {
     uint32_t count = 0;
     LIBC(dl_iterate_phdr)(publish_module, &count);
-    channel->status.module_count = count;
+    own_status->module_count = count;
 }
 
 static int read_loads(struct dl_phdr_info *module, size_t size, void *loads) {

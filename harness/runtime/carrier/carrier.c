@@ -2,6 +2,7 @@
 #include "base/host/glibc.h"
 #include "base/modules.h"
 #include "base/system.h"
+#include "base/turns.h"
 #include "carrier/carrier_internal.h"
 #include "carrier/cycle_counter.h"
 #include "sanitizer/sanitizer.h"
@@ -78,13 +79,18 @@ void carrier_take_snapshot(bool at_clock) {
 }
 
 void carrier_adopt_child(void (*at_end)(void)) {
+    end_of_process = at_end;
+    if (carrier_kind() == CARRIER_THREADS) real_threads_go_on_alone();
+    run_lose_other_threads();
+}
+
+void carrier_release_child(void) {
     struct rules alone = *rules;
     alone.max_steps = alone.max_memory = UINT64_MAX;
     alone.horizon = alone.starvation = 0;
     link_to_nobody(alone, false);
-    end_of_process = at_end;
+    own_member = 0;
     trap_cycle_counter(false);
-    if (carrier_kind() == CARRIER_THREADS) real_threads_go_on_alone();
     run_go_on_alone();
 }
 
@@ -109,14 +115,17 @@ static void run_in_child(void (*prepare)(void)) {
     if (carrier_kind() != CARRIER_FIBERS) stay_on_one_processor();
     channel->outcome.ending = END_NONE;
     int child = carrier_fork(), status = 0;
-    if (child == 0) carrier_run_once(prepare, end_child);
+    if (child == 0) {
+        channel->status.running_pid = (int32_t)system_call(SYS_getpid);
+        carrier_run_once(prepare, end_child);
+    }
     if (child < 0) {
         set_outcome(END_ERROR, 0, "cannot fork a process for the run");
         return;
     }
-    channel->status.running_pid = child;
     while (system_call(SYS_wait4, child, &status, __WALL, NULL) == -EINTR) {
     }
+    if (has_relatives()) bury_relatives();
     if (channel->outcome.ending != END_NONE) return;
     if (!WIFSIGNALED(status)) {
         set_outcome(END_UNSUPPORTED, 0, "the process ended through a call that heddle cannot see");
@@ -218,7 +227,7 @@ void carrier_finish(const struct thread *from, const struct thread *to) {
 
 // What a failing program has printed is shown, although a real abort would lose it.
 static void flush_output(void) {
-    if (channel->settings.mode != MODE_SERVE && !runs_by_itself()) return;
+    if ((channel->settings.mode != MODE_SERVE && !runs_by_itself()) || !is_root()) return;
     if (stdout && descriptor_of_stream(stdout) >= 0) LIBC(fflush_unlocked)(stdout);
 }
 

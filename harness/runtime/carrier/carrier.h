@@ -19,8 +19,9 @@ bool carrier_advance(void (*prepare)(void));
 bool is_snapshot_at_clock(void);
 // Makes a run in this very process, which `at_end` must end.
 _Noreturn void carrier_run_once(void (*prepare)(void), void (*at_end)(void));
-// In the child of the program's own fork, which then runs by itself until `at_end` ends it.
+// In the child of the program's own fork, which `at_end` must end. After the second it runs by itself.
 void carrier_adopt_child(void (*at_end)(void));
+void carrier_release_child(void);
 
 // Whether the process ends with this run, so that nothing it does needs undoing.
 bool carrier_is_disposable(void);

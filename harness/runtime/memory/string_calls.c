@@ -5,6 +5,7 @@
 #include "base/modules.h"
 #include "memory/accesses.h"
 #include "sanitizer/hooks.h"
+#include "scheduler/observer_contract.h"
 
 #include <stdio.h>
 #include <strings.h>
@@ -46,12 +47,25 @@ static void searches(const char *from, int byte, size_t limit, uintptr_t code) {
     reads(from, found ? (size_t)(found - from) + 1 : limit, code);
 }
 
+static void offer_bytes(const void *one, size_t one_size, const void *other, size_t other_size,
+                        uintptr_t code) {
+    observe_operands(range_at(one, one_size), range_at(other, other_size), code);
+}
+
+static void offer_texts(const char *one, const char *other, size_t limit, uintptr_t code) {
+    limit = LESSER(limit, (size_t)OPERAND_SIZE);
+    offer_bytes(one, LIBC(strnlen)(one, limit), other, LIBC(strnlen)(other, limit), code);
+}
+
 // The real function is reached by a tail call, so that the sanitizer sees the program as its caller.
 #define WRAP(type, name, arguments, examination, ...)                                                        \
+    WRAP_COMPARISON(type, name, arguments, examination, (void)0, __VA_ARGS__)
+#define WRAP_COMPARISON(type, name, arguments, examination, offer, ...)                                      \
     __attribute__((weak, visibility("default"))) type __real_##name(__VA_ARGS__);                            \
     EXPORT type __wrap_##name(__VA_ARGS__) {                                                                 \
         uintptr_t code = CALLER;                                                                             \
         if (is_examined(code)) examination;                                                                  \
+        if (UNLIKELY(are_operands_wanted) && !is_runtime_code(code)) offer;                                  \
         return __real_##name arguments;                                                                      \
     }
 
@@ -59,19 +73,28 @@ static void searches(const char *from, int byte, size_t limit, uintptr_t code) {
 WRAP(void *, memcpy, (to, from, size), copies(to, from, size, code), void *to, const void *from, size_t size)
 WRAP(void *, memmove, (to, from, size), copies(to, from, size, code), void *to, const void *from, size_t size)
 WRAP(void *, memset, (to, byte, size), copies(to, NULL, size, code), void *to, int byte, size_t size)
-WRAP(int, memcmp, (one, other, size), compares(one, other, size, false, code),
-     const void *one, const void *other, size_t size)
-WRAP(int, bcmp, (one, other, size), compares(one, other, size, false, code),
-     const void *one, const void *other, size_t size)
+WRAP_COMPARISON(int, memcmp, (one, other, size), compares(one, other, size, false, code),
+     offer_bytes(one, size, other, size, code), const void *one, const void *other, size_t size)
+WRAP_COMPARISON(int, bcmp, (one, other, size), compares(one, other, size, false, code),
+     offer_bytes(one, size, other, size, code), const void *one, const void *other, size_t size)
 WRAP(void *, memchr, (from, byte, size), searches(from, byte, size, code), const void *from, int byte, size_t size)
 WRAP(size_t, strlen, (text), reads(text, text_size(text, SIZE_MAX), code), const char *text)
 WRAP(size_t, strnlen, (text, limit), reads(text, text_size(text, limit), code), const char *text, size_t limit)
 WRAP(char *, strdup, (text), reads(text, text_size(text, SIZE_MAX), code), const char *text)
 WRAP(char *, strchr, (text, byte), searches(text, byte, text_size(text, SIZE_MAX), code), const char *text, int byte)
 WRAP(char *, strrchr, (text, byte), reads(text, text_size(text, SIZE_MAX), code), const char *text, int byte)
-WRAP(int, strcmp, (one, other), compares(one, other, SIZE_MAX, true, code), const char *one, const char *other)
-WRAP(int, strncmp, (one, other, limit), compares(one, other, limit, true, code),
-     const char *one, const char *other, size_t limit)
+WRAP_COMPARISON(int, strcmp, (one, other), compares(one, other, SIZE_MAX, true, code),
+     offer_texts(one, other, SIZE_MAX, code), const char *one, const char *other)
+WRAP_COMPARISON(int, strncmp, (one, other, limit), compares(one, other, limit, true, code),
+     offer_texts(one, other, limit, code), const char *one, const char *other, size_t limit)
+WRAP_COMPARISON(int, strcasecmp, (one, other), (void)0,
+     offer_texts(one, other, SIZE_MAX, code), const char *one, const char *other)
+WRAP_COMPARISON(int, strncasecmp, (one, other, limit), (void)0,
+     offer_texts(one, other, limit, code), const char *one, const char *other, size_t limit)
+WRAP_COMPARISON(char *, strstr, (text, part), (void)0,
+     offer_texts(text, part, SIZE_MAX, code), const char *text, const char *part)
+WRAP_COMPARISON(void *, memmem, (from, size, part, part_size), (void)0,
+     offer_bytes(from, size, part, part_size, code), const void *from, size_t size, const void *part, size_t part_size)
 WRAP(char *, strcpy, (to, from), copies_text(to, from, SIZE_MAX, code), char *to, const char *from)
 WRAP(char *, stpcpy, (to, from), copies_text(to, from, SIZE_MAX, code), char *to, const char *from)
 WRAP(char *, strncpy, (to, from, limit), copies_text(to, from, limit, code), char *to, const char *from, size_t limit)

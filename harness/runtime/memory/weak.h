@@ -26,4 +26,7 @@ HOT void pass_kernel_barrier(const void *word) {
     if (UNLIKELY(rules->weak_memory)) see_through_kernel(word);
 }
 
+// For the rest of the run, the order of seq_cst events is that of their steps.
+void keep_order_of_steps(void);
+
 #endif

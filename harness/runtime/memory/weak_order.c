@@ -25,6 +25,7 @@ struct ordered_event {
 RUN_STATE static struct {
     struct ordered_event *events;
     uint32_t count;
+    bool follows_steps; // as it always does in format 1
     uint64_t kept, fences, writes, settled;
     struct vector_clock before_old_fences;
     struct history *active; // a list of those that name events
@@ -75,8 +76,11 @@ static uint64_t settled_events(void) {
     return state.settled;
 }
 
-// In format 1 the order is that of the steps.
-static uint64_t events_before_next(void) { return run->is_in_format_1 ? state.kept : settled_events(); }
+void keep_order_of_steps(void) { state.follows_steps = true; }
+
+static uint64_t events_before_next(void) {
+    return run->is_in_format_1 || state.follows_steps ? state.kept : settled_events();
+}
 
 struct precedence precedence_of_access(bool is_sequential) {
     uint64_t known = events_known(true);

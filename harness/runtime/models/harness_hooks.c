@@ -1,6 +1,7 @@
 // The other side of <heddle/harness.h>.
 #include "models/harness_hooks.h"
 
+#include "memory/weak.h"
 #include "models/model.h"
 
 #include <stdio.h>
@@ -11,6 +12,7 @@ extern const char __stop_heddle_goals[] __attribute__((weak, visibility("hidden"
 
 EXPORT unsigned heddle_harness_pick(unsigned count) {
     if (!self) return 0;
+    note_room_for_choice();
     if (count <= MAX_OPTIONS) return choose(ACTION_PICK, count);
     uint64_t high = heddle_harness_pick((count - 1) / MAX_OPTIONS + 1) * (uint64_t)MAX_OPTIONS;
     return (unsigned)(high + choose(ACTION_PICK, (uint32_t)LESSER(count - high, (uint64_t)MAX_OPTIONS)));
@@ -19,6 +21,8 @@ EXPORT unsigned heddle_harness_pick(unsigned count) {
 EXPORT void heddle_harness_point(void) {
     if (self) step(OP_POINT, NULL, HERE);
 }
+
+EXPORT void heddle_harness_order_by_steps(void) { keep_order_of_steps(); }
 
 EXPORT int heddle_harness_probing(void) { return self && run->is_probing; }
 

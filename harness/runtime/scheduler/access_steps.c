@@ -1,6 +1,7 @@
 // Counts and names plain accesses.
 #include "scheduler/access_steps.h"
 
+#include "base/turns.h"
 #include "scheduler/scheduler_internal.h"
 
 struct place_budget {
@@ -17,8 +18,10 @@ INLINED void name_access(enum operation operation) {
     uint32_t *count = operation == OP_READ    ? &me->accesses.reads
                       : operation == OP_WRITE ? &me->accesses.writes
                                               : &me->accesses.calls;
-    me->key = (struct departure){
-        .thread = me->id, .operation = (uint8_t)operation, .ordinal = me->steps, .offset = ++*count};
+    me->key = (struct departure){.thread = me->id,
+                                 .operation = (uint8_t)operation,
+                                 .ordinal = own_member * ORDINALS_PER_MEMBER + me->steps,
+                                 .offset = ++*count};
 }
 
 uint32_t count_access_steps(void) { return pace.access_steps; }

@@ -5,7 +5,7 @@
 #include "scheduler/stack.h"
 
 void note_blind_spot(enum blindness blindness, const char *subject) {
-    struct sight *sight = &channel->sight;
+    struct sight *sight = own_sight;
     uint64_t key = blindness;
     for (const char *letter = subject; *letter; letter++) key = mix(key, (uint8_t)*letter);
     uint32_t count = sight->blind_spot_count;
@@ -21,6 +21,6 @@ void note_blind_spot(enum blindness blindness, const char *subject) {
 
 void note_weak_atomic(uintptr_t place) {
     uint64_t hash = mix(0, place) >> 32;
-    struct weak_atomic *entry = &channel->sight.weak_atomics[hash % MAX_WEAK_ATOMICS];
+    struct weak_atomic *entry = &own_sight->weak_atomics[hash % MAX_WEAK_ATOMICS];
     if (!entry->frames[0]) walk_stack(entry->frames, COUNT_OF(entry->frames));
 }

@@ -1,4 +1,5 @@
 // Puts the choices among options to the strategy, and records every choice that departs from the default.
+#include "base/turns.h"
 #include "scheduler/scheduler_internal.h"
 
 COLD static void record_in_schedule(enum action action, uint32_t value, bool preempts) {
@@ -6,7 +7,7 @@ COLD static void record_in_schedule(enum action action, uint32_t value, bool pre
     departure.action = (uint8_t)action;
     departure.value = value;
     departure.preempts = preempts;
-    departure.step = (uint32_t)run->steps;
+    departure.step = (uint32_t)(run->steps + run->steps_of_relatives);
     uint32_t index = channel->taken.count++;
     channel->taken.departures[index] = departure;
     bool is_inside_step = action == ACTION_PICK || action == ACTION_VARY;
@@ -33,8 +34,9 @@ INLINED void record_if(bool departs, uint32_t decided, const struct thread *subj
 }
 
 void count_operation(struct thread *me, enum operation operation) {
-    me->key = (struct departure){
-        .thread = me->id, .operation = (uint8_t)operation, .ordinal = ++me->ordinals[operation]};
+    me->key = (struct departure){.thread = me->id,
+                                 .operation = (uint8_t)operation,
+                                 .ordinal = own_member * ORDINALS_PER_MEMBER + ++me->ordinals[operation]};
 }
 
 uint32_t choose_among(enum action action, uint32_t count, const struct thread *const *waiters) {

@@ -74,10 +74,12 @@ void set_outcome(enum ending ending, uint64_t detail, const char *message) {
 }
 
 void leave_run(void) {
-    channel->outcome.steps = run->steps;
+    channel->outcome.steps = run->steps + run->steps_of_relatives;
+    if (UNLIKELY(channel->outcome.ending != END_PASSED || channel->causes.count)) weigh_causes();
     channel->outcome.fingerprint = pace.fingerprint;
     observe_end();
-    if (UNLIKELY(channel->settings.debug) && channel->outcome.ending != END_PASSED) stop_for_debugger();
+    if (UNLIKELY(channel->settings.debug) && channel->outcome.ending != END_PASSED && ends_whole_run())
+        stop_for_debugger();
     carrier_leave();
 }
 

@@ -2,6 +2,7 @@
 #ifndef HEDDLE_SCHEDULER_ENDING_H
 #define HEDDLE_SCHEDULER_ENDING_H
 
+#include "base/command_link.h"
 #include "scheduler/run.h"
 
 // Ends the run because of what the running thread is doing. Failures are told apart by the thread's stack.
@@ -27,6 +28,15 @@ void note_absent_feature(const char *name);
 // For endings that describe themselves: fill in the outcome, then leave.
 void set_outcome(enum ending ending, uint64_t detail, const char *message);
 _Noreturn void leave_run(void);
+
+// Whether the outcome that is set is that of the run. Else it is how one child ends, which its parent may
+// expect.
+bool ends_whole_run(void);
+
+// Whether note_output wants to hear of anything.
+HOT bool is_output_noted(void) { return UNLIKELY(channel->lore.watches_lines || run->is_tracing) && self; }
+// The program prints this on its standard output (stream 0) or standard error (1).
+void note_output(unsigned stream, const char *text, size_t size, uintptr_t code);
 
 // The outcome is set, but the thread is inside a sanitizer and cannot leave: the run ends at its next step.
 void doom_run(void);

@@ -175,6 +175,11 @@ static bool is_time_to_look(void) {
     return is_time;
 }
 
+static _Noreturn void cut_run(void) {
+    channel->causes.is_cut = true;
+    end_run(END_LIMIT, "a run took more than %llu steps (--max-steps)", (unsigned long long)rules->max_steps);
+}
+
 void check_progress(void) {
     beat();
     look_for_hang();
@@ -184,13 +189,13 @@ void check_progress(void) {
         review_fairness();
     }
     if (!state.trial_ends) hurry_long_waits();
+    if ((pace.cut_at && run->steps >= pace.cut_at) || has_failed_long_ago()) cut_run();
     if (run->steps < rules->max_steps) return;
     // A long loop that works on its own stack changes nothing either, but it does not keep waiting.
     bool is_waiting =
         pace.idle_steps - state.idle_before >= (run->steps - state.still_since) / STEPS_PER_WAIT;
     if (!has_stood_still_for(rules->max_steps / 2) || !is_waiting || may_end_by_counting(state.still_since))
-        end_run(END_LIMIT, "a run took more than %llu steps (--max-steps)",
-                (unsigned long long)rules->max_steps);
+        cut_run();
     if (has_stood_still_for(STILL_STEPS_FOR_LIVELOCK) && !(pace.look_outside && pace.look_outside(true)))
         end_in_livelock(
             "threads kept running under a fair schedule for 16 million steps, and nothing shared changed");

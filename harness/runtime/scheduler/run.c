@@ -1,4 +1,5 @@
 // The state of a run, from its beginning, and the coming and going of its threads.
+#include "base/turns.h"
 #include "scheduler/access_steps.h"
 #include "scheduler/carrier_contract.h"
 #include "scheduler/run_control.h"
@@ -61,7 +62,10 @@ void run_begin(void) {
     own_spuriously_wakeable[0] = first_words[1];
     own_timed[0] = first_words[2];
     libraries_begin();
+    if (UNLIKELY(own_member)) return;
     delays_begin();
+    causes_begin();
+    channel->family.count = 0;
     channel->spun_steps = 0;
     channel->recording.count = 0;
     channel->has_passed_race = false;
@@ -84,11 +88,13 @@ void run_record(bool with_trace) {
     own_run.is_counting = true;
     begin_counting(own_threads);
     own_run.is_tracing = with_trace;
+    if (own_member) return;
     channel->taken.count = 0;
     trace_begin();
 }
 
 void run_in_format_1(void) { own_run.is_in_format_1 = true; }
+void run_cut_at(uint64_t steps) { pace.cut_at = steps; }
 void run_observe_closely(void) { pace.is_observed = true; }
 
 void run_start(void) {
@@ -137,7 +143,13 @@ static uint32_t take_slot(void) {
     return own_run.slot_count++;
 }
 
+void note_room_for_choice(void) {
+    channel->has_had_choices = true;
+    if (UNLIKELY(channel->stops_at_choice)) end_run(END_LIMIT, "the run has come to its first choice");
+}
+
 const struct thread *thread_add(uintptr_t routine) {
+    if (self) note_room_for_choice();
     if (UNLIKELY(run->live_count >= rules->max_threads))
         end_run(END_LIMIT, "more than %u threads were alive at once (--max-threads)", rules->max_threads);
     uint32_t slot = take_slot();
@@ -215,20 +227,45 @@ static uint32_t default_choose(enum action action, uint32_t count, const struct 
 
 const struct strategy default_strategy = {.next = default_next, .choose = default_choose};
 
-void run_go_on_alone(void) {
+void run_lose_other_threads(void) {
     for (uint32_t slot = 0; slot < run->slot_count; slot++)
         own_threads[slot].is_finished |= slot != self->slot;
     clear_sets();
     make_runnable(self);
     own_standing.queues = (struct map){0};
     own_run.live_count = 1;
-    own_standing.spurious_left = own_standing.faults_left = free_count = 0;
+    free_count = 0;
+    livelock_begin();
+    hangs_begin();
+}
+
+void run_go_on_alone(void) {
+    own_standing.spurious_left = own_standing.faults_left = 0;
     own_standing.strategy = &default_strategy;
     own_run.is_tracing = own_run.is_counting = pace.is_observed = own_run.is_probing = own_run.is_doomed =
         false;
     pace.is_spinning_on = false;
-    livelock_begin();
-    hangs_begin();
     run_review_watch();
     observe_nothing();
+}
+
+void fill_relay(struct relay *relay) {
+    relay->choices = standing->choices;
+    relay->spurious_left = standing->spurious_left;
+    relay->faults_left = standing->faults_left;
+    relay->steps = run->steps + run->steps_of_relatives;
+    relay->fingerprint = pace.fingerprint;
+}
+
+void take_up_relay(const struct relay *relay) {
+    // A step that is under way has had its number taken by another process.
+    own_standing.choices = GREATER(standing->choices, relay->choices) + 1;
+    own_standing.spurious_left = relay->spurious_left;
+    own_standing.faults_left = relay->faults_left;
+    own_run.steps_of_relatives = relay->steps - run->steps;
+    pace.fingerprint = mix(relay->fingerprint, own_member);
+    reconsider();
+    if (run->is_tracing)
+        trace_append((struct event){
+            .kind = EVENT_MEMBER, .thread = NO_THREAD, .other = NO_THREAD, .value = own_member});
 }

@@ -77,11 +77,12 @@ struct thread {
 };
 
 struct run {
-    uint64_t steps;    // plain accesses aside
-    int64_t now;       // virtual nanoseconds
-    int64_t busy_time; // of all its threads
-    uint64_t work;     // roughly, of the kinds that note_work is told of
-    uint32_t options;  // choices among them so far
+    uint64_t steps;              // plain accesses aside
+    uint64_t steps_of_relatives; // of the other processes of the run
+    int64_t now;                 // virtual nanoseconds
+    int64_t busy_time;           // of all its threads
+    uint64_t work;               // roughly, of the kinds that note_work is told of
+    uint32_t options;            // choices among them so far
     uint32_t slot_count, thread_count, live_count;
     uint32_t comparisons_to_watch; // for note_comparison
     bool is_in_format_1;

@@ -14,11 +14,15 @@ void begin_set_up(bool with_plain_clock);
 void run_in_format_1(void);
 // Keeps the schedule that the run takes and, if `with_trace`, its trace.
 void run_record(bool with_trace);
+// The run is ended for its length after so many steps, or after as many as the rules allow.
+void run_cut_at(uint64_t steps);
 // Has observe_step and observe_change called.
 void run_observe_closely(void);
 // Once the run has its strategy.
 void run_start(void);
-// In the child of a fork: the other threads are gone, and the running one goes on under the default schedule.
+// In the child of a fork: the other threads are gone. With the second, the running one also leaves the
+// search, and goes on under the default schedule.
+void run_lose_other_threads(void);
 void run_go_on_alone(void);
 
 #endif

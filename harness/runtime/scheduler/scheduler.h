@@ -12,6 +12,8 @@
 
 // Adds a thread that can run. The caller has the carrier start it.
 const struct thread *thread_add(uintptr_t routine);
+// From here on, runs may differ. thread_add says so by itself.
+void note_room_for_choice(void);
 // The first thing that a new thread calls.
 void thread_started(void);
 // Ends the running thread. The gate at its address opens.
@@ -162,5 +164,9 @@ void move_deadline(const struct thread *thread, int64_t deadline);
 // stuck.
 void look_outside_with(bool (*look)(bool may_block));
 bool is_looking_outside(void);
+
+// The run goes on in another of its processes, or comes back from one. The clock is the caller's business.
+void fill_relay(struct relay *relay);
+void take_up_relay(const struct relay *relay);
 
 #endif

@@ -14,6 +14,7 @@ struct pace {
     int32_t access_countdown;
     uint64_t idle_steps; // at which a thread spun, yielded or timed out
     uint64_t fingerprint;
+    uint64_t cut_at; // in steps, or 0
     uint32_t access_steps;
     struct place_budget *place_budgets;
     uint32_t unstepped; // operations that would be steps in a later format
@@ -124,6 +125,14 @@ void skip_to(int64_t deadline);
 
 // Whether heddle has said this of the thread's wait in a search: ANY_FAILURE or NEEDS_PATIENCE.
 bool is_known_of_wait(const struct thread *thread, uint64_t fact);
+
+// blame.c
+
+void causes_begin(void);
+// Whether a failed expectation that is not known lies so far back that it has been printed in full.
+bool has_failed_long_ago(void);
+// At the end of the run, or of one of its processes: may make an earlier cause the outcome.
+void weigh_causes(void);
 
 // early_timeouts.c
 

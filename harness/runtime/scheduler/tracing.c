@@ -26,7 +26,8 @@ static void make_room(struct trace *trace) {
     uint32_t kept = 0;
     for (uint32_t index = 0; index < trace->event_count; index++) {
         uint16_t kind = trace->events[index].kind;
-        bool is_named = kind == EVENT_SPAWN || kind == EVENT_NAME || kind == EVENT_DEPARTURE;
+        bool is_named =
+            kind == EVENT_SPAWN || kind == EVENT_NAME || kind == EVENT_DEPARTURE || kind >= EVENT_MEMBER;
         if (index >= TRACE_EVENTS / 2 || index < kept_events || (is_named && kept < TRACE_EVENTS / 4))
             trace->events[kept++] = trace->events[index];
     }

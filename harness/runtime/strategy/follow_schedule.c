@@ -33,7 +33,7 @@ static bool is_possible(enum action action, const struct thread *thread) {
 }
 
 static uint32_t next(struct turn turn) {
-    if (wander_with && run->steps >= wander_at) {
+    if (wander_with && run->steps + run->steps_of_relatives >= wander_at) {
         wander_off(wander_with);
         return standing->strategy->next(turn);
     }
@@ -71,7 +71,6 @@ void follow_schedule(uint64_t wander_from, uint64_t wander_seed) {
         void **first = map_place(&pending, hash_of(departure));
         successors[count] = *first;
         *first = departure;
-        departure->followed = false;
         if (is_access(departure->operation)) strategy.stops_at = stops_at;
     }
 }

@@ -5,6 +5,7 @@
 #include "guidance/mutator.h"
 #include "models/processes/known_endings.h"
 #include "scheduler/ending.h"
+#include "scheduler/run_control.h"
 #include "strategy/strategies.h"
 #include "worker/worker.h"
 
@@ -31,9 +32,41 @@ static enum verdict finish(enum verdict verdict) {
 }
 
 static bool is_over(void) {
-    uint64_t limit = channel->settings.max_runs;
-    return atomic_load_explicit(&channel->status.stop, memory_order_relaxed) ||
-           (limit && atomic_load_explicit(&channel->status.runs, memory_order_relaxed) >= limit);
+    enum { LEAST_RUNS = 2000, FACTOR = 10 };
+    uint64_t limit = channel->settings.max_runs,
+             runs = atomic_load_explicit(&channel->status.runs, memory_order_relaxed);
+    return atomic_load_explicit(&channel->status.stop, memory_order_relaxed) || (limit && runs >= limit) ||
+           (UNLIKELY(channel->may_stop_early) && runs > LEAST_RUNS + FACTOR * channel->status.last_new_run);
+}
+
+// A line that heddle has not read yet may be the complaint of another check.
+static bool may_pass_over(const struct outcome *outcome) {
+    const struct causes *causes = &channel->causes;
+    if (channel->settings.mode == MODE_MERGE) return true;
+    if (needs_reading(causes)) return false;
+    if (outcome->ending == END_LIMIT) return causes->is_cut && channel->may_cut_runs;
+    return ending_is_finding(outcome->ending) && is_known_failure(outcome->signature);
+}
+
+// In halvings of the limit on steps: a default run that passes the first is taken for a stress test.
+enum { FIRST_CUT = 2, SHORTEST_CUT = 10 };
+
+static bool is_short_run;
+static int64_t lead_of_long_runs; // in steps
+
+// Many short runs of a stress test try more beginnings than a few long ones, so they get half of the steps.
+static void choose_cut(uint64_t seed) {
+    uint32_t halvings =
+        SHORTEST_CUT - (uint32_t)__builtin_ctzll(scramble(seed) | 1U << (SHORTEST_CUT - FIRST_CUT));
+    if (is_short_run) run_cut_at(rules->max_steps >> halvings);
+}
+
+static void weigh_cut(void) {
+    if (!channel->may_cut_runs) return;
+    if (channel->causes.is_cut) channel->has_cut_runs = channel->lore.watches_lines = true;
+    if (!channel->has_cut_runs) return;
+    lead_of_long_runs += is_short_run ? -(int64_t)channel->outcome.steps : (int64_t)channel->outcome.steps;
+    is_short_run = lead_of_long_runs > 0;
 }
 
 static bool is_in_set_up;
@@ -42,12 +75,11 @@ static enum verdict judge(bool can_go_on) {
     struct outcome *outcome = &channel->outcome;
     if (outcome->ending == END_WRONG_CARRIER || outcome->ending == END_ERROR) return finish(VERDICT_STOP);
     count_run();
+    weigh_cut();
     if (UNLIKELY(outcome->ending != END_PASSED)) {
         bool is_finding = ending_is_finding(outcome->ending);
-        bool is_passed_over =
-            channel->settings.mode == MODE_MERGE || (is_finding && is_known_failure(outcome->signature));
-        if (!is_passed_over) return finish(is_finding ? VERDICT_FAILED : VERDICT_STOP);
-        channel->status.known_failures++;
+        if (!may_pass_over(outcome)) return finish(is_finding ? VERDICT_FAILED : VERDICT_STOP);
+        channel->status.known_failures += is_finding;
         outcome->ending = END_PASSED;
         if (!can_go_on && is_in_set_up)
             require_restraint(STARTS_AT_MAIN);
@@ -59,7 +91,9 @@ static enum verdict judge(bool can_go_on) {
 
 static void steer_by_default(void) {
     static struct input empty;
-    channel->input.size = 0;
+    channel->input.size = channel->target.data.size = 0;
+    if (channel->may_cut_runs)
+        run_cut_at(rules->max_steps >> (channel->has_cut_runs ? SHORTEST_CUT : FIRST_CUT));
     fit_input_to_start(&empty);
     follow_input(&empty);
     feedback_begin(NULL);
@@ -75,7 +109,13 @@ static uint64_t first;
 static enum verdict check_freshness(void) {
     bool can_go_on = make_run(carrier_run, prepare_default_run);
     const struct outcome *outcome = &channel->outcome;
-    bool has_failed = outcome->ending != END_PASSED && !is_known_failure(outcome->signature);
+    bool has_failed = outcome->ending != END_PASSED && !may_pass_over(outcome);
+    static bool was_cut_short;
+    if (was_cut_short != channel->has_cut_runs) has_first = false;
+    was_cut_short = channel->has_cut_runs;
+    // What it has printed is no sign of a leak.
+    if (has_failed && channel->causes.is_cut) has_first = false;
+    if (channel->causes.is_cut) weigh_cut();
     if (!has_first && (has_failed || !can_go_on)) return judge(can_go_on);
     if (outcome->ending == END_WRONG_CARRIER) return finish(VERDICT_STOP);
     uint64_t digest = mix(mix(outcome->fingerprint, outcome->ending), coverage_digest());
@@ -111,13 +151,18 @@ enum verdict search_run(void (*prepare)(void)) {
 }
 
 static struct {
-    const uint8_t *bytes;
-    size_t size;
+    const uint8_t *bytes, *data;
+    size_t size, data_size;
 } next_input;
 
 static void steer_by_input(void) {
     channel->input.size = (uint32_t)next_input.size;
     if (next_input.size) memcpy(channel->input.bytes, next_input.bytes, next_input.size);
+    if (UNLIKELY(next_input.data)) {
+        channel->target.data.size = (uint32_t)next_input.data_size;
+        memcpy(channel->target.data.bytes, next_input.data, next_input.data_size);
+    }
+    choose_cut(input.header.seed);
     fit_input_to_start(&input);
     follow_input(&input);
     feedback_begin(&input);
@@ -127,6 +172,13 @@ static void steer_by_input(void) {
 static void prepare_input_run(void) { begin_run(steer_by_input); }
 
 static enum verdict execute(const uint8_t *bytes, size_t size) {
+    if (UNLIKELY(channel->target.is_present)) {
+        struct input_parts parts = split_input(bytes, size);
+        next_input.data = bytes;
+        next_input.data_size = LESSER(parts.data_size, (size_t)MAX_DATA);
+        bytes = parts.schedule;
+        size = parts.schedule_size;
+    }
     next_input.bytes = bytes;
     next_input.size = LESSER(size, (size_t)INPUT_SIZE);
     input = input_parse(bytes, next_input.size);
@@ -135,7 +187,8 @@ static enum verdict execute(const uint8_t *bytes, size_t size) {
     return verdict;
 }
 
-static size_t mutate(uint8_t *bytes, size_t size, size_t capacity, uint64_t seed) {
+static size_t mutate(uint8_t *bytes, size_t size, size_t capacity, uint64_t seed, data_mutator *mutate_data) {
+    if (mutate_data) return mutate_with_data(channel, bytes, size, capacity, seed, mutate_data);
     return mutate_input(advice_in(channel), &channel->proposal, bytes, size, capacity, seed);
 }
 
@@ -144,7 +197,7 @@ void search_blindly(void) {
     uint64_t random = scramble(channel->settings.seed + 1);
     feedback_prepare(FEEDBACK_BLIND);
     for (size_t size = 0; execute(bytes, size) == VERDICT_GO_ON;)
-        size = mutate(bytes, 0, sizeof bytes, random_next(&random));
+        size = mutate(bytes, 0, sizeof bytes, random_next(&random), NULL);
     leave_process(0);
 }
 

@@ -34,6 +34,11 @@ void search(void) {
     const struct settings *settings = &channel->settings;
     if (settings->mode == MODE_MERGE) search_with_fuzzer(ENGINE_LIBFUZZER, 0, NULL);
     if (settings->engine == ENGINE_NONE) search_blindly();
+    if (settings->engine == ENGINE_EXHAUSTIVE && channel->restraints & STARTS_CHILDREN) {
+        format_into(channel->status.bounds, sizeof channel->status.bounds,
+                    "no proof, as the program starts other processes");
+        search_blindly();
+    }
     if (settings->engine == ENGINE_EXHAUSTIVE) search_exhaustively();
     search_with_fuzzer(settings->engine, 0, NULL);
 }

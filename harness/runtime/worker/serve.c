@@ -1,5 +1,6 @@
 // Makes one run for each of heddle's requests: to confirm, shrink, explain or replay.
 #include "base/system.h"
+#include "base/turns.h"
 #include "carrier/carrier.h"
 #include "guidance/feedback.h"
 #include "memory/race_search.h"
@@ -23,18 +24,21 @@ static void steer(void) {
     look_for_races(NULL, THOROUGHLY);
 }
 
-static void prepare(void) {
-    // The run writes a recording of its own.
-    size_t count = channel->request.source == SOURCE_RECORDING
-                       ? LESSER(channel->recording.count, (uint32_t)MAX_DEPARTURES)
-                       : 0;
+void prepare_ordered_run(void) {
+    struct recording *given = &channel->given_recording;
+    bool is_recorded = channel->request.source == SOURCE_RECORDING;
+    if (is_recorded && !own_member) {
+        given->count = LESSER(channel->recording.count, (uint32_t)MAX_DEPARTURES);
+        memcpy(given->choices, channel->recording.choices, given->count * sizeof *given->choices);
+    }
     begin_run(steer);
-    if (channel->request.source != SOURCE_RECORDING) return;
-    size_t size = count * sizeof(struct recorded_choice);
-    follow_recording(&input, memcpy(scratch_allocate(size), channel->recording.choices, size), count);
+    if (is_recorded) follow_recording(&input, given->choices, LESSER(given->count, (uint32_t)MAX_DEPARTURES));
 }
 
-static void end_debugged_run(void) { leave_process(channel->outcome.ending != END_PASSED); }
+static void end_debugged_run(void) {
+    dismiss_relatives();
+    leave_process(channel->outcome.ending != END_PASSED);
+}
 
 void serve(void) {
     struct request *request = &channel->request;
@@ -42,8 +46,8 @@ void serve(void) {
     for (bool can_go_on = true; can_go_on;) {
         while (request->asked == request->answered) futex_sleep(&request->asked, request->answered, true);
         uint32_t asked = request->asked;
-        if (channel->settings.debug) carrier_run_once(prepare, end_debugged_run);
-        can_go_on = make_run(carrier_run, prepare);
+        if (channel->settings.debug) carrier_run_once(prepare_ordered_run, end_debugged_run);
+        can_go_on = make_run(carrier_run, prepare_ordered_run);
         request->unusable = !can_go_on;
         request->answered = asked;
         futex_wake(&request->answered, true);

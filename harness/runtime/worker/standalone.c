@@ -4,6 +4,7 @@
 #include "carrier/carrier.h"
 #include "carrier/cycle_counter.h"
 #include "guidance/feedback.h"
+#include "models/processes/fuzz_target.h"
 #include "models/time/clock.h"
 #include "strategy/strategies.h"
 #include "worker/worker.h"
@@ -57,7 +58,7 @@ void set_up_standalone(char **arguments) {
     settings->version = CHANNEL_VERSION;
     settings->strategy = STRATEGY_MIX;
     // Nobody has looked at its corpus.
-    channel->old_corpus_runs = 1;
+    channel->old_corpus_runs = !is_fuzz_target();
     if (carrier) channel->restraints = STARTS_AT_MAIN;
     settings->carrier = !carrier                          ? CARRIER_FIBERS
                         : strcmp(carrier, "threads") == 0 ? CARRIER_THREADS

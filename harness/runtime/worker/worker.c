@@ -10,6 +10,9 @@
 #include "guidance/feedback.h"
 #include "models/harness_hooks.h"
 #include "models/model.h"
+#include "models/processes/executables.h"
+#include "models/processes/fuzz_target.h"
+#include "models/processes/relatives.h"
 #include "models/threads/posix_thread.h"
 #include "scheduler/run_control.h"
 #include "scheduler/stack.h"
@@ -37,6 +40,7 @@ bool make_run(bool (*carry)(void (*prepare)(void)), void (*prepare)(void)) {
 
 void give_up(enum ending ending, const char *message) {
     if (message) set_outcome(ending, 0, message);
+    if (own_member) end_member();
     if (!is_started_by_heddle()) print_to(2, "heddle: %s\n", channel->outcome.message);
     channel->request.unusable = true;
     channel->status.finished = true;
@@ -59,15 +63,16 @@ static void check_host(void) {
 
 static void choose_carrier(char **arguments) {
     struct status *status = &channel->status;
-    status->carrier = channel->settings.carrier;
+    if (!own_member) status->carrier = channel->settings.carrier;
     // Such a sanitizer would not hear of the switches.
-    if (program_image->is_preloaded && dlsym(RTLD_DEFAULT, "__sanitizer_set_report_path")) {
+    bool needs_threads = program_image->is_preloaded && dlsym(RTLD_DEFAULT, "__sanitizer_set_report_path");
+    (void)dlerror();
+    if (needs_threads && !own_member) {
         status->carrier = CARRIER_THREADS;
         format_into(status->carrier_reason, sizeof status->carrier_reason,
                     "the program has a sanitizer that heddle-cc did not give it");
     }
-    (void)dlerror();
-    carrier_prepare(status->carrier, process_main, arguments);
+    carrier_prepare(needs_threads ? CARRIER_THREADS : status->carrier, process_main, arguments);
 }
 
 LARGE_RUN_STATE static char output_buffer[BUFSIZ];
@@ -81,7 +86,8 @@ static void warm_up(void) {
     LIBC(mallopt)(M_ARENA_MAX, 1);
     LIBC(mallopt)(M_MMAP_MAX, 0);
     LIBC(mallopt)(M_TRIM_THRESHOLD, INT32_MAX);
-    if (!runs_by_itself()) LIBC(setvbuf)
+    // A relative may be reading it, and has to get it at the same moments in a search and in a replay.
+    if (!runs_by_itself() && !own_member) LIBC(setvbuf)
     (stdout, output_buffer, channel->settings.mode == MODE_SERVE ? _IOLBF : _IOFBF, sizeof output_buffer);
 }
 
@@ -93,11 +99,15 @@ INTERCEPT(int, __libc_start_main, int (*main)(int, char **, char **), int argume
         link_to_command(path);
     else
         set_up_standalone(arguments);
+    if (path) join_run_if_asked();
     check_host();
     survey_modules();
     note_changed_modules();
     survey_sanitizer_options();
-    if (program_image->is_preloaded) note_blind_spot(BLIND_PROGRAM, "");
+    bool only_launches = program_image->is_preloaded && is_launcher(own_status->modules[0].path);
+    if (program_image->is_preloaded && !only_launches) note_blind_spot(BLIND_PROGRAM, "");
+    note_launcher(only_launches);
+    if (!own_member) channel->target.is_present = is_fuzz_target();
     run_prepare();
     choose_carrier(arguments);
     process_prepare((struct program_start){main, argument_count, arguments, construct, unload});
@@ -111,6 +121,7 @@ INTERCEPT(int, __libc_start_main, int (*main)(int, char **, char **), int argume
     channel->status.started = true;
     if (thread_was_started_early() && !runs_by_itself())
         give_up(END_UNSUPPORTED, "a library started a thread before main, which heddle cannot control");
+    if (own_member) run_as_member();
     if (carrier_kind() != CARRIER_FIBERS) resolve_real_functions();
     if (!path) run_standalone(argument_count, arguments);
     if (channel->settings.mode == MODE_SERVE) serve();

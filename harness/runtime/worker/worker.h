@@ -36,6 +36,14 @@ void fit_input_to_start(struct input *input);
 
 // serve.c
 _Noreturn void serve(void);
+// Begins the run that heddle has asked for, in any of its processes.
+void prepare_ordered_run(void);
+
+// joining.c: for a program that another process of a run has started.
+
+// If this is one, it returns with the turn, and `own_member` is set.
+void join_run_if_asked(void);
+_Noreturn void run_as_member(void);
 
 // standalone.c: without heddle.
 void set_up_standalone(char **arguments);

@@ -17,6 +17,10 @@ json_t *report_value(const struct report *report);
 // What a terminal would show, without colour and with absolute paths.
 const char *explanation_text(struct pool *pool, const struct explanation *explanation);
 const char *summary_text(struct pool *pool, const struct report *report);
+// A row for each test, and their totals.
+struct console;
+void print_tests(struct console *console, const struct report *report);
+
 // "T1-T3,T5" for the "numbers" of a row.
 const char *thread_ranges(struct pool *pool, const json_t *numbers);
 // The first row of the finding that has a source line, or NULL.

@@ -40,6 +40,7 @@ json_t *report_value(const struct report *report) {
     for (size_t i = 0; i < report->assumption_count; i++)
         json_array_append(assumptions, report->assumptions[i]->finding);
     json_object_set_new(value, "timing_assumptions", assumptions);
+    if (report->tests) json_object_set(value, "tests", report->tests);
     json_object_set(value, "guards", report->guards);
     json_object_set(value, "suppressed", report->suppressed);
     json_object_set(value, "blind_spots", report->blind_spots);

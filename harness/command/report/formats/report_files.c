@@ -33,7 +33,8 @@ static char *save(struct text_sink *sink, const char *path) {
 static char *write_finding_files(struct pool *pool, const struct explanation *explanation,
                                  const char *directory) {
     if (!explanation->timeline) return NULL;
-    const char *folder = pool_format(pool, "%s/findings", directory);
+    const char *folder =
+        pool_format(pool, "%s%s/findings", directory, own_folder(pool, explanation->finding));
     if (!make_directories(folder)) return format_text("cannot create %s: %s", folder, strerror(errno));
     for (size_t i = 0; i < COUNT_OF(finding_formats); i++) {
         const char *path = pool_format(pool, "%s/%s.%s", folder, finding_name(pool, explanation->finding),

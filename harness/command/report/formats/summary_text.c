@@ -138,6 +138,7 @@ static void print_summary(struct console *console, const struct report *report) 
                                           {"never_found_waiter", "Notifies that never found a waiter:"},
                                           {"never_reached", "Goals never reached:"}};
     struct pool *pool = &console->pool;
+    if (report->tests) print_tests(console, report);
     print_result(console, report);
     size_t merged = json_array_size(report->merged_shards);
     if (report->merged_shards && merged < report->summary.shards)

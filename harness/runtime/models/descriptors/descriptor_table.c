@@ -2,6 +2,7 @@
 #include "models/descriptors/descriptor_table.h"
 
 #include "base/run_state.h"
+#include "base/turns.h"
 #include "carrier/carrier.h"
 #include "memory/accesses.h"
 #include "memory/race_search.h"
@@ -132,7 +133,7 @@ struct description *description_of(int descriptor) {
     struct description *description = known_description(descriptor);
     if (description) return description;
     // heddle gives the program a file to read, and takes all that it writes.
-    if (descriptor <= STDERR_FILENO && !runs_by_itself()) return &plain;
+    if (descriptor <= STDERR_FILENO && !runs_by_itself() && !own_member) return &plain;
     struct stat status = {0};
     if (descriptor >= MAX_DESCRIPTORS || system_call(SYS_fstat, descriptor, &status) < 0) return &plain;
     bool is_file = S_ISREG(status.st_mode) || S_ISDIR(status.st_mode) || S_ISBLK(status.st_mode);
@@ -151,14 +152,21 @@ struct description *description_of_kind(int descriptor, enum descriptor_kind kin
     return NULL;
 }
 
+static enum reach reach_of_relatives_pipe(void) {
+    if (has_live_outsiders() || is_forked_child()) return REACH_OUTSIDE;
+    // An outsider that has ended may have left children of its own.
+    return channel->family.has_had_outsiders ? REACH_STRANGER : REACH_FAMILY;
+}
+
 static enum reach nested_reach(int descriptor, int nesting) {
     const struct description *description = description_of(descriptor);
     enum reach reach = REACH_INSIDE;
-    if (description->kind == DESCRIPTOR_FOREIGN) return REACH_OUTSIDE;
+    // A program that a member has started has them from the run.
+    if (description->kind == DESCRIPTOR_FOREIGN)
+        return member_at(own_member)->image && own_member ? reach_of_relatives_pipe() : REACH_OUTSIDE;
     if (description->kind == DESCRIPTOR_SOCKET) return reach_of_socket(descriptor);
-    // A child that has ended may have left children of its own.
     if (description->kind == DESCRIPTOR_PIPE && description->children_before < children_started())
-        return has_live_children() || is_forked_child() ? REACH_OUTSIDE : REACH_STRANGER;
+        return reach_of_relatives_pipe();
     if (description->kind != DESCRIPTOR_EPOLL || nesting == MAX_NESTING) return reach;
     for (const struct interest *interest = description->interests; interest; interest = interest->next) {
         enum reach next = nested_reach(interest->descriptor, nesting + 1);

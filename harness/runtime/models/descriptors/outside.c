@@ -6,8 +6,10 @@
 #include "models/model.h"
 #include "models/processes/children.h"
 #include "models/processes/memory_maps.h"
+#include "models/processes/relatives.h"
 #include "models/signals/signals.h"
 #include "models/threads/cancel.h"
+#include "scheduler/blind_spots.h"
 
 #include <fcntl.h>
 
@@ -19,6 +21,7 @@
 
 RUN_STATE static struct {
     int64_t spent_on_answers;
+    bool has_polled, has_polled_child;   // since it last gave up the turn
     int64_t deadline, spent_on_deadline; // real time that has passed towards this virtual one
 } state;
 
@@ -35,7 +38,7 @@ static bool is_ready(const struct watcher *watcher) {
 }
 
 static enum reach reach_of_watcher(const struct watcher *watcher) {
-    enum reach reach = watcher->is_ready ? REACH_OUTSIDE : REACH_INSIDE;
+    enum reach reach = watcher->is_ready && has_live_outsiders() ? REACH_OUTSIDE : REACH_INSIDE;
     for (size_t index = 0; index < watcher->count; index++) {
         enum reach next = reach_of(watcher->entries[index].fd);
         reach = GREATER(reach, next);
@@ -74,7 +77,12 @@ static int64_t nap(const struct watcher *watcher, int64_t waited) {
 }
 
 void await_prompt_answer(struct watcher *watcher) {
-    if (reach_of_watcher(watcher) != REACH_OUTSIDE) return;
+    enum reach reach = reach_of_watcher(watcher);
+    state.has_polled_child |= watcher->is_ready != NULL;
+    state.has_polled |= state.has_polled_child || reach >= REACH_FAMILY;
+    if (reach != REACH_OUTSIDE) return;
+    // Its outsider may still be waiting to be started.
+    if (has_relatives()) give_way_to_relatives();
     // Polling for another process is no livelock.
     note_unseen_progress();
     for (int64_t waited = 0;
@@ -99,7 +107,7 @@ struct prospect {
 };
 
 static struct prospect survey(bool has_deadline) {
-    struct prospect prospect = {.has_children = has_live_children()};
+    struct prospect prospect = {.has_children = has_live_outsiders(), .reach = reach_of_relatives()};
     for (uint32_t slot = 0; slot < run->slot_count; slot++) {
         const struct watcher *watcher = watcher_in(slot);
         enum reach reach = watcher ? reach_of_watcher(watcher) : REACH_INSIDE;
@@ -111,7 +119,9 @@ static struct prospect survey(bool has_deadline) {
                                         : (prospect.has_children || runs_by_itself()) &&
                                               (any_signal_has_handler() || any_thread_awaits_signals() ||
                                                has_descriptor_of_kind(DESCRIPTOR_SIGNALS));
-    if (needs_real_time || (runs_by_itself() && prospect.reach == REACH_STRANGER))
+    // An outsider may be all that a relative is waiting for.
+    if (needs_real_time || have_relatives_outsiders() ||
+        (runs_by_itself() && prospect.reach == REACH_STRANGER))
         prospect.reach = REACH_OUTSIDE;
     return prospect;
 }
@@ -126,16 +136,63 @@ static void check_patience(struct prospect prospect, int64_t waited) {
                 seconds, prospect.watcher->name);
 }
 
+static struct stance own_stance(void) {
+    struct stance stance = {.deadline = next_deadline(),
+                            .awaits_others = state.has_polled,
+                            .waits_for_child = state.has_polled_child,
+                            .has_handlers = may_have_handlers(),
+                            .has_outsiders = has_own_outsiders()};
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) {
+        const struct watcher *watcher = watcher_in(slot);
+        const struct wait *wait = threads[slot].is_finished ? NULL : threads[slot].wait;
+        if (watcher) stance.reach = (uint8_t)GREATER((enum reach)stance.reach, reach_of_watcher(watcher));
+        stance.awaits_others |= wait && wait->may_end_from_outside;
+        stance.waits_for_child |= watcher && watcher->is_ready;
+    }
+    return stance;
+}
+
+static void forget_polls(void) { state.has_polled = state.has_polled_child = false; }
+
+// Only the threads of each process are tried in every order, and not the moments at which one hears from
+// another.
+static bool note_exchange(bool has_heard) {
+    if (has_heard && has_relatives() && !is_root() && !member_at(own_member)->stance.waits_for_child &&
+        channel->has_had_choices)
+        note_blind_spot(BLIND_SIDE_BY_SIDE, "");
+    return has_heard;
+}
+
+void give_way_to_relatives(void) {
+    int error = errno;
+    yield_to_relatives(own_stance());
+    forget_polls();
+    has_news();
+    errno = error;
+}
+
+// Returns whether something has happened here meanwhile.
+static bool wait_for_relatives(int64_t deadline) {
+    if (!is_blocked(self) || another_thread_can_run()) {
+        yield_to_relatives(own_stance());
+        return has_news() || have_relatives_prospects();
+    }
+    for (bool has_worked = true; let_relatives_run(own_stance(), has_worked); has_worked = false)
+        if (note_exchange(has_news()) || run->now >= deadline) return true;
+    return false;
+}
+
 static bool wait_outside(void) {
     int64_t deadline = next_deadline();
     bool has_deadline = deadline != NO_DEADLINE;
     if (state.deadline != deadline) state.spent_on_deadline = 0;
     state.deadline = deadline;
     for (int64_t waited = 0;;) {
-        // What a child did just before it ended is seen by the look that follows.
+        // What a child did just before it ended is seen by the looks that follow.
         struct prospect prospect = survey(has_deadline);
-        if (has_news()) return true;
-        if (prospect.reach == REACH_INSIDE || (prospect.reach == REACH_LOOPBACK && waited >= LOOPBACK_DELAY))
+        if (has_news() || (has_relatives() && wait_for_relatives(deadline))) return true;
+        if (has_relatives() && prospect.reach < REACH_OUTSIDE) prospect = survey(has_deadline);
+        if (prospect.reach == REACH_INSIDE || (prospect.reach <= REACH_FAMILY && waited >= LOOPBACK_DELAY))
             return false;
         if (has_deadline &&
             (prospect.reach != REACH_OUTSIDE || state.spent_on_deadline >= deadline - run->now))
@@ -153,12 +210,17 @@ static bool wait_outside(void) {
     }
 }
 
-static bool look_outside(bool may_block) { return may_block ? wait_outside() : has_news(); }
+static bool look_outside(bool may_block) {
+    if (!may_block && has_relatives()) yield_to_relatives(own_stance());
+    bool result = may_block ? wait_outside() : has_news();
+    forget_polls();
+    return result;
+}
 
 void keep_an_eye_outside(void) { look_outside_with(look_outside); }
 
 int watch(struct watcher *watcher) {
-    watcher->wait.may_end_from_outside = reach_of_watcher(watcher) >= REACH_STRANGER;
+    watcher->wait.may_end_from_outside = watcher->is_ready || reach_of_watcher(watcher) >= REACH_FAMILY;
     if (!watcher->count)
         format_into(watcher->name, sizeof watcher->name,
                     watcher->is_ready ? "a child process" : "no descriptor");
@@ -170,4 +232,17 @@ int watch(struct watcher *watcher) {
     watcher->wait.ignored = UINT32_MAX;
     keep_an_eye_outside();
     return sleep_interruptibly(&watcher->wait);
+}
+
+void await_stream(int descriptor, bool sends, uintptr_t place) {
+    if (reach_of(descriptor) < REACH_FAMILY || system_call(SYS_fcntl, descriptor, F_GETFL) & O_NONBLOCK)
+        return;
+    struct pollfd entry = {descriptor, sends ? POLLOUT : POLLIN, 0};
+    struct watcher watcher = {.wait = {.operation = sends ? OP_SEND : OP_RECEIVE,
+                                       .object = description_of(descriptor)->object,
+                                       .place = place,
+                                       .deadline = NO_DEADLINE},
+                              .entries = &entry,
+                              .count = 1};
+    while (!is_ready(&watcher)) watch(&watcher);
 }

@@ -10,6 +10,7 @@
 enum reach {
     REACH_INSIDE,   // only the program's threads
     REACH_LOOPBACK, // the same, but the kernel may take a moment
+    REACH_FAMILY,   // also the other processes that heddle follows
     REACH_STRANGER, // also a process that there is no sign of: time does not wait for it
     REACH_OUTSIDE,  // a child, a terminal or a peer: time passes for real
 };
@@ -32,5 +33,10 @@ bool wake_ready_watchers(void);
 // As in the kernel, whoever sleeps on a descriptor keeps its file open: its entry gets a copy.
 void hand_copy_to_watchers(int descriptor);
 void keep_an_eye_outside(void);
+// The other processes of the run get a turn, although this one could go on.
+void give_way_to_relatives(void);
+// The C library is about to use the stream's descriptor. It would wait in the kernel, and no relative could
+// run.
+void await_stream(int descriptor, bool sends, uintptr_t place);
 
 #endif

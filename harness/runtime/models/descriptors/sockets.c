@@ -1,5 +1,6 @@
 // Sockets with addresses. One is inside the process if the run itself has called the address.
 #include "base/run_state.h"
+#include "base/turns.h"
 #include "models/descriptors/descriptor_table.h"
 #include "models/model.h"
 #include "models/processes/children.h"
@@ -65,11 +66,12 @@ static bool is_same_host(const union address *own, const union address *peer) {
 enum reach reach_of_socket(int descriptor) {
     union address own = address_from(SYS_getsockname, descriptor),
                   peer = address_from(SYS_getpeername, descriptor);
-    if (has_live_children() || is_forked_child()) return REACH_OUTSIDE;
+    if (has_live_outsiders() || is_forked_child()) return REACH_OUTSIDE;
     bool has_peer = peer.any.sa_family != AF_UNSPEC;
     if (has_peer && !is_same_host(&own, &peer)) return REACH_OUTSIDE;
     if (holds(&called, &own) || holds(&bound, &peer))
         return is_internet(&own) ? REACH_LOOPBACK : REACH_INSIDE;
+    if (has_relatives()) return REACH_FAMILY;
     // One that only listens may never be called. Any other has asked somebody, and awaits the answer.
     if (has_peer || holds(&bound, &own)) return has_peer ? REACH_OUTSIDE : REACH_STRANGER;
     for (size_t index = 0; called.entries && index <= called.mask; index++)

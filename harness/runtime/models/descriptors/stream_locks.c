@@ -1,6 +1,9 @@
 // flockfile, and the functions that have to wait for it.
+#include "base/host/glibc.h"
 #include "base/run_state.h"
+#include "base/turns.h"
 #include "models/descriptors/file_calls.h"
+#include "models/descriptors/outside.h"
 #include "models/descriptors/streams.h"
 #include "models/model.h"
 #include "models/threads/cancel.h"
@@ -45,12 +48,20 @@ static void wait_for_stream(FILE *stream, uintptr_t code) {
                    (LIBC(__fwritable)(stream) ? FILE_CHANGES : 0));
 }
 
+static void wait_for_pipe(FILE *stream, enum stream_use use, uintptr_t code) {
+    bool is_standard = stream == stdin || stream == stdout || stream == stderr;
+    if (!is_standard || (use == STREAM_READS && (has_bytes_to_read(stream) || LIBC(feof)(stream)))) return;
+    if (use == STREAM_READS || stream != stdin)
+        await_stream(descriptor_of_stream(stream), use != STREAM_READS, place_of(code));
+}
+
 struct stream_call begin_stream_call(FILE *stream, enum stream_use use, uintptr_t code) {
     if (!self) return (struct stream_call){0};
     // Format 1 has only this way for a cancel to act, and it stands for the buffer of stdout running full.
     bool is_counted = run->is_in_format_1 || stream == stdout;
     if (must_cancel() && is_counted && ++posix_self()->stream_calls == 0) cancellation_point(place_of(code));
     wait_for_stream(stream, code);
+    if (has_relatives() && stream && use != STREAM_LOOKS) wait_for_pipe(stream, use, code);
     return must_cancel() && !run->is_in_format_1 ? cancel_in_stream(stream, use, place_of(code))
                                                  : (struct stream_call){0};
 }
@@ -113,13 +124,49 @@ int __isoc23_vfscanf(FILE *stream, const char *format, va_list arguments);
         return AS_CALLED_FROM(CALLER, REAL(name) arguments);                                                 \
     }
 
-LOCKS(stdout, WRITES, int, puts, (text), const char *text)
-LOCKS(stdout, WRITES, int, putchar, (letter), int letter)
+static bool is_noted(const FILE *stream) {
+    return is_output_noted() && (stream == stdout || stream == stderr);
+}
+
+static void note_text(const FILE *stream, const void *text, size_t size, uintptr_t code) {
+    note_output(stream == stderr, text, size, code);
+}
+
+static void note_formatted(const FILE *stream, const char *format, va_list given, uintptr_t code) {
+    char text[4 * LINE_SIZE];
+    va_list arguments;
+    va_copy(arguments, given);
+    int size = LIBC(vsnprintf)(text, sizeof text, format, arguments);
+    va_end(arguments);
+    text[sizeof text - 1] = '\n';
+    if (size > 0) note_text(stream, text, LESSER((size_t)size, sizeof text), code);
+}
+
+#define PRINTS(stream, noting, type, name, arguments, ...)                                                   \
+    INTERCEPT(type, name, __VA_ARGS__) {                                                                     \
+        USE_STREAM(stream, STREAM_WRITES);                                                                   \
+        if (is_noted(stream)) noting;                                                                        \
+        return AS_CALLED_FROM(CALLER, REAL(name) arguments);                                                 \
+    }
+#define TEXT(stream) note_text(stream, text, strlen(text), CALLER)
+#define LETTER(stream) note_text(stream, &(char){(char)letter}, 1, CALLER)
+#define FORMATTED(stream) note_formatted(stream, format, arguments, CALLER)
+
+PRINTS(stdout, (TEXT(stdout), note_text(stdout, "\n", 1, CALLER)), int, puts, (text), const char *text)
+PRINTS(stdout, LETTER(stdout), int, putchar, (letter), int letter)
+PRINTS(stream, TEXT(stream), int, fputs, (text, stream), const char *text, FILE *stream)
+PRINTS(stream, LETTER(stream), int, fputc, (letter, stream), int letter, FILE *stream)
+PRINTS(stream, LETTER(stream), int, putc, (letter, stream), int letter, FILE *stream)
+PRINTS(stream, LETTER(stream), int, _IO_putc, (letter, stream), int letter, FILE *stream)
+PRINTS(stream, note_text(stream, items, size *count, CALLER), size_t, fwrite, (items, size, count, stream),
+       const void *items, size_t size, size_t count, FILE *stream)
+PRINTS(stream, FORMATTED(stream), int, vfprintf, (stream, format, arguments), FILE *stream,
+       const char *format, va_list arguments)
+PRINTS(stdout, FORMATTED(stdout), int, vprintf, (format, arguments), const char *format, va_list arguments)
+PRINTS(stream, FORMATTED(stream), int, __vfprintf_chk, (stream, level, format, arguments), FILE *stream,
+       int level, const char *format, va_list arguments)
+
 LOCKS(stdin, READS, int, getchar, (), void)
-LOCKS(stream, WRITES, int, fputs, (text, stream), const char *text, FILE *stream)
-LOCKS(stream, WRITES, int, fputc, (letter, stream), int letter, FILE *stream)
-LOCKS(stream, WRITES, int, putc, (letter, stream), int letter, FILE *stream)
-LOCKS(stream, WRITES, int, _IO_putc, (letter, stream), int letter, FILE *stream)
 LOCKS(stream, LOOKS, int, ungetc, (letter, stream), int letter, FILE *stream)
 LOCKS(stream, READS, int, fgetc, (stream), FILE *stream)
 LOCKS(stream, READS, int, getc, (stream), FILE *stream)
@@ -131,8 +178,6 @@ LOCKS(stream, FLUSHES, int, fseek, (stream, offset, from), FILE *stream, long of
 LOCKS(stream, READS, char *, fgets, (text, size, stream), char *text, int size, FILE *stream)
 LOCKS(stream, READS, char *, __fgets_chk, (text, room, size, stream), char *text, size_t room, int size,
       FILE *stream)
-LOCKS(stream, WRITES, size_t, fwrite, (items, size, count, stream), const void *items, size_t size,
-      size_t count, FILE *stream)
 LOCKS(stream, READS, size_t, fread, (items, size, count, stream), void *items, size_t size, size_t count,
       FILE *stream)
 LOCKS(stream, READS, size_t, __fread_chk, (items, room, size, count, stream), void *items, size_t room,
@@ -141,16 +186,13 @@ LOCKS(stream, READS, ssize_t, getline, (line, room, stream), char **line, size_t
 LOCKS(stream, READS, ssize_t, getdelim, (line, room, end, stream), char **line, size_t *room, int end,
       FILE *stream)
 INTERCEPT_AS(getdelim, __getdelim);
-LOCKS(stream, WRITES, int, vfprintf, (stream, format, arguments), FILE *stream, const char *format,
-      va_list arguments)
-LOCKS(stdout, WRITES, int, vprintf, (format, arguments), const char *format, va_list arguments)
-LOCKS(stream, WRITES, int, __vfprintf_chk, (stream, level, format, arguments), FILE *stream, int level,
-      const char *format, va_list arguments)
 
 #define LOCKS_AND_FORMATS(stream, use, name, call, ...)                                                      \
     INTERCEPT(int, name, __VA_ARGS__, ...) {                                                                 \
         USE_STREAM(stream, STREAM_##use);                                                                    \
-        RETURN_WITH_ARGUMENTS(format, AS_CALLED_FROM(CALLER, call));                                         \
+        RETURN_WITH_ARGUMENTS(                                                                               \
+            format, (STREAM_##use == STREAM_WRITES && is_noted(stream) ? FORMATTED(stream) : (void)0,        \
+                     AS_CALLED_FROM(CALLER, call)));                                                         \
     }
 
 LOCKS_AND_FORMATS(stdout, WRITES, printf, REAL(vfprintf)(stdout, format, arguments), const char *format)

@@ -191,6 +191,14 @@ static void examine_parts(const struct transfer *transfer, size_t size) {
     }
 }
 
+static void note_written_output(const struct descriptor_call *call, const struct msghdr *message,
+                                size_t size) {
+    if (call->descriptor != STDOUT_FILENO && call->descriptor != STDERR_FILENO) return;
+    for (const struct iovec *part = message->msg_iov; size; size -= LESSER(part->iov_len, size), part++)
+        note_output(call->descriptor == STDERR_FILENO, part->iov_base, LESSER(part->iov_len, size),
+                    call->code);
+}
+
 static ssize_t transfer(struct descriptor_call call, struct msghdr *message, const int *socket_flags) {
     int flags = socket_flags ? *socket_flags : 0;
     call.attempt = attempt_transfer;
@@ -207,6 +215,7 @@ static ssize_t transfer(struct descriptor_call call, struct msghdr *message, con
     message->msg_iovlen = whole.msg_iovlen;
     if (done > 0) done = (ssize_t)transfer_rest(transfer, (size_t)done);
     if (done > 0 && !call.sends) examine_parts(&transfer, (size_t)done);
+    if (done > 0 && call.sends && is_output_noted()) note_written_output(&call, &whole, (size_t)done);
     return done;
 }
 

@@ -1,6 +1,8 @@
 // Named semaphores. Under heddle each run has names of its own, so that runs and workers do not meet one
 // another's semaphores.
 #include "base/run_state.h"
+#include "base/turns.h"
+#include "models/processes/children.h"
 #include "models/processes/memory_maps.h"
 
 #include <fcntl.h>
@@ -49,6 +51,19 @@ static sem_t *create(struct named **link, const char *name, mode_t mode, unsigne
     return &named->semaphore;
 }
 
+// They lie in the memory of one process, where no other can find them.
+static void claim_names(const char *path) {
+    uint32_t owner = channel->family.semaphore_owner;
+    if (has_relatives() && owner && owner != own_member + 1 && takes_turns(member_at(owner - 1)))
+        end_run(END_UNSUPPORTED, "sem_open of %s is not modelled where another process has named semaphores",
+                path);
+    channel->family.semaphore_owner = own_member + 1;
+}
+
+void share_named_semaphores(void) {
+    if (names) channel->family.semaphore_owner = own_member + 1;
+}
+
 INTERCEPT(sem_t *, sem_open, const char *path, int flags, mode_t mode, unsigned count) {
     if (!self || runs_by_itself()) {
         sem_t *real = LIBC(sem_open)(path, flags, mode, count);
@@ -60,6 +75,7 @@ INTERCEPT(sem_t *, sem_open, const char *path, int flags, mode_t mode, unsigned 
     if (strlen(name) > NAME_MAX - strlen("sem.")) return refuse(ENAMETOOLONG);
     struct named **link = find(name, HERE);
     if (*link) return (flags & O_CREAT) && (flags & O_EXCL) ? refuse(EEXIST) : reopen(*link);
+    claim_names(path);
     if (flags & O_CREAT) return create(link, name, mode, count);
     if (LIBC(sem_open)(path, 0) == SEM_FAILED) return SEM_FAILED;
     end_run(END_UNSUPPORTED, "sem_open of %s, which another process has made, is not modelled", path);

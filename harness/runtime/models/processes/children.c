@@ -6,6 +6,7 @@
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/processes/memory_maps.h"
+#include "models/processes/relatives.h"
 #include "models/signals/signals.h"
 #include "models/threads/cancel.h"
 
@@ -16,14 +17,38 @@ static uint32_t started_count;
 static pid_t *children; // that may still be alive
 static size_t child_count, capacity;
 
-void prepare_for_child(void) {
-    end_set_up();
-    require_fork("the program starts other processes");
-    pin_process_for_children();
-    started_count++;
+void note_outsider(void) {
+    channel->family.has_had_outsiders = true;
     note_blind_spot(BLIND_CHILD, "");
     if (has_shared_memory()) note_blind_spot(BLIND_SHARED_MEMORY, "");
+}
+
+static void prepare_family(bool is_followed) {
+    if (run->is_probing) end_run(END_UNSUPPORTED, "a probe starts a process");
+    end_set_up();
+    require_fork("the program starts other processes");
+    const struct settings *settings = &channel->settings;
+    if (is_followed && settings->mode == MODE_SEARCH && settings->engine == ENGINE_EXHAUSTIVE &&
+        !(channel->restraints & STARTS_CHILDREN))
+        require_restraint(STARTS_CHILDREN);
+    if (!member_count()) found_family();
+    pin_process_for_children();
     open_to_real_signals();
+}
+
+void prepare_for_exec(void) { prepare_family(true); }
+
+void prepare_for_child(bool is_followed) {
+    prepare_family(is_followed);
+    share_named_semaphores();
+    started_count++;
+    if (!is_followed) note_outsider();
+    if (has_live_descendants() && !is_launcher_here()) note_blind_spot(BLIND_SIDE_BY_SIDE, "");
+}
+
+void after_starting_member(void) {
+    keep_an_eye_outside();
+    if (!is_launcher_here() && vary(OP_CHILD_FIRST, 2)) give_way_to_relatives();
 }
 
 uint32_t children_started(void) { return started_count; }
@@ -53,20 +78,34 @@ static bool is_ready(const struct watcher *watcher) {
     return would_return(wanted->type, wanted->id, wanted->options);
 }
 
-bool has_live_children(void) {
+bool has_own_outsiders(void) {
     while (child_count && would_return(P_PID, (id_t)children[child_count - 1], WEXITED)) child_count--;
     return child_count;
 }
 
-void signal_children(int signal) {
+bool has_live_outsiders(void) { return has_own_outsiders() || have_relatives_outsiders(); }
+bool has_live_children(void) { return has_live_outsiders() || has_live_descendants(); }
+
+static void signal_outsiders(int signal) {
     for (size_t index = 0; index < child_count; index++)
         if (!would_return(P_PID, (id_t)children[index], WEXITED))
             system_call(SYS_kill, children[index], signal);
 }
 
+void signal_children(int signal) {
+    signal_outsiders(signal);
+    FOR_EACH_MEMBER (member)
+        if ((takes_turns(member) || member->state == MEMBER_OUTSIDE) && member != member_at(own_member) &&
+            member->pid > 0 && system_call(SYS_getpgid, member->pid) == system_call(SYS_getpgrp))
+            system_call(SYS_kill, member->pid, signal);
+}
+
 void leave_children(void) {
     check_on_children();
-    if (channel->settings.mode == MODE_SEARCH && !runs_by_itself()) signal_children(SIGKILL);
+    if (!is_root()) return;
+    give_way_to_relatives();
+    if (has_live_descendants()) note_blind_spot(BLIND_LEFT_BEHIND, "");
+    if (channel->settings.mode == MODE_SEARCH && !runs_by_itself()) signal_outsiders(SIGKILL);
 }
 
 // Returns 0 once the real call would not block, or an error number.
@@ -98,14 +137,18 @@ static int after_waiting(int result) {
 INTERCEPT(int, waitid, idtype_t type, id_t id, siginfo_t *information, int options) {
     PASS_THROUGH(waitid, type, id, information, options);
     if (fail_with(await_child(type, id, options, HERE))) return -1;
-    return after_waiting(REAL(waitid)(type, id, information, options | WNOHANG));
+    int result = REAL(waitid)(type, id, information, options | WNOHANG);
+    if (!result && information) note_status_heard(information->si_pid);
+    return after_waiting(result);
 }
 
 INTERCEPT(pid_t, wait4, pid_t child, int *status, int options, struct rusage *usage) {
     PASS_THROUGH(wait4, child, status, options, usage);
     idtype_t type = child > 0 ? P_PID : child == -1 ? P_ALL : P_PGID;
     if (fail_with(await_child(type, (id_t)(child < 0 ? -child : child), options | WEXITED, HERE))) return -1;
-    return after_waiting(REAL(wait4)(child, status, options | WNOHANG, usage));
+    pid_t ended = REAL(wait4)(child, status, options | WNOHANG, usage);
+    if (ended > 0 && status) note_status_heard(ended);
+    return after_waiting(ended);
 }
 
 INTERCEPT(pid_t, wait3, int *status, int options, struct rusage *usage) {

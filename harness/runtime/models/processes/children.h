@@ -1,4 +1,5 @@
-// Other processes that the program starts. They run outside the schedule, in real time.
+// Other processes that the program starts. Those that are not followed (relatives.h) are outsiders: they run
+// outside the schedule, in real time.
 #ifndef HEDDLE_MODELS_PROCESSES_CHILDREN_H
 #define HEDDLE_MODELS_PROCESSES_CHILDREN_H
 
@@ -8,25 +9,34 @@
 
 // children.c
 uint32_t children_started(void);
-// Called before a child is started, and after it has been.
-void prepare_for_child(void);
+// Called before a child is started. The second is for an outsider, and the third once that has been started.
+void prepare_for_child(bool is_followed);
+void note_outsider(void);
 void add_child(pid_t child);
+void prepare_for_exec(void);
+// A child that is followed has been started, and may be the first to go on.
+void after_starting_member(void);
+// The first are this process's own, and the second those of the whole run.
+bool has_own_outsiders(void);
+bool has_live_outsiders(void);
 void forget_children(void);
 bool has_live_children(void);
+// For a signal to the process's own group.
 void signal_children(int signal);
 // The run is ending: a search must not pile up the children that its runs leave behind.
 void leave_children(void);
 // Goes on after a handler, and returns the child's status, or -1.
 int wait_for_child(pid_t child);
 
+// locks/named_semaphores.c: tells the other processes of the run that this one has some.
+void share_named_semaphores(void);
+
 // fork.c
+// Whether this process is a fork that is an outsider.
 bool is_forked_child(void);
 // In a forked child: makes the run of its parent inconclusive. `reason` is a clause.
 void warn_parent(const char *reason);
 // Ends the run if a child has done so.
 void check_on_children(void);
-
-// spawn.c: keeps a preloaded runtime out of the programs that the program starts.
-void hide_preload_from_children(void);
 
 #endif

@@ -1,6 +1,7 @@
 // Pins process ids, thread ids and processors.
 #include "models/processes/identity.h"
 
+#include "base/turns.h"
 #include "models/model.h"
 #include "models/processes/children.h"
 
@@ -23,13 +24,17 @@ RUN_STATE static bool has_told_id;
 bool is_pinned(void) { return self && !runs_by_itself(); }
 
 pid_t process_id(void) {
-    if (!is_pinned()) return (pid_t)system_call(SYS_getpid);
+    if (!is_pinned() || !is_root()) return (pid_t)system_call(SYS_getpid);
     has_told_id = true;
     return PINNED_ID;
 }
 
 void pin_process_for_children(void) {
-    if (is_pinned()) pinned_process = (pid_t)system_call(SYS_getpid);
+    if (is_pinned()) pinned_process = member_at(0)->pid;
+}
+
+pid_t pinned_process_id(pid_t real) {
+    return real == system_call(SYS_getpid) ? process_id() : real && real == pinned_process ? PINNED_ID : real;
 }
 
 pid_t kernel_id_of(const struct thread *thread) {
@@ -44,7 +49,8 @@ const struct thread *thread_with_kernel_id(pid_t id) {
 
 pid_t real_process(pid_t id) {
     if (id < PINNED_ID) return id;
-    return pinned_process ? pinned_process : (pid_t)system_call(SYS_getpid);
+    return pinned_process && (id == PINNED_ID || is_forked_child()) ? pinned_process
+                                                                    : (pid_t)system_call(SYS_getpid);
 }
 
 const char *real_path(const char *path, char buffer[PATH_SIZE]) {
@@ -68,10 +74,7 @@ void refuse_pinned_id_in(char *const *arguments) {
 INTERCEPT(pid_t, getpid, void) { return process_id(); }
 INTERCEPT(pid_t, gettid, void) { return self ? kernel_id_of(self) : (pid_t)system_call(SYS_gettid); }
 
-INTERCEPT(pid_t, getppid, void) {
-    pid_t parent = (pid_t)system_call(SYS_getppid);
-    return is_forked_child() && parent == pinned_process ? PINNED_ID : parent;
-}
+INTERCEPT(pid_t, getppid, void) { return pinned_process_id((pid_t)system_call(SYS_getppid)); }
 
 #define TAKES_PROCESS(name, arguments, ...)                                                                  \
     INTERCEPT(int, name, __VA_ARGS__) {                                                                      \
@@ -86,8 +89,8 @@ TAKES_PROCESS(sched_getparam, (process, parameters), pid_t process, struct sched
 TAKES_PROCESS(clock_getcpuclockid, (process, clock), pid_t process, clockid_t *clock)
 
 void calm_openmp(void) {
-    for (uint32_t index = 0; index < channel->status.module_count; index++) {
-        if (!LIBC(strstr)(channel->status.modules[index].path, "/libomp.so")) continue;
+    for (uint32_t index = 0; index < own_status->module_count; index++) {
+        if (!LIBC(strstr)(own_status->modules[index].path, "/libomp.so")) continue;
         LIBC(setenv)("KMP_AFFINITY", "disabled", 1);
         LIBC(setenv)("KMP_BLOCKTIME", "0", 1);
     }

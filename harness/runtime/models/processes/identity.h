@@ -10,6 +10,8 @@
 
 pid_t process_id(void);
 void pin_process_for_children(void);
+// What the program is told of the process that the kernel knows by this id.
+pid_t pinned_process_id(pid_t real);
 // Whether the program is told the same ids and processors in every run.
 bool is_pinned(void);
 pid_t kernel_id_of(const struct thread *thread);

@@ -2,6 +2,7 @@
 #include "models/processes/known_endings.h"
 
 #include "base/host/glibc.h"
+#include "base/turns.h"
 #include "carrier/carrier.h"
 #include "models/descriptors/descriptor_table.h"
 #include "models/model.h"
@@ -28,7 +29,8 @@ void allow_known_ending(void) { is_allowed = misses < FREE_MISSES + hits && !rul
 
 static bool depends_on_the_outside(void) {
     return !world_is_as_it_was() || has_open_descriptors() || has_kept_files() ||
-           has_streams_beside_the_standard_ones() || has_shared_memory() || may_be_interrupted();
+           has_streams_beside_the_standard_ones() || has_shared_memory() || has_relatives() ||
+           channel->target.is_present || may_be_interrupted();
 }
 
 // Returns 0 if some of the state cannot be hashed.

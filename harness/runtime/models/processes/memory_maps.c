@@ -7,6 +7,7 @@
 #include "models/processes/children.h"
 #include "world/world.h"
 
+#include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/shm.h>
 #include <sys/stat.h>
@@ -40,8 +41,8 @@ static void count_as_unusual(struct range range) {
 
 void find_unwinders(void) {
     static const char *const names[] = {"/libgcc_s.so", "/libunwind.so"};
-    for (const struct module *module = channel->status.modules;
-         module < channel->status.modules + channel->status.module_count; module++)
+    for (const struct module *module = own_status->modules;
+         module < own_status->modules + own_status->module_count; module++)
         for (size_t index = 0; index < COUNT_OF(names); index++)
             if (LIBC(strstr)(module->path, names[index]))
                 unwinders[index] = (struct range){module->begin, module->end};
@@ -170,6 +171,31 @@ bool has_shared_memory(void) {
     const struct mapping *mapping = mappings;
     while (mapping && !(mapping->is_shared && is_writable(mapping))) mapping = mapping->next;
     return mapping;
+}
+
+static bool has_present_page(struct range range) {
+    uint64_t entries[256], found = 0;
+    long file = system_call(SYS_open, "/proc/self/pagemap", O_RDONLY);
+    for (size_t page = range.begin / PAGE_BYTES; page < range.end / PAGE_BYTES && !found;
+         page += COUNT_OF(entries)) {
+        size_t count = LESSER(COUNT_OF(entries), range.end / PAGE_BYTES - page);
+        found = system_call(SYS_pread64, file, entries, count * sizeof *entries, page * sizeof *entries) < 0;
+        for (size_t index = 0; index < count && !found; index++) found = entries[index] >> 63;
+    }
+    system_call(SYS_close, file);
+    return found;
+}
+
+// Shared pages keep what they hold when they are taken out of the process, and any use brings them back.
+bool has_used_shared_memory(void) {
+    bool has_used = false;
+    for (const struct mapping *mapping = mappings; mapping; mapping = mapping->next) {
+        if (!has_company(mapping) || !(is_writable(mapping) || mapping->may_be_foreign)) continue;
+        struct range pages = pages_of((void *)mapping->range.begin, range_size(mapping->range));
+        has_used |= has_present_page(pages);
+        system_call(SYS_madvise, pages.begin, range_size(pages), MADV_DONTNEED);
+    }
+    return has_used;
 }
 
 // A file that has a name, and that is mapped to be written or is itself only memory.

@@ -8,6 +8,8 @@
 void note_unseen_progress(void);
 // Whether a child would share memory that can be written.
 bool has_shared_memory(void);
+// Memory that another process has too, since this was last asked.
+bool has_used_shared_memory(void);
 
 // It covers the locks that may need to be left alone: those in shared memory, and the unwinder's, which
 // heddle takes too when it looks at a stack.

@@ -1,5 +1,6 @@
 // Random bytes. Each thread has a stream of random bytes of its own, so what it draws does not depend on the
 // schedule.
+#include "base/turns.h"
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/processes/memory_maps.h"
@@ -10,7 +11,8 @@
 
 void fill_with_pinned_bytes(void *buffer, size_t size) {
     for (size_t done = 0; done < size; done += sizeof(uint64_t)) {
-        uint64_t word = scramble(mix(self->id + UINT64_C(1), ++posix_self()->random_draws));
+        uint64_t word =
+            scramble(mix(((uint64_t)own_member << 32) + self->id + 1, ++posix_self()->random_draws));
         memcpy((char *)buffer + done, &word, LESSER(size - done, sizeof word));
     }
     note_unseen_progress();

@@ -28,8 +28,6 @@ void refuse_call(const char *name) {
         return REAL(name) arguments;                                                                         \
     }
 
-REFUSE(clone, (routine, stack, flags, argument, parent_id, storage, child_id), int (*routine)(void *),
-       void *stack, int flags, void *argument, pid_t *parent_id, void *storage, pid_t *child_id)
 REFUSE(daemon, (keeps_directory, keeps_streams), int keeps_directory, int keeps_streams)
 REFUSE(forkpty, (master, name, modes, size), int *master, char *name, const struct termios *modes,
        const struct winsize *size)

@@ -1,12 +1,15 @@
 // Starting other programs: exec, posix_spawn, system and popen.
 #include "base/modules.h"
+#include "carrier/carrier.h"
 #include "carrier/cycle_counter.h"
 #include "models/descriptors/descriptor_table.h"
 #include "models/descriptors/file_calls.h"
 #include "models/descriptors/streams.h"
 #include "models/model.h"
 #include "models/processes/children.h"
+#include "models/processes/executables.h"
 #include "models/processes/identity.h"
+#include "models/processes/relatives.h"
 #include "models/signals/signals.h"
 #include "world/world.h"
 
@@ -20,30 +23,28 @@
 DECLARE_MODEL(pipe2);
 DECLARE_MODEL(close);
 
-void hide_preload_from_children(void) {
-    char *list = LIBC(getenv)("LD_PRELOAD");
-    char *found = list ? LIBC(strstr)(list, "libheddle-preload.so") : NULL;
-    if (!found) return;
-    char *begin = found, *end = found + LIBC(strcspn)(found, ": ");
-    while (begin > list && begin[-1] != ':' && begin[-1] != ' ') begin--;
-    end += *end != '\0';
-    memmove(begin, end, strlen(end) + 1);
-    if (!*list) LIBC(unsetenv)("LD_PRELOAD");
-}
-
 struct kernel_state {
     uint64_t mask;
     long personality;
     bool traps_cycles;
 };
 
-// Another program inherits the mask. Its addresses are random again, or the filter on raw system calls would
-// take its code for this program's.
-static struct kernel_state enter_native_state(void) {
-    world_require_real_files();
+static bool is_followed(enum executable_kind kind) { return kind >= EXECUTABLE_PLAIN; }
+
+static enum executable_kind kind_of(const char *path, bool follows_any) {
+    enum executable_kind kind = inspect_executable(path, follows_any);
+    if (!is_followed(kind)) return kind;
+    if (!can_follow_child() || !*channel_path) return EXECUTABLE_OUTSIDER;
+    if (!(channel->restraints & STARTS_PROGRAMS)) require_restraint(STARTS_PROGRAMS | SHARES_FILES);
+    return kind;
+}
+
+// Another program inherits the mask. The addresses of an outsider are random again, or the filter on raw
+// system calls would take its code for this program's.
+static struct kernel_state enter_native_state(enum executable_kind kind) {
     struct kernel_state old = {swap_real_mask(posix_self()->blocked_signals),
                                system_call(SYS_personality, UINT32_MAX), trap_cycle_counter(false)};
-    if (!runs_by_itself() || is_forked_child())
+    if (!is_followed(kind) && (!runs_by_itself() || is_forked_child()))
         system_call(SYS_personality, old.personality & ~ADDR_NO_RANDOMIZE);
     return old;
 }
@@ -55,32 +56,88 @@ static int leave_native_state(struct kernel_state old, int result) {
     return result;
 }
 
-#define RETURN_NATIVELY(call)                                                                                \
-    struct kernel_state old = enter_native_state();                                                          \
-    return leave_native_state(old, call)
+struct replacement {
+    __typeof__(execve) *exec; // the C library's
+    const char *name, *path;  // as it was given, and as it was found
+    char *const *arguments, *const *environment;
+};
 
-static void refuse_exec(const char *path) {
-    if (!runs_by_itself())
-        end_run(END_UNSUPPORTED,
-                "the program replaces itself with %s (exec): give heddle that program instead", path);
+static int exec_natively(struct replacement call, enum executable_kind kind) {
+    struct kernel_state old = enter_native_state(kind);
+    return leave_native_state(old, call.exec(call.name, call.arguments, call.environment));
+}
+
+static bool has_had_only_launchers(void) {
+    for (uint32_t index = 0; index < LESSER(channel->image_count, (uint32_t)MAX_IMAGES); index++)
+        if (!channel->images[index].is_launcher) return false;
+    return true;
+}
+
+static int exec_as_member(struct replacement call, enum executable_kind kind) {
+    if (channel->stops_at_exec && kind == EXECUTABLE_BUILT && is_root() && has_had_only_launchers()) {
+        LIBC(realpath)(call.path, channel->wrapped_program);
+        set_outcome(END_PASSED, 0, "");
+        leave_run();
+    }
+    uint32_t number = add_member(false);
+    call.environment = environment_for_member(call.environment, kind, number);
+    prepare_to_pass_turn();
+    member_at(own_member)->state = MEMBER_GONE;
+    offer_turn(number);
+    int result = exec_natively(call, kind);
+    channel->family.count--;
+    offer_turn(own_member);
+    await_turn();
+    return result;
+}
+
+static int exec_as_outsider(struct replacement call) {
+    if (is_root())
+        end_run(END_UNSUPPORTED, "the program replaces itself with %s (exec), which heddle cannot follow",
+                call.name);
+    refuse_pinned_id_in(call.arguments);
+    note_outsider();
+    step_aside(MEMBER_OUTSIDE);
+    int result = exec_natively(call, EXECUTABLE_OUTSIDER), error = errno;
+    member_at(own_member)->state = MEMBER_LIVE;
+    await_turn();
+    resume_after_turn();
+    errno = error;
+    return result;
+}
+
+static int replace_program(struct replacement call, uintptr_t place) {
+    if (runs_by_itself() || run->is_in_format_1) {
+        if (!runs_by_itself()) return exec_as_outsider(call);
+        world_require_real_files();
+        return exec_natively(call, EXECUTABLE_OUTSIDER);
+    }
+    world_require_real_files();
+    step(OP_CHILD, NULL, place);
+    enum executable_kind kind = kind_of(call.path, is_root());
+    if (kind == EXECUTABLE_MISSING) return exec_natively(call, kind);
+    prepare_for_exec();
+    return is_followed(kind) ? exec_as_member(call, kind) : exec_as_outsider(call);
 }
 
 INTERCEPT(int, execve, const char *path, char *const *arguments, char *const *environment) {
     if (!self) return fail_with((int)-system_call(SYS_execve, path, arguments, environment));
-    refuse_exec(path);
-    RETURN_NATIVELY(LIBC(execve)(path, arguments, environment));
+    return replace_program((struct replacement){LIBC(execve), path, path, arguments, environment}, HERE);
 }
 
 INTERCEPT(int, execvpe, const char *name, char *const *arguments, char *const *environment) {
     PASS_THROUGH(execvpe, name, arguments, environment);
-    refuse_exec(name);
-    RETURN_NATIVELY(LIBC(execvpe)(name, arguments, environment));
+    char buffer[PATH_SIZE];
+    return replace_program(
+        (struct replacement){LIBC(execvpe), name, find_executable(name, buffer), arguments, environment},
+        HERE);
 }
 
 INTERCEPT(int, fexecve, int descriptor, char *const *arguments, char *const *environment) {
     PASS_THROUGH(fexecve, descriptor, arguments, environment);
-    refuse_exec("another");
-    RETURN_NATIVELY(LIBC(fexecve)(descriptor, arguments, environment));
+    char path[32];
+    format_into(path, sizeof path, "/proc/self/fd/%d", descriptor);
+    return intercepted_execve(path, arguments, environment);
 }
 
 INTERCEPT(int, execv, const char *path, char *const *arguments) {
@@ -118,15 +175,27 @@ static int spawn(__typeof__(posix_spawn) *real, pid_t *result, const char *path,
                  char *const *arguments, char *const *environment) {
     if (!self) return real(result, path, actions, attributes, arguments, environment);
     pid_t child = 0;
+    char buffer[PATH_SIZE];
     world_require_real_files();
-    prepare_for_child();
+    enum executable_kind kind =
+        kind_of(real == LIBC(posix_spawnp) ? find_executable(path, buffer) : path, false);
+    prepare_for_child(kind != EXECUTABLE_OUTSIDER);
     before_file_call(FILE_LOOKS_AND_CHANGES, CALLER);
     refuse_pinned_id_in(arguments);
-    struct kernel_state old = enter_native_state();
+    uint32_t number = is_followed(kind) ? add_member(true) : 0;
+    if (number) environment = environment_for_member(environment, kind, number);
+    struct kernel_state old = enter_native_state(kind);
     int error = leave_native_state(old, real(&child, path, actions, attributes, arguments, environment));
+    if (error && number) channel->family.count--;
     if (error) return error;
-    add_child(child);
     if (result) *result = child;
+    if (number) {
+        member_at(number)->pid = child;
+        after_starting_member();
+    } else {
+        note_outsider();
+        add_child(child);
+    }
     return 0;
 }
 

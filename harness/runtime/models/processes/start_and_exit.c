@@ -7,10 +7,13 @@
 #include "models/cxx/cxx_runtime.h"
 #include "models/descriptors/descriptor_table.h"
 #include "models/processes/children.h"
+#include "models/processes/executables.h"
+#include "models/processes/fuzz_target.h"
 #include "models/processes/identity.h"
 #include "models/processes/known_endings.h"
 #include "models/processes/memory_maps.h"
 #include "models/processes/raw_calls.h"
+#include "models/processes/relatives.h"
 #include "models/signals/signals.h"
 #include "models/threads/posix_thread.h"
 
@@ -74,7 +77,7 @@ void process_prepare(struct program_start start) {
     LIBC(backtrace)(&(void *){0}, 1);
     find_unwinders();
     offer_faults_to_program();
-    if (!runs_by_itself()) trap_raw_calls();
+    if (!runs_by_itself() && !(channel->restraints & STARTS_PROGRAMS)) trap_raw_calls();
     if (!runs_by_itself()) calm_openmp();
     if (program_image->is_preloaded) hide_preload_from_children();
     if (program_image->is_preloaded) return;
@@ -91,16 +94,27 @@ void process_hide_arguments(void) {
     program.argument_count = 1;
 }
 
+static void begin_as_relative(void) {
+    keep_an_eye_outside();
+    pin_process_for_children();
+    resume_after_turn();
+    inherit_real_signals();
+}
+
 void process_main(void) {
     if (UNLIKELY(runs_by_itself())) keep_an_eye_outside();
     threads_begin();
+    if (UNLIKELY(own_member)) begin_as_relative();
     thread_started();
     char **arguments = program.arguments;
     if (program.construct) program.construct(program.argument_count, arguments, environ);
     for (constructor *const *next = constructors; !program.construct && next < constructors_end; next++)
         (*next)(program.argument_count, arguments, environ);
     int status = 0;
-    CALL_PROGRAM(program.main, status = program.main(program.argument_count, arguments, environ));
+    if (UNLIKELY(is_fuzz_target()))
+        status = run_fuzz_target(program.argument_count, arguments);
+    else
+        CALL_PROGRAM(program.main, status = program.main(program.argument_count, arguments, environ));
     process_exit(status, (uintptr_t)program.main);
 }
 
@@ -140,15 +154,17 @@ static void run_handlers(struct handler **list, const void *module, int status) 
     }
 }
 
+static int expected_status(void) { return is_root() ? rules->expect_exit : 0; }
+
 static _Noreturn void end_process(int status, uintptr_t code) {
     end_set_up();
     step(OP_EXIT, NULL, code);
     retire_sockets();
-    if (UNLIKELY(children_started())) leave_children();
+    if (UNLIKELY(children_started() || own_member)) leave_children();
     status &= 0xff;
     channel->outcome.code = status;
-    if (UNLIKELY(status != rules->expect_exit)) {
-        end_run(END_EXIT_STATUS, "the program ended with status %d, not %d", status, rules->expect_exit);
+    if (UNLIKELY(status != expected_status())) {
+        end_run(END_EXIT_STATUS, "the program ended with status %d, not %d", status, expected_status());
     }
     if (!run->is_doomed) set_outcome(END_PASSED, 0, "");
     if (!run->is_doomed) learn_ending();
@@ -163,7 +179,7 @@ static void flush_streams(void) {
 }
 
 void process_exit(int status, uintptr_t code) {
-    if (UNLIKELY((status & 0xff) != rules->expect_exit)) note_giving_up();
+    if (UNLIKELY((status & 0xff) != expected_status())) note_giving_up();
     // The last destructor is the compiler's own.
     if (posix_self()->local_destructors || (!exit_handlers && destructors_end - destructors > 1))
         step_before_call(OP_DESTRUCTORS, NULL, code);
@@ -253,6 +269,10 @@ INTERCEPT(void, __assert_fail, const char *test, const char *file, unsigned line
         swap_self(NULL);
         LIBC(__assert_fail)(test, file, line, function);
     }
+    // A death test reads this.
+    if (!is_root())
+        print_to(STDERR_FILENO, "%s: %s:%u: %s: Assertion `%s' failed.\n", program_invocation_short_name,
+                 file, line, function, test);
     offer_abort();
     end_run(END_ASSERTION, "assert(%s) failed", test);
 }

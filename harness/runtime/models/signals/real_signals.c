@@ -76,13 +76,26 @@ void catch_broken_pipes(void) {
     is_caught = true;
 }
 
+void forget_real_signals(void) { arrived = 0; }
+
+void inherit_real_signals(void) {
+    for (int signal = 1; signal < NSIG; signal++) {
+        struct sigaction action = {0};
+        LIBC(sigaction)(signal, NULL, &action);
+        if (action.sa_handler == SIG_IGN) set_action(signal, &action);
+    }
+    posix_self()->blocked_signals = swap_real_mask(UINT64_MAX);
+    open_to_real_signals();
+    swap_real_mask(0);
+}
+
 bool collect_real_signals(void) {
     if (!arrived) return false;
     bool is_any_heeded = false;
     for (uint64_t signals = atomic_exchange(&arrived, 0); signals; signals &= signals - 1) {
         siginfo_t information = arrivals[__builtin_ctzll(signals) + 1];
         bool is_own = information.si_pid == system_call(SYS_getpid);
-        if (is_own) information.si_pid = process_id();
+        information.si_pid = pinned_process_id(information.si_pid);
         is_any_heeded |= !is_ignored(information.si_signo) || !would_act_on(information.si_signo);
         send_signal(is_own && information.si_signo == SIGPIPE ? self : NULL, &information);
     }

@@ -1,4 +1,6 @@
 // The calls that send a signal, and those that wait for one.
+#include "base/turns.h"
+#include "models/descriptors/outside.h"
 #include "models/model.h"
 #include "models/processes/children.h"
 #include "models/processes/identity.h"
@@ -55,14 +57,20 @@ static bool names_own_group(pid_t process) {
                                  process == -system_call(SYS_getpgrp));
 }
 
+// A process that the signal ends is then gone at the same step in every run.
+static int after_signalling(int result, int signal) {
+    if (!result && signal && has_relatives()) give_way_to_relatives();
+    return result;
+}
+
 INTERCEPT(int, kill, pid_t process, int signal) {
     PASS_THROUGH(kill, process, signal);
     step(OP_KILL, NULL, HERE);
     if (names_own_group(process))
         signal_children(signal);
     else if (process != process_id())
-        return REAL(kill)(real_process(process), signal);
-    return fail_with(send_to(NULL, signal, SI_USER, (union sigval){0}));
+        return after_signalling(REAL(kill)(real_process(process), signal), signal);
+    return after_signalling(fail_with(send_to(NULL, signal, SI_USER, (union sigval){0})), signal);
 }
 
 INTERCEPT(int, killpg, pid_t group, int signal) {

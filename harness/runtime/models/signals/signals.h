@@ -57,6 +57,9 @@ void mirror_signals(uint64_t signals);
 // The real handler.
 void note_arrival(int signal, siginfo_t *information, void *context);
 void catch_broken_pipes(void);
+// In the child of a fork, and in a program that a member of the run has started.
+void forget_real_signals(void);
+void inherit_real_signals(void);
 // Turns the signals that have really arrived into virtual ones, and returns whether there were any.
 bool collect_real_signals(void);
 // Takes the default action of a signal for real.

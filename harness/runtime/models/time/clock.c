@@ -2,6 +2,7 @@
 #include "models/time/clock.h"
 
 #include "base/run_state.h"
+#include "base/turns.h"
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/threads/cancel.h"
@@ -37,15 +38,26 @@ RUN_STATE static struct {
     int64_t fraction, wall_steps;
 } shift;
 
+void share_clock_start(void) {
+    if (!shift.is_chosen) return;
+    channel->family.has_clock_start = true;
+    channel->family.clock_fraction = shift.fraction;
+}
+
 // A deadline that lacks its carry shows only late in a second, and a difference that lacks its borrow only
 // across the end of one.
 COLD static void choose_start(void) {
     static const int64_t fractions[] = {0,         999900000, 999000000, 990000000,
                                         900000000, 750000000, 500000000, 250000000};
     shift.is_chosen = true;
+    if (has_relatives() && channel->family.has_clock_start) {
+        shift.fraction = channel->family.clock_fraction;
+        return;
+    }
     touch(&run->now, true);
     uint32_t option = vary(OP_CLOCK_START, COUNT_OF(fractions));
     shift.fraction = option ? (fractions[option] + BILLION - run->now % BILLION) % BILLION : 0;
+    if (has_relatives()) share_clock_start();
 }
 
 bool is_wall_clock(clockid_t clock) {

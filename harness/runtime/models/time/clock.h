@@ -17,6 +17,8 @@ struct timeout {
 
 // Virtual time then starts at the real time, instead of at a fixed date.
 void start_clocks_from_real_time(void);
+// The other processes of the run get the same start.
+void share_clock_start(void);
 
 HOT bool is_valid_time(const struct timespec *time) {
     return time->tv_nsec >= 0 && time->tv_nsec < 1000000000;
