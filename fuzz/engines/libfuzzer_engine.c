@@ -52,8 +52,7 @@ static void show_features(void) {
 static void show_comparisons(void) {
     for (size_t index = 0; index < MAX_COMPARISONS; index++) {
         struct comparison *comparison = &host->channel->target.comparisons[index];
-        if (!comparison->is_fresh) continue;
-        comparison->is_fresh = false;
+        if (!is_recent(comparison, host->channel->status.runs, 1)) continue;
         uint64_t numbers[2] = {0};
         size_t size = LESSER(GREATER(comparison->sizes[0], comparison->sizes[1]), OPERAND_SIZE);
         for (size_t side = 0; side < 2; side++)

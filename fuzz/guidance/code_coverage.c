@@ -116,14 +116,15 @@ static struct comparison *comparison_at(uintptr_t code) {
 static void keep_numbers(uint64_t a, uint64_t b, size_t size, uintptr_t code) {
     if (a == b) return;
     struct comparison *comparison = comparison_at(code);
-    comparison->is_fresh = comparison->is_number = true;
+    comparison->run = (uint32_t)channel->status.runs + 1;
+    comparison->is_number = true;
     comparison->sizes[0] = comparison->sizes[1] = (uint8_t)size;
     memcpy(comparison->operands[0], &a, sizeof a);
     memcpy(comparison->operands[1], &b, sizeof b);
 }
 
 void observe_operands(struct range one, struct range other, uintptr_t code) {
-    struct comparison *comparison = comparison_at(code), fresh = {.is_fresh = true};
+    struct comparison *comparison = comparison_at(code), fresh = {.run = (uint32_t)channel->status.runs + 1};
     const struct range operands[] = {one, other};
     for (size_t side = 0; side < COUNT_OF(operands); side++) {
         fresh.sizes[side] = (uint8_t)LESSER(range_size(operands[side]), (size_t)OPERAND_SIZE);
@@ -138,7 +139,8 @@ void observe_operands(struct range one, struct range other, uintptr_t code) {
 __attribute__((noinline)) static void watch(uint64_t a, uint64_t b, size_t size, uintptr_t code) {
     if (are_operands_wanted) keep_numbers(a, b, size, code);
     if (run->comparisons_to_watch) note_comparison(code, distance_between(a, b, size));
-    if (use & COVERAGE_COMPARISONS) compare(a, b, code);
+    // Of a fuzz target, these would mostly keep data of every length.
+    if (use & COVERAGE_COMPARISONS && !(are_operands_wanted && run->thread_count == 1)) compare(a, b, code);
 }
 
 // The hooks below are not given the test that ends a loop.

@@ -92,13 +92,46 @@ size_t mutate_input(struct advice *advice, const struct input_bytes *proposal, u
     return assemble(&input, bytes, capacity);
 }
 
+// This is also part of the runtime, where memmem would be the program's.
+static const uint8_t *find_bytes(const uint8_t *data, size_t size, const uint8_t *part, size_t part_size) {
+    for (size_t at = 0; at + part_size <= size; at++)
+        if (memcmp(data + at, part, part_size) == 0) return data + at;
+    return NULL;
+}
+
+// Where the data has one operand of a comparison, or else anywhere, it gets the other.
+static size_t satisfy_comparison(const struct channel *shared, uint8_t *data, size_t size, size_t capacity,
+                                 uint64_t *random) {
+    enum { RECENT_RUNS = 4 };
+    const struct comparison *all = shared->target.comparisons, *chosen = NULL;
+    for (uint32_t index = 0, count = 0; index < MAX_COMPARISONS; index++)
+        if (is_recent(&all[index], shared->status.runs, RECENT_RUNS) && !random_below(random, ++count))
+            chosen = &all[index];
+    if (!chosen) return size;
+    uint32_t side = random_below(random, 2);
+    size_t wanted = LESSER(chosen->sizes[side], OPERAND_SIZE),
+           had = LESSER(chosen->sizes[!side], OPERAND_SIZE);
+    // A byte of the data is often compared as a wider number.
+    while (chosen->is_number && wanted > 1 && !chosen->operands[0][wanted - 1] &&
+           !chosen->operands[1][wanted - 1])
+        had = --wanted;
+    size_t from = random_below(random, (uint32_t)size + 1);
+    const uint8_t *found = find_bytes(data + from, size - from, chosen->operands[!side], had);
+    if (!found) found = find_bytes(data, size, chosen->operands[!side], had);
+    size_t at = found ? (size_t)(found - data) : from;
+    if (at + wanted > capacity) return size;
+    memcpy(data + at, chosen->operands[side], wanted);
+    return GREATER(size, at + wanted);
+}
+
 size_t mutate_with_data(struct channel *shared, uint8_t *bytes, size_t size, size_t capacity, uint64_t seed,
                         data_mutator *mutate_data) {
     enum { FIRST_GROWTH = 64 };
     static uint8_t schedule[MAX_INPUT];
     if (capacity <= sizeof(struct input_header) + sizeof(struct trailer))
-        return mutate_data(bytes, size, capacity);
+        return mutate_data ? mutate_data(bytes, size, capacity) : size;
     struct advice *advice = advice_in(shared);
+    uint64_t random = scramble(seed + 1);
     struct input_parts parts = split_input(bytes, size);
     size_t schedule_room = LESSER(sizeof schedule, capacity / 2),
            room = capacity - sizeof(struct trailer) - schedule_room;
@@ -109,11 +142,14 @@ size_t mutate_with_data(struct channel *shared, uint8_t *bytes, size_t size, siz
     if (advice->cuts_taken < advice->cut_count) {
         parts.data_size = LESSER((size_t)shared->target.proposed.size, room);
         memcpy(bytes, shared->target.proposed.bytes, parts.data_size);
-    } else if (scramble(seed + 1) % 2 || !parts.data_size) {
+    } else if (random_below(&random, 2) || !parts.data_size) {
         // Short data comes first, as its runs are quicker and its findings clearer.
         size_t limit =
             LESSER(2 * parts.data_size + FIRST_GROWTH, GREATER(parts.data_size, (size_t)USUAL_DATA));
-        parts.data_size = mutate_data(bytes, parts.data_size, LESSER(limit, room));
+        limit = LESSER(limit, room);
+        parts.data_size = mutate_data && random_below(&random, 4)
+                              ? mutate_data(bytes, parts.data_size, limit)
+                              : satisfy_comparison(shared, bytes, parts.data_size, limit, &random);
     }
     parts.schedule_size =
         mutate_input(advice, &shared->proposal, schedule, parts.schedule_size, schedule_room, seed);

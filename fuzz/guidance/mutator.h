@@ -14,7 +14,8 @@ typedef size_t data_mutator(uint8_t *data, size_t size, size_t capacity);
 
 enum { USUAL_DATA = 4096, MAX_TARGET_INPUT = MAX_DATA + MAX_INPUT + sizeof(struct trailer) };
 
-// The same for a fuzz target's input, whose data may be changed too.
+// The same for a fuzz target's input, whose data may be changed too. `mutate_data` is NULL where the fuzzer
+// changes bytes in stages of its own.
 size_t mutate_with_data(struct channel *shared, uint8_t *bytes, size_t size, size_t capacity, uint64_t seed,
                         data_mutator *mutate_data);
 

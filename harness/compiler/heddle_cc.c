@@ -61,7 +61,7 @@ int main(int count, char **arguments) {
     if (execution.status != 0 && request.product == PRODUCT_PROGRAM &&
         strstr(execution.captured, "__asan_init"))
         warnx("some inputs were compiled for AddressSanitizer; link them with HEDDLE_SANITIZE=address");
-    if (execution.status != 0 && strstr(execution.captured, "fallbacks.a(target_main"))
+    if (execution.status != 0 && strstr(execution.captured, "target_main.c"))
         warnx("the program has no main, and no LLVMFuzzerTestOneInput either");
     return execution.status;
 }

@@ -331,7 +331,7 @@ struct channel {
     bool has_set_up_behind_clock; // kept by the worker, for its forks
     struct world_settings world;
     bool has_read_input;         // some run to order has moved on in its standard input
-    bool has_had_choices;        // some run has started a thread or made a pick
+    bool has_had_choices;        // some run has started a thread, made a pick or had a timer go off
     bool stops_at_choice;        // asked by heddle: the run ends there
     bool may_cut_runs;           // given by heddle: a run that is too long does not end the search
     bool has_cut_runs;           // some run was, in this worker or an earlier one

@@ -55,11 +55,16 @@ struct target {
     char seeds[4096], dictionary[4096]; // paths, or empty
     // The last operands at some places in the code, from which a fuzzer learns what the data should hold.
     struct comparison {
-        bool is_fresh, is_number;
+        uint32_t run; // from 1
+        bool is_number;
         uint8_t sizes[2], operands[2][OPERAND_SIZE];
     } comparisons[MAX_COMPARISONS];
     struct data_bytes data;     // of the current run
     struct data_bytes proposed; // that of the channel's `proposal`
 };
+
+static inline bool is_recent(const struct comparison *comparison, uint64_t runs, uint32_t most_ago) {
+    return comparison->run && (uint32_t)runs - comparison->run < most_ago;
+}
 
 #endif

@@ -13,6 +13,9 @@ foreach(path IN LISTS modules)
   heddle_add_python_test(harness.${topic} -m unittest -v ${module})
 endforeach()
 
+# It builds the harness a second time. ci/test leaves it out, and .ci/run does not.
+set_tests_properties(harness.fetched PROPERTIES LABELS long)
+
 file(GLOB cases CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" cases/*/*.c cases/*/*.cpp)
 foreach(case IN LISTS cases)
   file(STRINGS ${case} first_line LIMIT_COUNT 1)

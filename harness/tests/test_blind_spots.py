@@ -23,7 +23,7 @@ FRAME = """
     }}"""
 LOCKED = '__asm__ volatile("lock; incl %0" : "+m"(word) : : "memory");'
 SCENES = {
-    "child-process": 'if (system("true")) abort();',
+    "child-process": 'if (system("/bin/true")) abort();',
     "shared-memory": 'mmap(NULL, 4096, PROT_WRITE, MAP_SHARED, open("pages", O_RDWR | O_CREAT, 0600), 0);',
     "assumed-ordering": LOCKED + "*(volatile int *)words = 1;",
     "unread-assembly": '__asm__ volatile("incl (%0,%1,4)" : : "r"(words), "r"((long)word) : "memory");',

@@ -70,4 +70,6 @@ class BuildSystems(HeddleTest):
         self.assertIn("-DHAVE_PTHREAD_CREATE=1", output)
         self.assertIn("-DSTATUS=3", output)
         self.assertNotIn("HAVE_NO_SUCH_FUNCTION", output)
-        self.assert_finds_the_lost_update(".libs/main", env={"LD_LIBRARY_PATH": str(self.folder / ".libs")})
+        # This is libtool's wrapper script.
+        self.assert_finds_the_lost_update("./main")
+        self.assertEqual(self.report()["carrier"], "fibers")

@@ -36,6 +36,7 @@ class Usage(HeddleTest):
     def test_each_mistake_gets_one_line_that_names_it(self):
         self.write("notes.txt", "text")
         self.write("script", "#!/bin/sh\n").chmod(0o755)
+        self.write("words", "text").chmod(0o755)
         self.write("bad.supp", "# fine\nraces:x\n")
         mistakes = {
             (): "no command",
@@ -60,7 +61,8 @@ class Usage(HeddleTest):
             ("fuzz",): "no program",
             ("fuzz", "--", "./missing"): "./missing: No such file",
             ("fuzz", "--", "./notes.txt"): "not executable",
-            ("fuzz", "--", "./script"): "not a compiled program",
+            ("fuzz", "--", "./script"): "starts no program",
+            ("fuzz", "--", "./words"): "not a compiled program",
             ("replay", "--", "true"): "no schedule",
             ("replay", "missing", "--", "true"): "missing: No such file",
             ("minimize", "a", "b", "--", "true"): "exactly one",

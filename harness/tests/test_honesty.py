@@ -13,7 +13,6 @@ CAUSES = {
     "file-lock": "flock would block",
     "fifo": "open",
     "shared-semaphore": "process-shared",
-    "threads-in-child": "child process",
 }
 
 
@@ -40,6 +39,7 @@ class Honesty(HeddleTest):
         program = self.compile(SOURCE, "-D_GNU_SOURCE")
         self.fuzz(program, "slow-child", status=0)
         self.fuzz(program, "polled-child", status=0)
+        self.fuzz(program, "threads-in-child", status=0)
 
     def test_by_itself_the_program_is_refused_nothing_that_works_natively(self):
         program = self.compile(SOURCE, "-D_GNU_SOURCE", sanitize="none")

@@ -16,6 +16,18 @@ USES_LIBHEDDLE = """
         heddle_mutex_unlock(&lock);
     }
 """
+LOST_UPDATE_IN_CXX = """
+    #include <atomic>
+    #include <thread>
+    int add_twice(int amount) {
+        std::atomic<int> total{0};
+        auto add = [&] { total = total + amount; };
+        std::thread other(add);
+        add();
+        other.join();
+        return total;
+    }
+"""
 PROJECT = "cmake_minimum_required(VERSION 3.21)\nproject(user C)\nenable_testing()\n"
 
 
@@ -111,6 +123,28 @@ class Installed(Installation):
         for name in ["STATIC.test", "SHARED.test", "OBJECT.test", "direct"]:
             self.assertIn("sum() == 2", self.ctest(name, 8))
 
+    def test_a_project_in_cxx_alone_with_a_static_library(self):
+        self.write("counter.cpp", LOST_UPDATE_IN_CXX)
+        self.write("main.cpp", "int add_twice(int);\nint main() { return add_twice(1) != 2; }\n")
+        self.write("sums.cpp", """
+            #include <gtest/gtest.h>
+            int add_twice(int);
+            TEST(Sums, Ones) { EXPECT_EQ(add_twice(ONE), 2); }
+            TEST(Sums, Zeros) { EXPECT_EQ(add_twice(0), 0); }
+        """)
+        self.build_project(PROJECT.replace("user C", "user CXX") + """
+            find_package(heddle REQUIRED)
+            add_library(counter STATIC counter.cpp)
+            heddle_add_test(NAME whole SOURCES main.cpp LIBRARIES counter OPTIONS --runs 2000 --seed 1 -w)
+            add_executable(sums sums.cpp)
+            heddle_discover_tests(sums OPTIONS --runs 2000 --seed 1)
+            target_link_libraries(sums counter gtest_main gtest)
+            target_compile_definitions(sums PRIVATE ONE=1)
+        """, f"-DCMAKE_PREFIX_PATH={self.prefix}")
+        self.assertIn("exit status", self.ctest("whole", 8))
+        self.assertIn("sums.cpp:3", self.ctest("heddle.sums.Sums.Ones", 8))
+        self.ctest("heddle.sums.Sums.Zeros", 0)
+
     def test_saved_schedules_are_replayed_before_the_search(self):
         shutil.copy(CASES / "core" / "lock_ring.c", self.folder)
         self.build_user("""
@@ -135,32 +169,3 @@ class Packaged(Installation):
             self.assertIn(needed, depends)
         self.call("dpkg-deb", "--extract", package, "root")
         self.assert_audits(self.folder / "root" / "usr")
-
-
-class Fetched(Installation):
-    def setUp(self):
-        super().setUp()
-        # A repository of the tree as it is now, so that uncommitted work is what gets tested.
-        ignored = shutil.ignore_patterns(".git", "build", "build-*", "heddle-out", "corpus", "cases")
-        origin = shutil.copytree(ROOT, self.folder / "origin", ignore=ignored)
-        identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
-        for words in [["init", "-b", "main"], ["add", "."], [*identity, "commit", "-m", "Tree"]]:
-            self.call("git", *words, cwd=origin)
-        self.write("user.c", USES_LIBHEDDLE)
-        self.fetch = (f"{PROJECT}include(FetchContent)\n"
-                      f"FetchContent_Declare(heddle GIT_REPOSITORY {origin.as_uri()} GIT_TAG main)\n"
-                      "FetchContent_MakeAvailable(heddle)\n"
-                      "add_executable(user user.c)\ntarget_link_libraries(user heddle::sync)\n")
-
-    def test_library_alone_needs_no_clang_and_adds_no_tests(self):
-        self.build_project(self.fetch, "-DHEDDLE_CLANG=/nowhere/clang",
-                           "-DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON")
-        self.call("build/user")
-        self.assertIn("Total Tests: 0", self.call("ctest", "--test-dir", "build", "-N").stdout)
-        self.assertIn("CMAKE_BUILD_TYPE:STRING=\n", (self.folder / "build" / "CMakeCache.txt").read_text())
-
-    def test_harness_is_built_on_demand(self):
-        shutil.copy(CASES / "core" / "lock_ring.c", self.folder)
-        self.build_project(self.fetch + "heddle_add_test(NAME ring SOURCES lock_ring.c "
-                           "LIBRARIES heddle::sync OPTIONS --runs 20000 --seed 1)\n", "-G", "Ninja")
-        self.assertIn("deadlock", self.ctest("ring", 8))

@@ -83,7 +83,7 @@ class Release(HeddleTest):
     def test_suppressions_match_the_same_findings(self):
         self.heddle("fuzz", "--runs", 2000, "--seed", 1, "--suppressions", RELEASE / "suppressions", "--",
                     self.scenes(), "races")
-        self.assertEqual({entry["id"] for entry in self.report()["suppressed"]}, {"b7fef3", "58b531"})
+        self.assertEqual({entry["former_id"] for entry in self.report()["suppressed"]}, {"b7fef3", "58b531"})
 
     def test_reports_merge(self):
         shards = [RELEASE / "shard", RELEASE / "clean_shard"]

@@ -271,7 +271,7 @@ static void search(struct campaign *campaign) {
             session->is_partial |= channel->has_cut_runs;
             report_add_coverage(session->report, &channel->status);
             for (size_t i = 0; i < channel->image_count && i < MAX_IMAGES; i++)
-                report_add_coverage(session->report, &channel->images[i].status);
+                report_add_sites(session->report, &channel->images[i].status);
             report_add_sight(session->report, channel);
             is_exhausted &= channel->status.exhausted && channel->outcome.ending == END_PASSED;
             enum next own = next == NEXT_STOP ? next : examine(campaign, job);

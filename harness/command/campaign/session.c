@@ -67,7 +67,7 @@ static bool is_set_aside_by(const struct suppressions *suppressions, const struc
     struct finding_names names = {explanation_kind(explanation), explanation_id(explanation),
                                   explanation_places(explanation), explanation_functions(explanation)};
     if (is_suppressed(suppressions, &names)) return true;
-    names.id = explanation->former_id;
+    names.id = explanation_former_id(explanation);
     return is_suppressed(suppressions, &names);
 }
 

@@ -6,7 +6,6 @@
 #include "support/files.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -73,8 +72,7 @@ static const char *circumstances(const struct story *story, const char *places) 
     return list;
 }
 
-static void set_identity(struct explanation *explanation, const struct story *story, bool is_in_format_1) {
-    json_t *finding = explanation->finding;
+static void set_identity(json_t *finding, const struct story *story, bool is_in_format_1) {
     struct pool *pool = story->run->pool;
     const char *kind = kind_name(story->run->outcome.ending);
     if (!kind) kind = "inconclusive";
@@ -82,11 +80,12 @@ static void set_identity(struct explanation *explanation, const struct story *st
     for (size_t i = 0; kind[i]; i++)
         if (kind[i] == '-') headline[i] = ' ';
     const char *places = key_list(story, false), *identity = pool_format(pool, "%s %s", kind, places);
-    snprintf(explanation->former_id, sizeof explanation->former_id, "%s", id_of(pool, identity));
+    const char *former_id = id_of(pool, identity);
     if (!is_in_format_1 || story->identity)
         identity = pool_format(pool, "%s%s", identity, circumstances(story, places));
     set_text(finding, "kind", kind);
     set_text(finding, "id", id_of(pool, identity));
+    set_text(finding, "former_id", former_id);
     if (story->test) set_text(finding, "test", story->test);
     set_text(finding, "headline", headline);
     set_text(finding, "places", places);
@@ -147,7 +146,7 @@ static struct explanation *explain_run(const struct channel *channel, bool is_pl
 
     struct explanation *explanation = allocate_zeroed(1, sizeof *explanation);
     json_t *finding = explanation->finding = json_object();
-    set_identity(explanation, &story, channel->format != NEWEST_FORMAT);
+    set_identity(finding, &story, channel->format != NEWEST_FORMAT);
     set_count(finding, "steps", run.outcome.steps);
     json_object_set_new(finding, "threads", story.rows);
     json_object_set_new(finding, "cause", story.cause);
@@ -263,8 +262,13 @@ const char *explanation_id(const struct explanation *explanation) {
     return text_field(explanation->finding, "id");
 }
 
+const char *explanation_former_id(const struct explanation *explanation) {
+    return text_field(explanation->finding, "former_id");
+}
+
 bool is_named_in(const struct explanation *explanation, const struct words *ids) {
-    return words_contain(ids, explanation_id(explanation)) || words_contain(ids, explanation->former_id);
+    return words_contain(ids, explanation_id(explanation)) ||
+           words_contain(ids, explanation_former_id(explanation));
 }
 
 const char *explanation_departure_place(const struct explanation *explanation, size_t index) {

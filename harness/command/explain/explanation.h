@@ -23,7 +23,6 @@ struct explanation {
     json_t *timeline;         // NULL if a shard's was missing
     json_t *departure_places; // by departure
     json_t *delay_places;     // by delay: objects with a "place"
-    char former_id[8];        // as the first release gave it, by which suppressions and schedules may name it
     bool is_inside_library;   // one of its accesses lies below the line that is shown for it
     struct words replay;      // exact, while JSON cannot hold a path that is not UTF-8
 };
@@ -44,6 +43,8 @@ const char *explanation_places(const struct explanation *explanation);
 const char *explanation_functions(const struct explanation *explanation); // likewise: "consume produce"
 const char *
 explanation_id(const struct explanation *explanation); // six hex digits, from kind, places and program
+// As the first release gave it, from kind and places alone. Suppressions and schedules may name it so.
+const char *explanation_former_id(const struct explanation *explanation);
 bool is_named_in(const struct explanation *explanation, const struct words *ids);
 // Where departure number `index` of the schedule taken was taken, as "queue.c:30", or NULL.
 const char *explanation_departure_place(const struct explanation *explanation, size_t index);

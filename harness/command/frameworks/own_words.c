@@ -15,7 +15,7 @@ static bool sounds_like_failure(const char *line) {
                                         "bug",   "violat",   "want",   "incorrect", "should"};
     for (size_t i = 0; i < COUNT_OF(words); i++)
         if (strcasestr(line, words[i])) return true;
-    return names_source_line(line);
+    return false;
 }
 
 static bool begin_alike(const char *one, const char *other) {
@@ -40,7 +40,9 @@ size_t find_own_complaints(const struct output *output, const struct lore *lore,
     for (size_t i = 0; i < output->count && count < limit; i++) {
         if (!*output->lines[i] || line_set_has(&lore->harmless, output->keys[i])) continue;
         if (!unusual++) first_unusual = i;
-        if (count ? is_another_check(output, indices[0], i) : sounds_like_failure(output->lines[i]))
+        if (count
+                ? is_another_check(output, indices[0], i)
+                : sounds_like_failure(output->lines[i]) || (are_known && names_source_line(output->lines[i])))
             indices[count++] = i;
     }
     if (!count && are_known && unusual && unusual <= FEW_LINES) indices[count++] = first_unusual;

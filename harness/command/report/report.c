@@ -54,8 +54,15 @@ struct explanation *report_explanation(const struct report *report, size_t index
     return index == report->finding_count ? report->inconclusive : NULL;
 }
 
+// A shard may come from the first release.
+static bool is_former_name(const json_t *old, const json_t *finding) {
+    return !*text_field(old, "former_id") &&
+           strcmp(text_field(old, "id"), text_field(finding, "former_id")) == 0;
+}
+
 static bool is_same_finding(const json_t *first, const json_t *second) {
-    return strcmp(text_field(first, "id"), text_field(second, "id")) == 0 &&
+    const char *one = text_field(first, "id"), *other = text_field(second, "id");
+    return (strcmp(one, other) == 0 || is_former_name(first, second) || is_former_name(second, first)) &&
            strcmp(text_field(first, "kind"), text_field(second, "kind")) == 0 &&
            strcmp(text_field(first, "folder"), text_field(second, "folder")) == 0;
 }
@@ -106,7 +113,7 @@ void report_add_guard(struct report *report, const json_t *place) {
 }
 
 void report_add_suppressed_entry(struct report *report, const json_t *finding) {
-    static const char *const kept[] = {"kind", "id", "headline", "places", "functions"};
+    static const char *const kept[] = {"kind", "id", "former_id", "headline", "places", "functions"};
     FOR_EACH_ELEMENT (known, report->suppressed)
         if (is_same_finding(known, finding)) return;
     json_t *entry = json_object();
@@ -122,6 +129,12 @@ void report_add_coverage(struct report *report, const struct status *status) {
     json_t *added = coverage_of(status);
     coverage_add(&report->coverage, added);
     json_decref(added);
+}
+
+void report_add_sites(struct report *report, const struct status *status) {
+    json_auto_t *added = coverage_of(status);
+    set_count(added, "searches", 0);
+    coverage_add(&report->coverage, added);
 }
 
 static void set_program(struct explanation *explanation, const char *const *words) {

@@ -41,6 +41,8 @@ struct explanation *report_take_assumption(struct report *report);
 void report_add_guard(struct report *report, const json_t *place);
 // Adds what one worker's search covered.
 void report_add_coverage(struct report *report, const struct status *status);
+// The same for another program that its runs have started.
+void report_add_sites(struct report *report, const struct status *status);
 // Adds what one worker could not see.
 void report_add_sight(struct report *report, const struct channel *channel);
 bool report_has_blind_spots(const struct report *report);

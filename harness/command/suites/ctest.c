@@ -49,9 +49,11 @@ static void modify_environment(struct test *test, const char *modification) {
 static struct test read_test(const json_t *entry, const struct options *options) {
     const json_t *skip_status = property(entry, "SKIP_RETURN_CODE"),
                  *directory = property(entry, "WORKING_DIRECTORY");
+    SCOPED_TEXT build = absolute_path(options->ctest);
     struct test test = {
         .name = copy_text(text_field(entry, "name")),
-        .directory = *text_of(directory) ? copy_text(text_of(directory)) : absolute_path(options->ctest),
+        .directory = *text_of(directory) == '/' ? copy_text(text_of(directory))
+                                                : format_text("%s/%s", build, text_of(directory)),
         .skip_status = json_is_integer(skip_status) ? (int)json_integer_value(skip_status) : NO_SKIP_STATUS,
         .has_any_status =
             json_is_true(property(entry, "WILL_FAIL")) || property(entry, "PASS_REGULAR_EXPRESSION"),

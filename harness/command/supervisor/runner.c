@@ -143,6 +143,8 @@ static uint64_t effort_of_run(const struct runner *runner) {
     if (runner->probes && (outcome->ending == END_DEADLOCK || outcome->ending == END_LOST_WAKEUP))
         effort += 1000;
     if (worker->watchdog.verdict) effort += 500000;
+    for (uint32_t i = 1; i < at_most(worker->channel->family.count, MAX_MEMBERS); i++)
+        effort += worker->channel->family.members[i].is_forked ? 1000 : 5000;
     return program->is_sanitized ? 3 * effort : effort;
 }
 

@@ -149,7 +149,6 @@ void note_room_for_choice(void) {
 }
 
 const struct thread *thread_add(uintptr_t routine) {
-    if (self) note_room_for_choice();
     if (UNLIKELY(run->live_count >= rules->max_threads))
         end_run(END_LIMIT, "more than %u threads were alive at once (--max-threads)", rules->max_threads);
     uint32_t slot = take_slot();

@@ -12,7 +12,7 @@
 
 // Adds a thread that can run. The caller has the carrier start it.
 const struct thread *thread_add(uintptr_t routine);
-// From here on, runs may differ. thread_add says so by itself.
+// From here on, runs may differ.
 void note_room_for_choice(void);
 // The first thing that a new thread calls.
 void thread_started(void);

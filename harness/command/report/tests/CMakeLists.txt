@@ -12,7 +12,7 @@ endforeach()
 
 # The fuzzer needs clang, whichever compiler builds the rest.
 set(sources "")
-foreach(library heddle_report heddle_explain heddle_symbols heddle_schedule_file heddle_support)
+foreach(library heddle_report heddle_explain heddle_frameworks heddle_symbols heddle_schedule_file heddle_support)
   get_target_property(folder ${library} SOURCE_DIR)
   get_target_property(names ${library} SOURCES)
   foreach(name IN LISTS names)
@@ -26,8 +26,8 @@ add_custom_command(OUTPUT "${fuzzer}"
           -D_GNU_SOURCE "-DHEDDLE_VERSION=\"${PROJECT_VERSION}\"" "-I${PROJECT_SOURCE_DIR}/harness"
           "-I${PROJECT_SOURCE_DIR}/harness/command" ${HEDDLE_JANSSON_CFLAGS}
           "${CMAKE_CURRENT_SOURCE_DIR}/fuzz_merge.c" ${sources}
-          ${HEDDLE_LIBDW_LDFLAGS} ${HEDDLE_JANSSON_LDFLAGS} -lstdc++ -o "${fuzzer}"
-  DEPENDS fuzz_merge.c heddle_report heddle_explain heddle_symbols heddle_schedule_file heddle_support
+          ${HEDDLE_LIBDW_LDFLAGS} ${HEDDLE_LIBELF_LDFLAGS} ${HEDDLE_JANSSON_LDFLAGS} -lstdc++ -o "${fuzzer}"
+  DEPENDS fuzz_merge.c heddle_report heddle_explain heddle_frameworks heddle_symbols heddle_schedule_file heddle_support
   VERBATIM)
 add_custom_target(heddle_report_fuzzer ALL DEPENDS "${fuzzer}")
 # libFuzzer adds what it finds to the first folder.

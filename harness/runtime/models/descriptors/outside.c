@@ -38,7 +38,8 @@ static bool is_ready(const struct watcher *watcher) {
 }
 
 static enum reach reach_of_watcher(const struct watcher *watcher) {
-    enum reach reach = watcher->is_ready && has_live_outsiders() ? REACH_OUTSIDE : REACH_INSIDE;
+    enum reach reach =
+        watcher->is_ready && (has_live_outsiders() || !has_live_descendants()) ? REACH_OUTSIDE : REACH_INSIDE;
     for (size_t index = 0; index < watcher->count; index++) {
         enum reach next = reach_of(watcher->entries[index].fd);
         reach = GREATER(reach, next);
@@ -82,7 +83,7 @@ void await_prompt_answer(struct watcher *watcher) {
     state.has_polled |= state.has_polled_child || reach >= REACH_FAMILY;
     if (reach != REACH_OUTSIDE) return;
     // Its outsider may still be waiting to be started.
-    if (has_relatives()) give_way_to_relatives();
+    if (has_relatives() && !is_ready(watcher)) give_way_to_relatives();
     // Polling for another process is no livelock.
     note_unseen_progress();
     for (int64_t waited = 0;

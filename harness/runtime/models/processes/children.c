@@ -48,7 +48,10 @@ void prepare_for_child(bool is_followed) {
 
 void after_starting_member(void) {
     keep_an_eye_outside();
-    if (!is_launcher_here() && vary(OP_CHILD_FIRST, 2)) give_way_to_relatives();
+    if (!is_launcher_here() && vary(OP_CHILD_FIRST, 2)) {
+        give_way_to_relatives();
+        deliver_signals();
+    }
 }
 
 uint32_t children_started(void) { return started_count; }

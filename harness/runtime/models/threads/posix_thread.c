@@ -116,6 +116,7 @@ static void run_thread(void) {
 INLINED int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct posix_thread start,
                           uintptr_t code) {
     end_set_up();
+    if (!start.is_timer_keeper) note_room_for_choice();
     start.stack_size = default_stack_size;
     start.blocked_signals |= posix_self()->blocked_signals;
     if (UNLIKELY(is_forked_child()) && !start.is_timer_keeper) warn_parent("a thread is started");

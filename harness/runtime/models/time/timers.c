@@ -73,6 +73,7 @@ void expire_timers(void) {
         if (!timer->interval || is_dropped) unlist(timer);
         touch(NULL, true);
         acquire(timer);
+        note_room_for_choice();
         if (!is_dropped) timer->expire(timer, (uint64_t)count);
         deliver_signals();
     }

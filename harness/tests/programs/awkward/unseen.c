@@ -39,9 +39,12 @@ static int raw_clone(void) {
     return succeeded(child);
 }
 
-static int library_clone(void) { return succeeded(clone(nothing, stack + sizeof stack, SIGCHLD, NULL)); }
+static int library_clone(void) {
+    return succeeded(clone(nothing, stack + sizeof stack, SIGCHLD | CLONE_FILES, NULL));
+}
 static int priority_futex(void) { return (int)syscall(SYS_futex, &word, FUTEX_LOCK_PI_PRIVATE, 0, NULL); }
-static int exec(void) { return execlp("true", "true", NULL); }
+// Debian links it statically.
+static int exec(void) { return execl("/sbin/ldconfig", "ldconfig", "--version", NULL); }
 
 static int file_lock(void) {
     return flock(open("lock", O_CREAT | O_RDWR, 0600), LOCK_EX) || flock(open("lock", O_RDWR), LOCK_EX);
