@@ -330,11 +330,12 @@ struct channel {
         old_corpus_runs; // to load a corpus that has inputs in format 1, which start where the program does
     bool has_set_up_behind_clock; // kept by the worker, for its forks
     struct world_settings world;
-    bool has_read_input;         // some run to order has moved on in its standard input
-    bool has_had_choices;        // some run has started a thread, made a pick or had a timer go off
-    bool stops_at_choice;        // asked by heddle: the run ends there
-    bool may_cut_runs;           // given by heddle: a run that is too long does not end the search
-    bool has_cut_runs;           // some run was, in this worker or an earlier one
+    bool has_read_input;       // some run to order has moved on in its standard input
+    bool has_had_choices;      // some run has started a thread, made a pick or had a timer go off
+    bool stops_at_choice;      // asked by heddle: the run ends there
+    bool may_cut_runs;         // given by heddle: a run that is too long does not end the search
+    uint64_t cut_length;       // the steps of the first run that was, in this worker or an earlier one, or 0
+    _Atomic bool asks_for_cut; // set by heddle: the run under way has taken too long
     _Atomic bool may_stop_early; // set by heddle: the search ends once it has long had nothing new
     // Asked by heddle: a wrapper's run ends where it would become a program of heddle-cc's, which is put
     // here.

@@ -23,6 +23,7 @@
 #include <unistd.h>
 
 enum { AFL_RUNS_PER_INPUT = 12 }; // as it loads one
+enum { RUNS_AFTER_SHORT_SLEEP = 2000 };
 #define SHRINKING_SECONDS 10.0
 #define LOCATING_PATIENCE 1.5 // a stall need not be sat through twice to learn its place
 
@@ -142,6 +143,14 @@ static bool confirms(const struct channel *seen, const struct channel *again) {
            (first->steps == second->steps && are_alike_but_for_addresses(first->message, second->message));
 }
 
+// Most often the test's own sleep was too short. That is a finding, but it must not hide a worse one.
+static bool is_hang_after_short_sleep(const struct channel *channel) {
+    for (size_t i = 0; i < channel->delays.count && i < MAX_DELAYS; i++)
+        if (channel->delays.waits[i].operation == OP_SLEEP && channel->delays.waits[i].thread == 0)
+            return is_being_stuck(channel->outcome.ending);
+    return false;
+}
+
 // `runner` has repeated the job's failure.
 static enum next examine_finding(struct campaign *campaign, const struct job *job, struct runner *runner,
                                  struct sighting sighting) {
@@ -165,9 +174,13 @@ static enum next examine_finding(struct campaign *campaign, const struct job *jo
     if (verdict.kind != TIMING_IS_INCIDENTAL)
         return pass_over_delay(campaign, seen, runner, sighting, verdict);
     const struct channel *failure = is_as_seen ? seen : runner->worker->channel;
+    bool looks_further = !options->keep_going && is_hang_after_short_sleep(runner->worker->channel);
+    if (looks_further && session->reported.count) return pass_over(campaign, failure);
     if (!record_run(session, runner, sighting)) return pass_over(campaign, failure);
     if (campaign->engine != ENGINE_EXHAUSTIVE) save_raw_input(session, seen);
-    if (!options->keep_going) return NEXT_STOP;
+    if (!options->keep_going && !looks_further) return NEXT_STOP;
+    if (looks_further && (!campaign->runs || campaign->runs > sighting.first_run + RUNS_AFTER_SHORT_SLEEP))
+        campaign->runs = sighting.first_run + RUNS_AFTER_SHORT_SLEEP;
     session_write_reports(session); // a campaign that is killed later keeps this much
     return pass_over(campaign, failure);
 }
@@ -236,7 +249,7 @@ static enum next examine(struct campaign *campaign, const struct job *job) {
 
 static bool has_budget_left(const struct campaign *campaign) {
     const struct report_summary *summary = &campaign->session->summary;
-    uint64_t runs = campaign->session->options->runs;
+    uint64_t runs = campaign->runs;
     if (is_interrupted() || (runs && summary->runs >= runs)) return false;
     return campaign->seconds == 0 || summary->seconds < campaign->seconds || !summary->runs;
 }
@@ -268,7 +281,7 @@ static void search(struct campaign *campaign) {
         is_exhausted = true;
         for (const struct job *job = round.jobs; job < round.jobs + round.count; job++) {
             const struct channel *channel = job->worker->channel;
-            session->is_partial |= channel->has_cut_runs;
+            if (channel->cut_length) session->cut_length = channel->cut_length;
             report_add_coverage(session->report, &channel->status);
             for (size_t i = 0; i < channel->image_count && i < MAX_IMAGES; i++)
                 report_add_sites(session->report, &channel->images[i].status);
@@ -290,7 +303,7 @@ static void search(struct campaign *campaign) {
     if (session->summary.result != RESULT_CLEAN) return;
     if (!is_exhausted)
         check_budget(campaign);
-    else if (!report_has_blind_spots(session->report) && !session->is_partial)
+    else if (!report_has_blind_spots(session->report) && !session->cut_length)
         session->summary.result = RESULT_EXHAUSTED;
 }
 
@@ -309,6 +322,7 @@ void run_campaign(struct session *session) {
     campaign.session = session;
     campaign.engine = options->exhaustive ? ENGINE_EXHAUSTIVE : (enum engine)options->engine;
     prepare_data_search(&campaign);
+    campaign.runs = options->runs;
     campaign.seconds = options->seconds > 0 || options->runs ? options->seconds : DEFAULT_SECONDS;
     campaign.corpus =
         options->corpus ? absolute_path(options->corpus) : format_text("%s/corpus", session->out);

@@ -32,7 +32,8 @@ static void configure(struct campaign *campaign, struct channel *channel, uint32
     settings->fresh_corpus = campaign->starts_afresh;
     settings->share_corpus = jobs > 1;
     set_path_setting(settings->corpus, campaign->corpus);
-    if (options->runs) settings->max_runs = (options->runs - campaign->session->summary.runs + index) / jobs;
+    if (campaign->runs)
+        settings->max_runs = (campaign->runs - campaign->session->summary.runs + index) / jobs;
     // Numbered so that a shard covers the same schedules however many jobs it has.
     uint32_t shards = options->shards ? options->shards : 1;
     settings->part = (options->shards ? options->shard - 1 : 0) + shards * index;
@@ -40,8 +41,8 @@ static void configure(struct campaign *campaign, struct channel *channel, uint32
     known_tell(&campaign->session->known, channel);
     channel->old_corpus_runs = campaign->old_corpus_runs;
     channel->may_cut_runs = options->command->bit == FOR_TEST && campaign->engine != ENGINE_EXHAUSTIVE;
-    channel->has_cut_runs = campaign->session->is_partial;
-    channel->lore.watches_lines |= channel->has_cut_runs;
+    channel->cut_length = campaign->session->cut_length;
+    channel->lore.watches_lines |= channel->cut_length != 0;
     channel->may_stop_early = may_stop_early(campaign, campaign->session->summary.seconds);
     if (campaign->seeds) set_path_setting(channel->target.seeds, campaign->seeds);
     if (campaign->dictionary) set_path_setting(channel->target.dictionary, campaign->dictionary);
@@ -50,7 +51,7 @@ static void configure(struct campaign *campaign, struct channel *channel, uint32
 static struct round start_round(struct campaign *campaign) {
     struct session *session = campaign->session;
     const struct options *options = session->options;
-    uint64_t runs_left = options->runs ? options->runs - session->summary.runs : UINT64_MAX;
+    uint64_t runs_left = campaign->runs ? campaign->runs - session->summary.runs : UINT64_MAX;
     uint32_t count = options->jobs < runs_left ? options->jobs : (uint32_t)runs_left;
     struct round round = {.jobs = allocate_zeroed(count, sizeof *round.jobs), .count = count};
     bool uses_afl = campaign->engine == ENGINE_AFL;
@@ -103,8 +104,9 @@ static bool is_over(struct job *job) {
 }
 
 static bool is_overlong(const struct job *job) {
-    return job->runs && (now() - job->last_run_ended) * (double)job->runs >
-                            OVERLONG_FACTOR * (job->last_run_ended - job->started);
+    return job->runs && !job->worker->channel->cut_length &&
+           (now() - job->last_run_ended) * (double)job->runs >
+               OVERLONG_FACTOR * (job->last_run_ended - job->started);
 }
 
 // A run that makes no steps, or takes far longer than the others, may never end, and a search that met such
@@ -132,6 +134,14 @@ static void settle(struct campaign *campaign, struct job *job, bool is_cut_off) 
     if (channel->outcome.ending == END_NONE) job->has_only_input = afl_find_crash(job->afl_instance, channel);
 }
 
+static void spare_budget(const struct campaign *campaign, const struct job *job, double seconds) {
+    enum { FEWEST_RUNS = 8 };
+    struct channel *channel = job->worker->channel;
+    channel->may_stop_early = may_stop_early(campaign, seconds);
+    channel->asks_for_cut = channel->may_cut_runs && campaign->seconds > 0 &&
+                            now() - job->last_run_ended > campaign->seconds / FEWEST_RUNS;
+}
+
 struct round run_round(struct campaign *campaign) {
     struct report_summary *summary = &campaign->session->summary;
     double origin = now() - summary->seconds;
@@ -152,7 +162,7 @@ struct round run_round(struct campaign *campaign) {
         bool any_run_finished = summary->runs || count_runs(&round);
         for (struct job *job = round.jobs; job < round.jobs + round.count; job++) {
             if (job->has_ended) continue;
-            job->worker->channel->may_stop_early = may_stop_early(campaign, seconds);
+            spare_budget(campaign, job, seconds);
             if (stopped > 0) job->worker->channel->status.stop = true;
             bool over = is_over(job);
             if (!over && !(stopped > 0 && must_be_cut_off(job, now() - stopped, is_urgent, any_run_finished)))

@@ -9,6 +9,7 @@ struct campaign {
     struct session *session;
     enum engine engine;
     double seconds; // the budget, or 0
+    uint64_t runs;  // likewise
     char *corpus;
     char *seeds, *dictionary; // for a fuzz target, or NULL
     bool starts_afresh;

@@ -16,7 +16,7 @@ struct session {
     struct report_summary summary;
     struct known known;
     const char *test;      // the one that `heddle test` has selected, or NULL
-    bool is_partial;       // runs of it were cut short
+    uint64_t cut_length;   // not 0 if runs of it were cut short
     struct words reported; // the findings so far, as kind-id
 };
 

@@ -68,7 +68,7 @@ static const char *search_test(const struct test *test, struct session *session,
     if (result) return result;
     if (!refusal) run_campaign(session);
     if (is_interrupted()) session_set_inconclusive(session, "heddle was interrupted");
-    return session->summary.result == RESULT_CLEAN && session->is_partial ? "partial"
+    return session->summary.result == RESULT_CLEAN && session->cut_length ? "partial"
                                                                           : results[session->summary.result];
 }
 

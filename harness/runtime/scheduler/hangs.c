@@ -86,7 +86,7 @@ static bool others_only_wait(void) {
 static bool has_prospects(void) {
     FOR_EACH_THREAD (thread, timed)
         if (thread->waiting_since <= stall.began) return true;
-    return is_counting_down_since(stall.began) || (pace.look_outside && pace.look_outside(true));
+    return is_counting_down_since(stall.began) || look_outside(true);
 }
 
 // A probe runs alone, so it could not get a lock that one of the others holds just now.

@@ -117,7 +117,7 @@ static void reach_verdict(void) {
     }
     if (!look_at_memory()) {
         acquit();
-    } else if (wake_bystander() || (pace.look_outside && pace.look_outside(true))) {
+    } else if (wake_bystander() || (look_outside(true))) {
         acquit();
         state.next_trial = 0;
     } else {
@@ -189,14 +189,16 @@ void check_progress(void) {
         review_fairness();
     }
     if (!state.trial_ends) hurry_long_waits();
-    if ((pace.cut_at && run->steps >= pace.cut_at) || has_failed_long_ago()) cut_run();
+    if ((pace.cut_at && run->steps >= pace.cut_at) || has_failed_long_ago() ||
+        (channel->asks_for_cut && !channel->cut_length))
+        cut_run();
     if (run->steps < rules->max_steps) return;
     // A long loop that works on its own stack changes nothing either, but it does not keep waiting.
     bool is_waiting =
         pace.idle_steps - state.idle_before >= (run->steps - state.still_since) / STEPS_PER_WAIT;
     if (!has_stood_still_for(rules->max_steps / 2) || !is_waiting || may_end_by_counting(state.still_since))
         cut_run();
-    if (has_stood_still_for(STILL_STEPS_FOR_LIVELOCK) && !(pace.look_outside && pace.look_outside(true)))
+    if (has_stood_still_for(STILL_STEPS_FOR_LIVELOCK) && !look_outside(true))
         end_in_livelock(
             "threads kept running under a fair schedule for 16 million steps, and nothing shared changed");
 }

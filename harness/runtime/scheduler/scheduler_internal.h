@@ -82,6 +82,8 @@ void run_review_watch(void);
 void end_set_up_at_choice(enum action action);
 
 // step.c
+// Returns whether that woke anybody.
+bool look_outside(bool may_block);
 // Takes the slow way through a step whose operation is set. It returns when the thread is chosen to run.
 void reschedule(struct thread *me);
 const struct thread *pick_next(struct thread *me);

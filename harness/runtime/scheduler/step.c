@@ -34,9 +34,17 @@ static bool wake_idle_sleeper(void) {
     return true;
 }
 
+bool look_outside(bool may_block) {
+    uint32_t options = run->options;
+    bool has_news = pace.look_outside && pace.look_outside(may_block);
+    // A signal may have picked its thread, and so have taken the number of the step that is under way.
+    own_standing.choices += run->options != options && !run->is_in_format_1;
+    return has_news;
+}
+
 COLD static void wait_until_somebody_can_run(void) {
     while (!set_from(runnable, 0)) {
-        if (pace.look_outside && pace.look_outside(true)) continue;
+        if (look_outside(true)) continue;
         int64_t deadline = next_deadline();
         if (deadline == NO_DEADLINE)
             end_stuck(END_DEADLOCK, "no thread can run");

@@ -101,7 +101,7 @@ static bool may_hurry_to(int64_t deadline) {
 
 void let_time_pass(void) {
     if (++state.yields % YIELDS_PER_JUMP) return;
-    if (pace.look_outside) pace.look_outside(false);
+    look_outside(false);
     int64_t deadline = next_deadline();
     if (deadline == NO_DEADLINE) return;
     if ((earliest_deadline(true) == NO_DEADLINE || may_skip_to(deadline)) && may_hurry_to(deadline))

@@ -48,25 +48,30 @@ static bool may_pass_over(const struct outcome *outcome) {
     return ending_is_finding(outcome->ending) && is_known_failure(outcome->signature);
 }
 
-// In halvings of the limit on steps: a default run that passes the first is taken for a stress test.
-enum { FIRST_CUT = 2, SHORTEST_CUT = 10 };
+// In halvings. The first is of the limit on steps: a default run that is longer is taken for a stress test.
+// The second is of that run's length.
+enum { FIRST_CUT = 2, SHORTEST_CUT = 8 };
 
-static bool is_short_run;
-static int64_t lead_of_long_runs; // in steps
+static bool is_long_run;
+static int64_t lead_of_short_runs; // in steps
 
 // Many short runs of a stress test try more beginnings than a few long ones, so they get half of the steps.
 static void choose_cut(uint64_t seed) {
-    uint32_t halvings =
-        SHORTEST_CUT - (uint32_t)__builtin_ctzll(scramble(seed) | 1U << (SHORTEST_CUT - FIRST_CUT));
-    if (is_short_run) run_cut_at(rules->max_steps >> halvings);
+    uint32_t halvings = SHORTEST_CUT - (uint32_t)__builtin_ctzll(scramble(seed) | 1U << SHORTEST_CUT);
+    if (UNLIKELY(channel->cut_length) && !is_long_run) run_cut_at(1 + (channel->cut_length >> halvings));
+}
+
+static void note_cut(void) {
+    if (!channel->may_cut_runs || !channel->causes.is_cut) return;
+    if (!channel->cut_length) channel->cut_length = channel->outcome.steps;
+    channel->lore.watches_lines = true;
 }
 
 static void weigh_cut(void) {
-    if (!channel->may_cut_runs) return;
-    if (channel->causes.is_cut) channel->has_cut_runs = channel->lore.watches_lines = true;
-    if (!channel->has_cut_runs) return;
-    lead_of_long_runs += is_short_run ? -(int64_t)channel->outcome.steps : (int64_t)channel->outcome.steps;
-    is_short_run = lead_of_long_runs > 0;
+    note_cut();
+    if (!channel->cut_length) return;
+    lead_of_short_runs += is_long_run ? -(int64_t)channel->outcome.steps : (int64_t)channel->outcome.steps;
+    is_long_run = lead_of_short_runs >= 2 * (int64_t)channel->cut_length;
 }
 
 static bool is_in_set_up;
@@ -93,7 +98,8 @@ static void steer_by_default(void) {
     static struct input empty;
     channel->input.size = channel->target.data.size = 0;
     if (channel->may_cut_runs)
-        run_cut_at(rules->max_steps >> (channel->has_cut_runs ? SHORTEST_CUT : FIRST_CUT));
+        run_cut_at(channel->cut_length ? 1 + (channel->cut_length >> SHORTEST_CUT)
+                                       : rules->max_steps >> FIRST_CUT);
     fit_input_to_start(&empty);
     follow_input(&empty);
     feedback_begin(NULL);
@@ -110,12 +116,13 @@ static enum verdict check_freshness(void) {
     bool can_go_on = make_run(carrier_run, prepare_default_run);
     const struct outcome *outcome = &channel->outcome;
     bool has_failed = outcome->ending != END_PASSED && !may_pass_over(outcome);
-    static bool was_cut_short;
-    if (was_cut_short != channel->has_cut_runs) has_first = false;
-    was_cut_short = channel->has_cut_runs;
-    // What it has printed is no sign of a leak.
-    if (has_failed && channel->causes.is_cut) has_first = false;
-    if (channel->causes.is_cut) weigh_cut();
+    static uint64_t compared_length;
+    // What a run that is cut has printed is no sign of a leak.
+    if (compared_length != channel->cut_length || (has_failed && channel->causes.is_cut)) has_first = false;
+    compared_length = channel->cut_length;
+    note_cut();
+    if (compared_length != channel->cut_length && !has_failed)
+        return can_go_on ? VERDICT_GO_ON : judge(false);
     if (!has_first && (has_failed || !can_go_on)) return judge(can_go_on);
     if (outcome->ending == END_WRONG_CARRIER) return finish(VERDICT_STOP);
     uint64_t digest = mix(mix(outcome->fingerprint, outcome->ending), coverage_digest());

@@ -211,14 +211,14 @@ static bool wait_outside(void) {
     }
 }
 
-static bool look_outside(bool may_block) {
+static bool look_for_news(bool may_block) {
     if (!may_block && has_relatives()) yield_to_relatives(own_stance());
     bool result = may_block ? wait_outside() : has_news();
     forget_polls();
     return result;
 }
 
-void keep_an_eye_outside(void) { look_outside_with(look_outside); }
+void keep_an_eye_outside(void) { look_outside_with(look_for_news); }
 
 int watch(struct watcher *watcher) {
     watcher->wait.may_end_from_outside = watcher->is_ready || reach_of_watcher(watcher) >= REACH_FAMILY;

@@ -46,8 +46,11 @@ void warn_parent(const char *reason) {
 }
 
 void check_on_children(void) {
-    if (warning && *warning && !is_forked_child())
-        end_run(END_UNSUPPORTED, "in a child process, which heddle does not schedule, %s", warning);
+    if (!warning || !*warning || is_forked_child()) return;
+    if (run->is_in_format_1)
+        end_run(END_UNSUPPORTED, "in a child process, which format 1 does not schedule, %s", warning);
+    end_run(END_UNSUPPORTED, "in a child process past the first %d, which heddle does not schedule, %s",
+            FOLLOWED_MEMBERS, warning);
 }
 
 static void end_child(void) {

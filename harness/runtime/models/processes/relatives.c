@@ -23,8 +23,7 @@ void note_launcher(bool is_one) {
 bool is_launcher_here(void) { return only_launches; }
 
 bool can_follow_child(void) {
-    enum { FOR_OTHER_THREADS = 16 };
-    return !runs_by_itself() && !run->is_in_format_1 && member_count() + FOR_OTHER_THREADS < MAX_MEMBERS;
+    return !runs_by_itself() && !run->is_in_format_1 && member_count() < FOLLOWED_MEMBERS;
 }
 
 bool is_descendant(const struct member *member, const struct member *ancestor) {

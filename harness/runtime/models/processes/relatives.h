@@ -13,6 +13,8 @@
 void note_launcher(bool is_one);
 bool is_launcher_here(void);
 
+// The rest of the room is for children that other threads are starting at that moment.
+enum { FOLLOWED_MEMBERS = MAX_MEMBERS - 20 };
 bool can_follow_child(void);
 // Adds a member for a child that is about to be started, or for what this process is about to become.
 uint32_t add_member(bool is_child);
