@@ -15,7 +15,7 @@ from support import BUILD, ROOT, HeddleTest
 PAGES = [path for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))] if path.exists()]
 BLOCK = re.compile(r"^```(\S*)(?: file=(\S+))?\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 OPTION = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
-COMMANDS = ["audit", "fuzz", "replay", "minimize", "merge"]
+COMMANDS = ["audit", "fuzz", "test", "replay", "minimize", "merge"]
 
 
 class Documentation(HeddleTest):

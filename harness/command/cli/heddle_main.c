@@ -19,7 +19,7 @@ static const struct command commands[] = {
      "Search the schedules of a program.\n"
      "It may be built with heddle-cc, or be any dynamically linked program as it is.",
      FOR_FUZZ, run_fuzz},
-    {"test", "[OPTIONS] -- PROGRAM [ARGS]\n       heddle test [OPTIONS] --ctest BUILD_DIR",
+    {"test", "[OPTIONS] --ctest BUILD_DIR | -- PROGRAM [ARGS]",
      "List the tests of a program or a CMake build, and search each by itself.\n"
      "It knows GoogleTest, Catch2, doctest, Check, Acutest and tinytest. The budget is per test.",
      FOR_TEST, run_test},

@@ -190,7 +190,7 @@ void check_progress(void) {
     }
     if (!state.trial_ends) hurry_long_waits();
     if ((pace.cut_at && run->steps >= pace.cut_at) || has_failed_long_ago() ||
-        (channel->asks_for_cut && !channel->cut_length))
+        (channel->asks_for_cut && (pace.cut_at || !channel->cut_length)))
         cut_run();
     if (run->steps < rules->max_steps) return;
     // A long loop that works on its own stack changes nothing either, but it does not keep waiting.
