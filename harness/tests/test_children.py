@@ -56,11 +56,12 @@ class Children(HeddleTest):
         wrapper = self.write("wrapper", '#!/bin/sh\nexec "$(dirname "$0")/runner" here "$1"\n')
         driver = self.write("driver", '#!/usr/bin/env bash\nset -e\n./runner here passes\n./runner here "$1"\n')
         tools = self.write("tools", "#!/bin/sh\nls | sort\n")
-        for script in [wrapper, driver, tools]:
+        logger = self.write("logger", '#!/bin/bash\nset -o pipefail\n./runner here "$1" | cat\n')
+        for script in [wrapper, driver, tools, logger]:
             script.chmod(0o755)
         self.assertEqual(self.expect(None, wrapper, "passes")["carrier"], "fibers")
         self.assertEqual(self.expect(None, driver, "passes")["blind_spots"], [])
-        for command in [[wrapper], [driver], ["env", "A=b", self.runner, "here"],
+        for command in [[wrapper], [driver], [logger], ["env", "A=b", self.runner, "here"],
                         ["timeout", 60, self.runner, "here"]]:
             with self.subTest(command):
                 self.expect("assertion", *command, "asserts")

@@ -5,6 +5,7 @@ import subprocess
 import time
 
 from support import CASES, HEDDLE, PATIENCE_SECONDS, ROOT, HeddleTest, kinds
+from test_frameworks import SUITES
 
 PROGRAMS = ROOT / "harness" / "tests" / "programs" / "world"
 ORIGINAL = "original\n"
@@ -165,6 +166,27 @@ class World(HeddleTest):
             self.call(*container, HEDDLE, "audit", "--seed", 1, "--time", 200, CASES / case, status=1)
             self.assertEqual((kinds(self.report()), self.report()["carrier"]), ([kind], "fibers"))
             self.call(*container, *self.report()["findings"][0]["replay"], status=1)
+
+    def test_what_is_passed_over_stays_so_where_addresses_are_random(self):
+        container = self.restricted("container")
+        program = self.compile(SUITES / "with_cmocka.c", "-lcmocka", sanitize="none")
+        self.call(*container, HEDDLE, "fuzz", "--keep-going", "--runs", 3000, "--seed", 1, "--", program,
+                  status=1)
+        self.assertEqual(len(self.report()["findings"]), 3)
+        self.assertLess(self.report()["coverage"]["searches"], 30)
+        source = self.write("settles.c", f"""
+            #include "{SUITES}/sums.h"
+            #include <assert.h>
+            #include <unistd.h>
+            int main(void) {{
+                pthread_create(&(pthread_t){{0}}, NULL, add_to_sum, &(int){{1}});
+                sleep(1);
+                pthread_mutex_lock(&sum_lock);
+                assert(sum == 1);
+            }}
+        """)
+        self.call(*container, HEDDLE, "audit", "--runs", 3000, "--seed", 1, source)
+        self.assertEqual(len(self.report()["guards"]), 1)
 
     def test_where_page_faults_cannot_be_counted(self):
         self.call(*self.restricted("no-faults"), HEDDLE, "audit", "--runs", 300, "--sanitize", "none",

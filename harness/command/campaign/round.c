@@ -19,7 +19,7 @@ enum { OVERLONG_FACTOR = 10 }; // times the length of an average run
 // One test of many need not use its budget up, once it has had a tenth.
 static bool may_stop_early(const struct campaign *campaign, double seconds) {
     return campaign->session->options->command->bit == FOR_TEST && campaign->engine != ENGINE_EXHAUSTIVE &&
-           seconds >= campaign->seconds / 10;
+           !campaign->session->program.is_fuzz_target && seconds >= campaign->seconds / 10;
 }
 
 static void configure(struct campaign *campaign, struct channel *channel, uint32_t index, uint32_t jobs) {

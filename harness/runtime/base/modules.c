@@ -3,6 +3,8 @@
 
 #include "base/system.h"
 
+#include <sys/personality.h>
+
 static struct program_image image;
 const struct program_image *const program_image = &image;
 
@@ -90,7 +92,11 @@ static int survey_module(struct dl_phdr_info *module, size_t size, void *unused)
     return 0;
 }
 
+uintptr_t lasting_bits = UINTPTR_MAX;
+
 void survey_modules(void) {
+    long personality = system_call(SYS_personality, UINT32_MAX);
+    if (personality < 0 || !(personality & ADDR_NO_RANDOMIZE)) lasting_bits = PAGE_BYTES - 1;
     image.runtime_code = (struct range){(uintptr_t)heddle_text_begin, (uintptr_t)heddle_text_end};
     LIBC(dl_iterate_phdr)(survey_module, NULL);
     exclude_from_regions((struct range){(uintptr_t)heddle_data_begin, (uintptr_t)heddle_data_end});

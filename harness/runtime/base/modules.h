@@ -27,6 +27,11 @@ struct program_image {
 
 extern const struct program_image *const program_image;
 
+// What names a place in the code in every process. Where addresses are random, as in a container, only its
+// place within a page stays the same.
+extern uintptr_t lasting_bits;
+HOT uintptr_t lasting(uintptr_t code) { return code & lasting_bits; }
+
 // Whether this is heddle's code or the sanitizer's. It works before the C library is ready.
 bool is_runtime_code(uintptr_t code);
 

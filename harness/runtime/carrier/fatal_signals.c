@@ -1,6 +1,7 @@
 // Turns a fatal signal into the outcome of the run.
 #include "carrier/fatal_signals.h"
 
+#include "base/modules.h"
 #include "base/system.h"
 #include "carrier/carrier_internal.h"
 #include "carrier/cycle_counter.h"
@@ -67,7 +68,8 @@ void on_fault(int signal, siginfo_t *information, void *context) {
         format_into(message, sizeof message, "SIG%s (%s)", LIBC(sigabbrev_np)(signal),
                     LIBC(sigdescr_np)(signal));
     uintptr_t code = interrupted_code(context);
-    set_outcome(signal == SIGABRT ? END_ASSERTION : END_CRASH, overflows ? self->routine : code, message);
+    set_outcome(signal == SIGABRT ? END_ASSERTION : END_CRASH, lasting(overflows ? self->routine : code),
+                message);
     channel->outcome.code = signal;
     if (run->is_tracing) {
         // After a call through a null pointer, only the return address says where it was.

@@ -34,7 +34,7 @@ static void trace_access(struct event access) {
 
 void report_race(struct racing_access later, struct racing_access earlier, bool is_after_free) {
     if (!races_are_reported || run->is_doomed || run->is_probing || is_excused(later.event.object)) return;
-    uint64_t detail = scramble(later.code) + scramble(earlier.code);
+    uint64_t detail = scramble(lasting(later.code)) + scramble(lasting(earlier.code));
     // All calls of memcpy or free have one innermost frame.
     if (!later.code || is_runtime_code(later.code) || is_runtime_code(earlier.code))
         detail += stack_signature();

@@ -4,8 +4,6 @@
 #include "base/turns.h"
 #include "scheduler/scheduler_internal.h"
 
-#include <sys/personality.h>
-
 void causes_begin(void) {
     struct causes *causes = &channel->causes;
     memset(causes, 0, offsetof(struct causes, open_lines));
@@ -57,19 +55,12 @@ static void close_line(struct printed_line *line) {
         if (lore->complaints[index].key == key) complain(lore->complaints[index]);
 }
 
-// One function may print the complaints of many checks, so its callers count too. Where addresses are random,
-// only the end of one is the same in every process.
-static uint64_t lasting_place(uintptr_t code) {
-    static long personality = -1;
-    if (personality < 0) personality = system_call(SYS_personality, UINT32_MAX);
-    return personality & ADDR_NO_RANDOMIZE ? place_of(code) : code % PAGE_BYTES;
-}
-
 void note_output(unsigned stream, const char *text, size_t size, uintptr_t code) {
     if (run->is_probing) return;
     struct printed_line *line = &channel->causes.open_lines[stream];
     for (const char *end = text + size; text < end; text++) {
-        if (!line->size) line->key = lasting_place(code);
+        // One function may print the complaints of many checks, so its callers count too.
+        if (!line->size) line->key = place_of(code);
         if (*text == '\n')
             close_line(line);
         else if (line->size < LINE_SIZE)

@@ -123,7 +123,7 @@ INLINED const struct thread *swap_self(const struct thread *thread) {
 INLINED void enter_context(uintptr_t site) {
     struct thread *me = self;
     uint32_t outer = me->contexts[me->depth++ % CONTEXT_DEPTH];
-    me->contexts[me->depth % CONTEXT_DEPTH] = (uint32_t)(mix(outer, site) >> 32);
+    me->contexts[me->depth % CONTEXT_DEPTH] = (uint32_t)(mix(outer, lasting(site)) >> 32);
 }
 
 INLINED void leave_context(void) { self->depth--; }

@@ -2,6 +2,7 @@
 #ifndef HEDDLE_SCHEDULER_SCHEDULER_H
 #define HEDDLE_SCHEDULER_SCHEDULER_H
 
+#include "base/modules.h"
 #include "scheduler/blind_spots.h"
 #include "scheduler/ending.h"
 #include "scheduler/libraries.h"
@@ -48,7 +49,7 @@ void enter_context(uintptr_t site);
 void leave_context(void);
 
 HOT uintptr_t place_of(uintptr_t code) {
-    return code ^ (uintptr_t)self->contexts[self->depth % CONTEXT_DEPTH] << 16;
+    return lasting(code) ^ (uintptr_t)self->contexts[self->depth % CONTEXT_DEPTH] << 16;
 }
 
 #define HERE place_of(CALLER)

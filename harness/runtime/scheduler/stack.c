@@ -65,7 +65,7 @@ uint64_t stack_signature(void) {
     uint64_t signature = 0;
     for (size_t index = 0; index < count && used < 3; index++) {
         if (range_holds(program_image->c_library_code, frames[index])) continue;
-        signature = mix(signature, frames[index]);
+        signature = mix(signature, lasting(frames[index]));
         used++;
     }
     return signature;

@@ -87,7 +87,10 @@ struct strategy {
 
 extern const struct strategy default_strategy;
 
-HOT uint16_t racy_hash_of(uintptr_t code) { return (uint16_t)(mix(0, code - program_image->bias) >> 48); }
+HOT uint16_t racy_hash_of(uintptr_t code) {
+    uintptr_t offset = code - program_image->bias;
+    return (uint16_t)(mix(0, range_holds(program_image->addresses, code) ? offset : lasting(offset)) >> 48);
+}
 
 // The strategy takes over, at the start of a run or in the middle, and is asked at the next choice.
 void use_strategy(const struct strategy *strategy);

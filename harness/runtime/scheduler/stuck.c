@@ -22,7 +22,8 @@ static uint64_t stuck_signature(enum ending ending, uint64_t since) {
     for (const struct thread *thread = threads; thread < threads + run->slot_count; thread++) {
         if (!is_shown(thread, ending, since)) continue;
         // A spinning thread is stopped anywhere in its loop.
-        uintptr_t place = (ending == END_LIVELOCK ? thread->routine : thread->place + thread->operation) | 1;
+        uintptr_t place =
+            (ending == END_LIVELOCK ? lasting(thread->routine) : thread->place + thread->operation) | 1;
         void **seen = map_place(&places, place);
         if (!*seen) signature += scramble(place);
         *seen = &places;

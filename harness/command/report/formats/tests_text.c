@@ -50,10 +50,10 @@ void print_tests(struct console *console, const struct report *report) {
         console->padding = 2;
         console_cell(console, STYLE_PLAIN, names[test_index], width);
         console_cell(console, style, text_field(test, "result"), RESULT_WIDTH);
-        console_put(console, STYLE_FAINT, "%*s %-4s", RUNS_WIDTH,
+        console_put(console, STYLE_FAINT, "%*s %s", RUNS_WIDTH,
                     grouped(&console->pool, count_field(test, "runs")),
                     count_field(test, "runs") == 1 ? "run" : "runs");
-        console->padding = 2;
+        console->padding = count_field(test, "runs") == 1 ? 3 : 2;
         console_put(console, STYLE_PLAIN, "%s", remark_on(&console->pool, report, test));
         console_end_line(console);
     }

@@ -192,6 +192,7 @@ static bool wait_outside(void) {
         // What a child did just before it ended is seen by the looks that follow.
         struct prospect prospect = survey(has_deadline);
         if (has_news() || (has_relatives() && wait_for_relatives(deadline))) return true;
+        if (has_relatives() && is_beyond_help()) return false;
         if (has_relatives() && prospect.reach < REACH_OUTSIDE) prospect = survey(has_deadline);
         if (prospect.reach == REACH_INSIDE || (prospect.reach <= REACH_FAMILY && waited >= LOOPBACK_DELAY))
             return false;

@@ -37,6 +37,9 @@ void note_status_heard(pid_t child);
 bool let_relatives_run(struct stance stance, bool has_worked);
 // Threads can run, but the relatives get a turn first.
 void yield_to_relatives(struct stance stance);
+// After let_relatives_run: whether this is a child whose threads wait for nothing that another process could
+// do.
+bool is_beyond_help(void);
 // Whether another member has outsiders or is one, and how far the waits of the others reach.
 bool have_relatives_outsiders(void);
 unsigned reach_of_relatives(void);

@@ -106,6 +106,11 @@ void yield_to_relatives(struct stance stance) {
     pass_turn_to(next_to_look());
 }
 
+bool is_beyond_help(void) {
+    const struct member *me = member_at(own_member);
+    return !is_root() && is_hopeless(me) && !me->stance.has_handlers;
+}
+
 bool have_relatives_outsiders(void) {
     bool has_any = false;
     FOR_EACH_MEMBER (member) {

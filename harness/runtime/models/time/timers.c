@@ -86,7 +86,7 @@ static void *keep_timers(void *unused) {
     for (expire_timers(); timers; expire_timers())
         sleep_on(&(struct wait){.operation = OP_SLEEP,
                                 .object = &timers,
-                                .place = (uintptr_t)keep_timers,
+                                .place = lasting((uintptr_t)keep_timers),
                                 .deadline = due_at(earliest_timer())});
     keeper = NULL;
     return unused;
