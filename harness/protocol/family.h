@@ -46,6 +46,9 @@ struct member {
     uint32_t touched_among; // the count of members when it last used shared memory
     uint64_t looked_at;     // the family's `activity` when it last found nothing to do
     int64_t idle_since;
+    // Where the last program that is no launcher started it or its ancestor.
+    uint8_t origin_image;
+    uint64_t origin[8];
     struct stance stance;
 };
 

@@ -153,7 +153,7 @@ static struct stance own_stance(void) {
     return stance;
 }
 
-static void forget_polls(void) { state.has_polled = state.has_polled_child = false; }
+void forget_polls(void) { state.has_polled = state.has_polled_child = false; }
 
 // Only the threads of each process are tried in every order, and not the moments at which one hears from
 // another.

@@ -35,6 +35,8 @@ void hand_copy_to_watchers(int descriptor);
 void keep_an_eye_outside(void);
 // The other processes of the run get a turn, although this one could go on.
 void give_way_to_relatives(void);
+// So far this process has polled for nothing that another could do.
+void forget_polls(void);
 // The C library is about to use the stream's descriptor. It would wait in the kernel, and no relative could
 // run.
 void await_stream(int descriptor, bool sends, uintptr_t place);

@@ -19,7 +19,10 @@ static size_t child_count, capacity;
 
 void note_outsider(void) {
     channel->family.has_had_outsiders = true;
-    note_blind_spot(BLIND_CHILD, "");
+    if (is_launcher_here())
+        note_blind_spot_at_origin(BLIND_CHILD);
+    else
+        note_blind_spot(BLIND_CHILD, "");
     if (has_shared_memory()) note_blind_spot(BLIND_SHARED_MEMORY, "");
 }
 

@@ -65,6 +65,7 @@ static void become_child(void (*at_end)(void)) {
     carrier_adopt_child(at_end);
     keep_an_eye_outside();
     forget_children();
+    forget_polls();
     forget_timers();
     discard_signals(UINT64_MAX);
     forget_real_signals();

@@ -65,6 +65,12 @@ uint32_t add_member(bool is_child) {
                                          .starter = is_child ? (uint16_t)own_member : me->starter,
                                          .state = MEMBER_STARTING,
                                          .image = me->image};
+    if (only_launches) {
+        member_at(number)->origin_image = me->origin_image;
+        memcpy(member_at(number)->origin, me->origin, sizeof me->origin);
+    } else {
+        note_origin(member_at(number));
+    }
     channel->family.count++;
     channel->family.activity++;
     return number;
