@@ -28,6 +28,7 @@ struct delays {
         uint32_t thread, times;
         bool is_long;
         bool is_hurried;   // not by a choice, but because the others stayed busy
+        uint16_t parent;   // 1 + the member whose wait it was, if that had a child alive, and else 0
         uint32_t stack;    // in the trace
         uint8_t operation; // OP_SLEEP if only its deadline could end it, and OP_SPIN for a spin
     } waits[MAX_DELAYS];

@@ -25,8 +25,8 @@ class Children(HeddleTest):
     def test_each_way_of_starting_a_test(self):
         for way in ["fork", "fork-exec", "exec", "spawn", "system", "popen", "poll"]:
             with self.subTest(way):
-                self.assertEqual([spot for spot in self.expect(None, self.runner, way, "passes")["blind_spots"]
-                                  if spot["kind"] != "shared-files"], [])
+                spots = self.expect(None, self.runner, way, "passes")["blind_spots"]
+                self.assertEqual([spot for spot in spots if spot["kind"] != "shared-files"], [])
                 [finding] = self.expect("assertion", self.runner, way, "asserts")["findings"]
                 self.assertEqual(finding["functions"], "run_test")
                 self.assertRegex(Path(finding["schedule"]).read_text(), r"\nP\d T\d")
@@ -54,7 +54,7 @@ class Children(HeddleTest):
 
     def test_scripts(self):
         wrapper = self.write("wrapper", '#!/bin/sh\nexec "$(dirname "$0")/runner" here "$1"\n')
-        driver = self.write("driver", '#!/usr/bin/env bash\nset -e\n./runner here passes\n./runner here "$1"\n')
+        driver = self.write("driver", '#!/usr/bin/env bash\n./runner here passes && ./runner here "$1"\n')
         tools = self.write("tools", "#!/bin/sh\nls | sort\n")
         logger = self.write("logger", '#!/bin/bash\nset -o pipefail\n./runner here "$1" | cat\n')
         for script in [wrapper, driver, tools, logger]:

@@ -51,7 +51,8 @@ class FuzzTargets(HeddleTest):
                 self.heddle("fuzz", "--runs", 300_000, "--seed", 1, *options, "--", program, status=1)
                 finding = self.finding(b"SPLTEND!")
         self.heddle("replay", "heddle-out/crashes", "--", program, status=1)
-        self.assertIn("1 finding", self.heddle("replay", "heddle-out/findings", "--", program, status=1).stdout)
+        replay = self.heddle("replay", "heddle-out/findings", "--", program, status=1)
+        self.assertIn("1 finding", replay.stdout)
         # Without its schedule the data passes, as it may under the ordinary fuzzer.
         data = Path(finding["schedule"]).with_suffix(".data")
         self.call(program, data)

@@ -88,11 +88,22 @@ static bool is_watchdog(struct inquiry *inquiry, const struct delay *delay, cons
     return needs_two_looks;
 }
 
+// The experiments make threads stand still, and cannot do that to a child process.
+static bool is_guard_of_child(const struct channel *failure, const struct delay *delay) {
+    const struct causes *causes = &failure->causes;
+    uint32_t member =
+        causes->blamed ? causes->list[(causes->blamed - 1) % MAX_CAUSES].member : causes->member;
+    return failure->delays.has_given_up && delay->is_long && !delay->is_hurried &&
+           delay->parent == member + 1;
+}
+
 static struct timing_verdict judge_delay(struct inquiry *inquiry, uint32_t index) {
     const struct channel *failure = inquiry->failure;
     const struct delay *delay = &failure->delays.waits[index];
     bool has_given_up = failure->delays.has_given_up;
     if (!has_given_up && (delay->operation != OP_SLEEP || !delay->is_long)) return incidental;
+    if (is_guard_of_child(failure, delay))
+        return (struct timing_verdict){TIMING_IS_GUARDED, index, failure->outcome.signature};
     if (delay->is_hurried) {
         struct result patient = try_out(inquiry, EXPERIMENT_PATIENCE, *delay);
         if (!patient.has_had_time && failure->delays.may_be_watchdog)

@@ -33,6 +33,20 @@ void join_family(uint32_t ticket) {
     await_turn();
 }
 
+bool is_descendant(const struct member *member, const struct member *ancestor) {
+    for (uint32_t depth = 0; depth < MAX_MEMBERS && member->pid != member_at(0)->pid; depth++) {
+        member = member_at(member->starter);
+        if (member->pid == ancestor->pid) return true;
+    }
+    return false;
+}
+
+bool has_live_descendants(void) {
+    FOR_EACH_MEMBER (member)
+        if (takes_turns(member) && is_descendant(member, member_at(own_member))) return true;
+    return false;
+}
+
 void offer_turn(uint32_t number) {
     channel->family.turn = own_run_count | OFFERED | number;
     futex_wake(&channel->family.turn, true);

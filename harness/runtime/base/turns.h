@@ -21,6 +21,9 @@ HOT bool takes_turns(const struct member *member) {
 #define FOR_EACH_MEMBER(each)                                                                                \
     for (struct member * (each) = member_at(0); (each) < member_at(0) + member_count(); (each)++)
 
+bool is_descendant(const struct member *member, const struct member *ancestor);
+bool has_live_descendants(void);
+
 // Makes this process member 0, with the turn.
 void found_family(void);
 // What MEMBER_VARIABLE is to hold for this member.

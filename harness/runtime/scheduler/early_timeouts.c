@@ -1,5 +1,6 @@
 // Deadlines that pass while other threads could run. The run lists them, so that heddle can tell afterwards
 // whether its failure is only the program's answer to the delay.
+#include "base/turns.h"
 #include "scheduler/scheduler_internal.h"
 
 enum { MAX_EARLY_TIMEOUTS = 16 };
@@ -45,6 +46,7 @@ void note_delay(const struct thread *thread, enum operation operation, uintptr_t
             .place = place, .thread = thread->id, .stack = stack, .operation = (uint8_t)operation};
         delays->count = count + 1;
     }
+    if (has_live_descendants()) delays->waits[index].parent = (uint16_t)(own_member + 1);
     delays->waits[index].times++;
     delays->waits[index].lost += lost;
     delays->waits[index].is_long |= operation != OP_SPIN && thread->is_patient;

@@ -26,20 +26,6 @@ bool can_follow_child(void) {
     return !runs_by_itself() && !run->is_in_format_1 && member_count() < FOLLOWED_MEMBERS;
 }
 
-bool is_descendant(const struct member *member, const struct member *ancestor) {
-    for (uint32_t depth = 0; depth < MAX_MEMBERS && member->pid != member_at(0)->pid; depth++) {
-        member = member_at(member->starter);
-        if (member->pid == ancestor->pid) return true;
-    }
-    return false;
-}
-
-bool has_live_descendants(void) {
-    FOR_EACH_MEMBER (member)
-        if (takes_turns(member) && is_descendant(member, member_at(own_member))) return true;
-    return false;
-}
-
 void note_status_heard(pid_t child) {
     FOR_EACH_MEMBER (member) member->is_heard |= member->pid == child;
 }

@@ -26,8 +26,6 @@ void step_aside(enum member_state state);
 // For the carrier.
 _Noreturn void end_member(void);
 
-bool is_descendant(const struct member *member, const struct member *ancestor);
-bool has_live_descendants(void);
 void note_status_heard(pid_t child);
 
 // whose_turn.c

@@ -6,11 +6,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <assert.h>
-#include <signal.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
 static volatile sig_atomic_t recorded, is_reaped;
 
 static void reap(int signal) {

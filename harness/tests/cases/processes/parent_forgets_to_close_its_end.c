@@ -4,9 +4,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <sys/wait.h>
-#include <unistd.h>
-
 int main(void) {
     int ends[2];
     char byte = 0;

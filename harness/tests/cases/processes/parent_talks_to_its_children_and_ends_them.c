@@ -6,11 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include <assert.h>
-#include <signal.h>
 #include <sys/wait.h>
-#include <time.h>
-#include <unistd.h>
 
 static void leave(int signal) { _exit(signal); }
 

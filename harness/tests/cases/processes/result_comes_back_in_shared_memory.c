@@ -6,11 +6,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <assert.h>
-#include <sys/mman.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
 int main(void) {
     int *result = mmap(NULL, sizeof *result, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     for (int round = 0; round < 3; round++) {
