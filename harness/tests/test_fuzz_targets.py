@@ -81,6 +81,14 @@ class FuzzTargets(HeddleTest):
         [crash] = self.folder.glob("crash-*")
         self.assertIn("handled == 2", self.heddle("replay", crash, "--", program, status=1).stdout)
 
+    def test_a_run_ends_before_the_exit_handlers(self):
+        source = self.write("target.c", """
+            #include <stdint.h>
+            #include <stdlib.h>
+            int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) { return atexit(abort); }
+        """)
+        self.heddle("audit", source, "--runs", "100", status=0)
+
     def test_a_read_past_the_data_is_seen(self):
         source = self.write("target.c", TARGET % "data[size]")
         self.heddle("audit", "--sanitize", "address", "--runs", 10_000, "--seed", 1, source, status=1)

@@ -103,7 +103,7 @@ static void save_and_show(struct session *session, const struct runner *runner,
                           void (*show)(struct session *, struct explanation *)) {
     SCOPED_TEXT name = format_text("%s%s-%s", is_timing_assumption(explanation) ? "timing-" : "",
                                    explanation_kind(explanation), explanation_id(explanation));
-    if (session->test) set_text(explanation->finding, "test", session->test);
+    if (session->test) explanation_set_test(explanation, session->test);
     size_t output_size = 0;
     SCOPED_TEXT output = output_of(runner->worker, &output_size);
     SCOPED_TEXT text = schedule_text(runner, explanation);

@@ -210,6 +210,17 @@ void explanation_set_facts(struct explanation *explanation, const struct finding
     pool_free(&pool);
 }
 
+void explanation_set_test(struct explanation *explanation, const char *name) {
+    json_t *finding = explanation->finding;
+    struct pool pool = {0};
+    if (!json_object_get(finding, "test"))
+        set_text(finding, "headline",
+                 pool_format(&pool, "%s (in the test %s)", explanation_headline(explanation),
+                             printable(&pool, name)));
+    set_text(finding, "test", name);
+    pool_free(&pool);
+}
+
 void explanation_mark_timing(struct explanation *explanation, size_t delay) {
     struct pool pool = {0};
     json_t *finding = explanation->finding, *wait = json_array_get(explanation->delay_places, delay);

@@ -35,6 +35,8 @@ void explanation_set_facts(struct explanation *explanation, const struct finding
 // The failure is only the program's answer to this delay of its run.
 void explanation_mark_timing(struct explanation *explanation, size_t delay);
 bool is_timing_assumption(const struct explanation *explanation);
+// Under `heddle test`, which knows the test also where the run does not show it.
+void explanation_set_test(struct explanation *explanation, const char *name);
 void explanation_free(struct explanation *explanation);
 const char *explanation_kind(const struct explanation *explanation);     // "lost-wakeup", or "inconclusive"
 const char *explanation_headline(const struct explanation *explanation); // one line

@@ -6,6 +6,7 @@
 #include "models/descriptors/outside.h"
 #include "models/descriptors/streams.h"
 #include "models/model.h"
+#include "models/processes/children.h"
 #include "models/threads/cancel.h"
 
 #include <stdio_ext.h>
@@ -17,7 +18,9 @@ struct stream_lock {
 RUN_STATE static struct map locks; // by stream
 
 static struct stream_lock *lock_of(FILE *stream) {
-    return map_obtain(&locks, (uintptr_t)stream, sizeof(struct stream_lock));
+    struct stream_lock *lock = map_obtain(&locks, (uintptr_t)stream, sizeof *lock);
+    if (lock->depth && is_left_in_parent(lock->holder)) lock->depth = 0; // glibc frees them in a child
+    return lock;
 }
 
 static bool admits(const struct stream_lock *lock) { return !lock->depth || lock->holder == self->id; }

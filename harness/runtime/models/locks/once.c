@@ -2,6 +2,7 @@
 #include "models/locks/once.h"
 
 #include "models/model.h"
+#include "models/processes/children.h"
 
 #include <pthread.h>
 
@@ -13,6 +14,8 @@ static void finish(int *const *state) {
 }
 
 void run_once(int *state, void (*routine)(void), uintptr_t code) {
+    // In a child, glibc starts again what another thread of the parent was in the middle of.
+    if (*state < 0 && is_left_in_parent((uint32_t)(-*state - 1))) *state = 0;
     while (*state != ONCE_DONE) {
         step_at_gate((struct gate){OP_ONCE, state, state, place_of(code), NO_DEADLINE, *state >= 0,
                                    (uint32_t)(-*state - 1)});

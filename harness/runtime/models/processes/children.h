@@ -34,6 +34,8 @@ void share_named_semaphores(void);
 // fork.c
 // Whether this process is a fork that is an outsider.
 bool is_forked_child(void);
+// Whether the thread with this id stayed behind in the parent when this process was forked.
+bool is_left_in_parent(uint32_t id);
 // In a forked child: makes the run of its parent inconclusive. `reason` is a clause.
 void warn_parent(const char *reason);
 // Ends the run if a child has done so.

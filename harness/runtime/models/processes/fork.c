@@ -26,6 +26,7 @@ static void (*handlers[MAX_HANDLERS][3])(void);
 RUN_STATE static size_t handler_count;
 
 static bool is_child;
+static uint32_t threads_at_fork, forker;
 static char *warning; // shared with the children, under heddle
 
 INTERCEPT(int, __register_atfork, void (*before)(void), void (*in_parent)(void), void (*in_child)(void),
@@ -40,6 +41,8 @@ INTERCEPT(int, __register_atfork, void (*before)(void), void (*in_parent)(void),
 }
 
 bool is_forked_child(void) { return is_child; }
+
+bool is_left_in_parent(uint32_t id) { return id < threads_at_fork && id != forker; }
 
 void warn_parent(const char *reason) {
     if (is_forked_child() && warning && !*warning) format_into(warning, MESSAGE_SIZE, "%s", reason);
@@ -62,6 +65,8 @@ static void end_child(void) {
 }
 
 static void become_child(void (*at_end)(void)) {
+    threads_at_fork = run->thread_count;
+    forker = self->id;
     carrier_adopt_child(at_end);
     keep_an_eye_outside();
     forget_children();

@@ -101,6 +101,30 @@ static void begin_as_relative(void) {
     inherit_real_signals();
 }
 
+static int expected_status(void) { return is_root() ? rules->expect_exit : 0; }
+
+static _Noreturn void end_process(int status, uintptr_t code) {
+    end_set_up();
+    step(OP_EXIT, NULL, code);
+    retire_sockets();
+    if (UNLIKELY(children_started() || own_member)) leave_children();
+    status &= 0xff;
+    channel->outcome.code = status;
+    if (UNLIKELY(status != expected_status())) {
+        end_run(END_EXIT_STATUS, "the program ended with status %d, not %d", status, expected_status());
+    }
+    if (!run->is_doomed) set_outcome(END_PASSED, 0, "");
+    if (!run->is_doomed) learn_ending();
+    leave_run();
+}
+
+// A search throws the output away, but not what the program writes to files of its own.
+static void flush_streams(void) {
+    if (has_streams_beside_the_standard_ones() || channel->settings.mode != MODE_SEARCH ||
+        carrier_is_disposable() || has_replaced_descriptors())
+        LIBC(fflush)(NULL);
+}
+
 void process_main(void) {
     if (UNLIKELY(runs_by_itself())) keep_an_eye_outside();
     threads_begin();
@@ -111,10 +135,14 @@ void process_main(void) {
     for (constructor *const *next = constructors; !program.construct && next < constructors_end; next++)
         (*next)(program.argument_count, arguments, environ);
     int status = 0;
-    if (UNLIKELY(is_fuzz_target()))
+    if (UNLIKELY(is_fuzz_target())) {
+        // A fuzzer goes on to the next input, so a target need not survive its exit handlers.
         status = run_fuzz_target(program.argument_count, arguments);
-    else
+        flush_streams();
+        if (!runs_by_itself()) end_process(status, (uintptr_t)program.main);
+    } else {
         CALL_PROGRAM(program.main, status = program.main(program.argument_count, arguments, environ));
+    }
     process_exit(status, (uintptr_t)program.main);
 }
 
@@ -152,30 +180,6 @@ static void run_handlers(struct handler **list, const void *module, int status) 
             CALL_PROGRAM(handler->function, ((void (*)(void *))handler->function)(handler->argument));
         link = list;
     }
-}
-
-static int expected_status(void) { return is_root() ? rules->expect_exit : 0; }
-
-static _Noreturn void end_process(int status, uintptr_t code) {
-    end_set_up();
-    step(OP_EXIT, NULL, code);
-    retire_sockets();
-    if (UNLIKELY(children_started() || own_member)) leave_children();
-    status &= 0xff;
-    channel->outcome.code = status;
-    if (UNLIKELY(status != expected_status())) {
-        end_run(END_EXIT_STATUS, "the program ended with status %d, not %d", status, expected_status());
-    }
-    if (!run->is_doomed) set_outcome(END_PASSED, 0, "");
-    if (!run->is_doomed) learn_ending();
-    leave_run();
-}
-
-// A search throws the output away, but not what the program writes to files of its own.
-static void flush_streams(void) {
-    if (has_streams_beside_the_standard_ones() || channel->settings.mode != MODE_SEARCH ||
-        carrier_is_disposable() || has_replaced_descriptors())
-        LIBC(fflush)(NULL);
 }
 
 void process_exit(int status, uintptr_t code) {
