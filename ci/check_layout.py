@@ -35,7 +35,7 @@ INCLUDE_ROOTS = [RUNTIME, COMMAND, "harness/", "fuzz/"]
 # All that a model may see of the scheduler.
 MODELS_INTERFACE = {"scheduler.h", "run.h", "ending.h", "order.h", "tracing.h", "blind_spots.h",
                     "libraries.h"}
-SOURCE = re.compile(r"\.(c|h|cpp|S)$")
+SOURCE = re.compile(r"\.(c|h|cpp|hpp|S)$")
 COMMENT = re.compile(r'//|/\*|# |"""|<!--')
 
 

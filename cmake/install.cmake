@@ -6,7 +6,7 @@ set(generated "${PROJECT_BINARY_DIR}/package")
 
 install(TARGETS heddle_sync heddle_sync_static EXPORT heddle-targets
         LIBRARY DESTINATION lib ARCHIVE DESTINATION lib INCLUDES DESTINATION include)
-install(DIRECTORY primitives/include/ harness/include/ DESTINATION include FILES_MATCHING PATTERN "*.h")
+install(DIRECTORY primitives/include/ harness/include/ DESTINATION include FILES_MATCHING PATTERN "*.h" PATTERN "*.hpp")
 
 install(EXPORT heddle-targets NAMESPACE heddle:: DESTINATION ${package_folder})
 write_basic_package_version_file("${generated}/heddle-config-version.cmake" COMPATIBILITY SameMajorVersion)

@@ -13,7 +13,7 @@ endif()
 
 find_package(Threads REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS src/*.c)
-file(GLOB headers CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}/include" include/heddle/*.h)
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}/include" include/*.h include/*.hpp)
 foreach(header ${headers})
   configure_file("include/${header}" "${HEDDLE_INCLUDE_DIR}/${header}" COPYONLY)
 endforeach()

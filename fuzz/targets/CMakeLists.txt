@@ -2,36 +2,33 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 file(GLOB support CONFIGURE_DEPENDS support/*.c)
 file(GLOB headers CONFIGURE_DEPENDS support/*.h "${PROJECT_SOURCE_DIR}/primitives/include/heddle/*.h")
-set(counted "${CMAKE_CURRENT_BINARY_DIR}/library/counted.a")
 
 function(heddle_add_fuzz_targets variant sanitizer)
-  cmake_parse_arguments(PARSE_ARGV 2 given "" "" "FLAGS;LINK;DEPENDS")
   set(folder "${CMAKE_CURRENT_BINARY_DIR}/${variant}")
   file(MAKE_DIRECTORY "${folder}")
   set(archive "${folder}/support-${variant}.a")
-  heddle_add_instrumented_archive("${archive}" ${sanitizer} SOURCES ${support} FLAGS ${given_FLAGS} DEPENDS ${headers})
+  heddle_add_instrumented_archive("${archive}" ${sanitizer} SOURCES ${support} DEPENDS ${headers})
+  set(library "${CMAKE_CURRENT_BINARY_DIR}/library/open-${variant}.a")
   set(programs)
   foreach(source IN LISTS sources)
     cmake_path(GET source STEM name)
     add_custom_command(
       OUTPUT "${folder}/${name}"
       COMMAND ${CMAKE_COMMAND} -E env HEDDLE_SANITIZE=${sanitizer} $<TARGET_FILE:heddle_cc> --heddle-fuzzer -O1
-              ${HEDDLE_WARNINGS} ${given_FLAGS} "${source}" "${archive}" ${given_LINK} -o "${folder}/${name}"
-      DEPENDS "${source}" "${archive}" ${headers} ${given_DEPENDS} "${HEDDLE_PARTS_DIR}/libheddle-${sanitizer}.a"
+              ${HEDDLE_WARNINGS} "${source}" "${archive}" "${library}" ${ARGN} -o "${folder}/${name}"
+      DEPENDS "${source}" "${archive}" ${headers} "${library}"
               "${HEDDLE_PARTS_DIR}/runtime-${sanitizer}.o" "${HEDDLE_PARTS_DIR}/fuzzer-main.o"
       VERBATIM)
     list(APPEND programs "${folder}/${name}")
   endforeach()
   add_custom_target(heddle_fuzz_targets_${variant} DEPENDS ${programs})
-  add_dependencies(heddle_fuzz_targets_${variant} heddle_toolchain)
+  add_dependencies(heddle_fuzz_targets_${variant} heddle_toolchain heddle_sync_open_${variant})
 endfunction()
 
 heddle_add_fuzz_targets(thread thread)
 heddle_add_fuzz_targets(address address)
 heddle_add_fuzz_targets(none none)
-heddle_add_fuzz_targets(coverage none LINK "${counted}" -fprofile-instr-generate -fprofile-update=single
-                        DEPENDS "${counted}")
-add_dependencies(heddle_fuzz_targets_coverage heddle_sync_counted)
+heddle_add_fuzz_targets(coverage none -fprofile-instr-generate -fprofile-update=single)
 add_custom_target(heddle_fuzz_targets ALL DEPENDS heddle_fuzz_targets_thread)
 
 function(heddle_add_target_test name class)

@@ -1,141 +1,82 @@
-// Channels and events: each sync is a choice between arms, and commits one that pairwise selective
-// communication allows. Its guards, wrappers and abort actions run just when they should.
-#include "support/target.h"
+// Channels and events: each sync is a choice between arms on channels, a queue and a stop source, and commits
+// one that pairwise selective communication allows.
+#include "support/arms.h"
 
-enum action { NO_ARM, TRANSMIT, RECEIVE, RECEIVE_EVEN, ALWAYS, NEVER, TIMEOUT, DELAY };
-enum { ONE_CALL, SYNC };
-enum { MAX_ARMS = 3, CHANNEL_COUNT = 3, NO_MESSAGE = MAX_CALLS, MESSAGE_COUNT };
+enum { ONE_CALL, SYNC, CLOSE, CLOSE_QUEUE, REQUEST };
+enum { IS_CLOSED, QUEUE_IS_CLOSED = CHANNEL_COUNT, IS_STOPPED, ITEM_COUNT, ITEMS };
 
-struct arm {
-    uint8_t action : 3, channel : 2, guarded : 1, aborts : 1;
-};
+static struct ports ports;
+static int channel_count, capacity;
+static bool has_other_ports;
 
-// A call's argument. Its result is arm * MESSAGE_COUNT + message.
-union arms {
-    struct arm at[MAX_ARMS];
-    int packed;
-};
-
-// The events of one arm, which point to each other.
-struct parts {
-    int index, guard_calls, wrap_calls;
-    heddle_event base, wrapped, whole;
-};
-
-static heddle_channel channels[CHANNEL_COUNT];
-static int channel_count;
-static int abort_counts[MAX_CALLS][MAX_ARMS];
+// The argument of a ONE_CALL or a SYNC is an index.
+static struct choice choices[MAX_CALLS];
+static int choice_count;
 
 static struct arm pick_arm(bool plain) {
     static const uint8_t actions[] = {TRANSMIT, RECEIVE,  TRANSMIT,     RECEIVE,      TRANSMIT,
                                       RECEIVE,  TRANSMIT, RECEIVE_EVEN, RECEIVE_EVEN, ALWAYS,
                                       NEVER,    TIMEOUT,  DELAY};
-    struct arm arm = {.action = actions[pick(plain ? 2 : (int)sizeof actions)] & 7};
-    arm.channel = (uint8_t)pick_or(0, channel_count) & 3;
-    int decoration = plain ? 0 : pick(8);
-    arm.guarded = decoration == 5 || decoration == 7;
-    arm.aborts = decoration >= 6;
+    struct arm arm = {.action = actions[pick(plain ? 2 : (int)sizeof actions)],
+                      .channel = (uint8_t)pick_or(0, channel_count)};
+    if (has_other_ports && pick(2)) arm.action = (uint8_t)(PUT + pick(plain ? 2 : 5) % 3);
+    if (plain) return arm;
+    int decoration = pick(12);
+    arm.is_guarded = decoration >= 5 && decoration % 2;
+    arm.aborts = decoration == 6 || decoration == 7 || decoration == 10;
+    arm.has_nack = decoration >= 8 && decoration <= 10;
+    arm.is_wrapped_again = decoration % 3 == 1;
+    arm.handles_close = pick(2);
     return arm;
 }
 
-static struct plan plan(int thread) {
-    union arms arms = {.packed = 0};
-    if (IS_SMALL && thread == 0) {
-        arms.at[0] = (struct arm){.action = TRANSMIT};
-        arms.at[1] = (struct arm){.action = RECEIVE};
-        return (struct plan){SYNC, arms.packed, true};
-    }
-    int count = pick_or(0, MAX_ARMS + 1);
-    for (int index = 0; index < count || index == 0; index++) arms.at[index] = pick_arm(count == 0);
-    return (struct plan){count == 0 ? ONE_CALL : SYNC, arms.packed, true};
+UNWATCHED static struct plan plan(int thread) {
+    int rare = IS_SMALL && thread == 0 ? 0 : pick(IS_SMALL ? 2 : 12);
+    if (rare == 1) return (struct plan){CLOSE, pick_or(0, channel_count), false};
+    if (has_other_ports && (rare == 2 || rare == 3))
+        return (struct plan){.operation = rare == 2 ? CLOSE_QUEUE : REQUEST};
+    int number = choice_count++, count = IS_SMALL && thread == 0 ? 2 : pick_or(0, MAX_ARMS + 1);
+    for (int index = 0; index < count || index == 0; index++)
+        choices[number].arms[index] = IS_SMALL && thread == 0
+                                          ? (struct arm){.action = index ? RECEIVE : TRANSMIT}
+                                          : pick_arm(count == 0);
+    return (struct plan){count == 0 ? ONE_CALL : SYNC, number, true};
 }
 
-static bool is_even(void *message, void *context) {
-    (void)context;
-    return sender_of(message) % 2 == 0;
-}
+UNWATCHED static struct choice choice_of(const struct call *call) { return choices[call->argument]; }
 
-static int result_of(int arm, void *message) {
-    if (message) observe(sender_of(message));
-    return arm * MESSAGE_COUNT + (message ? sender_of(message) : NO_MESSAGE);
-}
-
-static void *name_arm(void *message, void *context) {
-    struct parts *parts = context;
-    parts->wrap_calls++;
-    return (void *)(intptr_t)result_of(parts->index, message);
-}
-
-static heddle_event unveil(void *context) {
-    struct parts *parts = context;
-    parts->guard_calls++;
-    heddle_point();
-    return parts->whole;
-}
-
-UNWATCHED static void *count_abort(void *count) {
-    ++*(int *)count;
-    return NULL;
-}
-
-static heddle_event base_event(struct arm arm, int id, heddle_deadline deadline) {
-    heddle_channel *channel = &channels[arm.channel];
+static int call_plainly(struct arm arm, int id, void **message, const struct limit *limit) {
+    heddle_channel *channel = &ports.channels[arm.channel];
     switch (arm.action) {
-    case TRANSMIT: return heddle_event_transmit(channel, message_of(id));
-    case RECEIVE: return heddle_event_receive(channel);
-    case RECEIVE_EVEN: return heddle_event_receive_if(channel, is_even, NULL);
-    case ALWAYS: return heddle_event_always(message_of(id));
-    case TIMEOUT: return heddle_event_timeout(deadline);
-    case DELAY: return heddle_event_timeout_after(HEDDLE_MILLISECOND);
-    default: return heddle_event_never();
+    case TRANSMIT: return IN_FORM(limit, channel, send, channel, message_of(id));
+    case RECEIVE: return IN_FORM(limit, channel, accept, channel, message);
+    case PUT: return IN_FORM(limit, queue, put, &ports.queue, message_of(id));
+    default: return IN_FORM(limit, queue, take, &ports.queue, message);
     }
-}
-
-static struct outcome sync_choice(int id, union arms arms, const struct limit *limit) {
-    heddle_deadline deadline = heddle_deadline_after(HEDDLE_MILLISECOND * pick_or(1, 2));
-    struct parts parts[MAX_ARMS];
-    heddle_event events[MAX_ARMS];
-    for (int index = 0; index < MAX_ARMS; index++) {
-        struct parts *own = &parts[index];
-        *own = (struct parts){.index = index, .base = base_event(arms.at[index], id, deadline)};
-        own->whole = own->wrapped = heddle_event_wrap(&own->base, name_arm, own);
-        if (arms.at[index].aborts)
-            own->whole = heddle_event_wrapabort(count_abort, &abort_counts[id][index], &own->wrapped);
-        events[index] = arms.at[index].guarded ? heddle_event_guard(unveil, own) : own->whole;
-    }
-    heddle_event choice = heddle_event_choose(events, MAX_ARMS);
-    void *result = NULL;
-    int status = IN_FORM(limit, event, sync, &choice, &result);
-    int committed = status == 0 ? (int)(intptr_t)result / MESSAGE_COUNT : -1;
-    for (int index = 0; index < MAX_ARMS; index++) {
-        assert(parts[index].guard_calls == (arms.at[index].guarded && status != EINVAL));
-        assert(parts[index].wrap_calls == (index == committed));
-    }
-    if (status == 0 && arms.at[committed].action >= TIMEOUT) assert(has_passed(deadline));
-    return (struct outcome){status, (int)(intptr_t)result};
 }
 
 static struct outcome perform(const struct call *call, const struct limit *limit) {
-    union arms arms = {.packed = call->argument};
-    if (call->operation == SYNC) return sync_choice(call->id, arms, limit);
-    heddle_channel *channel = &channels[arms.at[0].channel];
+    if (call->operation == CLOSE)
+        return (struct outcome){heddle_channel_close(&ports.channels[call->argument]), 0};
+    if (call->operation == CLOSE_QUEUE) return (struct outcome){heddle_queue_close(&ports.queue), 0};
+    if (call->operation == REQUEST)
+        return (struct outcome){heddle_stop_request(&ports.source) ? 0 : EPIPE, 0};
+    struct choice choice = choice_of(call);
+    if (call->operation == SYNC) return sync_choice(&ports, call->id, &choice, limit);
     void *message = NULL;
-    int status = arms.at[0].action == TRANSMIT ? IN_FORM(limit, channel, send, channel, message_of(call->id))
-                                               : IN_FORM(limit, channel, accept, channel, &message);
+    int status = call_plainly(choice.arms[0], call->id, &message, limit);
+    if (status == EPIPE) observe_if_only(1, 1 << CLOSE | 1 << CLOSE_QUEUE);
     return (struct outcome){status, status == 0 ? result_of(0, message) : 0};
 }
 
-static struct arm arm_of(const struct call *call, int index) {
-    return (union arms){.packed = call->argument}.at[index];
-}
+#pragma clang attribute push(__attribute__((no_sanitize("thread", "coverage"))), apply_to = function)
 
-static int committed_arm(const struct call *call) {
-    return call->has_returned && call->status == 0 ? call->result / MESSAGE_COUNT : -1;
-}
+static struct arm arm_of(const struct call *call, int index) { return choices[call->argument].arms[index]; }
 
-static bool delivers(const struct call *sender, struct arm transmit, struct arm receive) {
-    return transmit.action == TRANSMIT && transmit.channel == receive.channel &&
-           (receive.action == RECEIVE || (receive.action == RECEIVE_EVEN && sender->id % 2 == 0));
+static bool delivers(const struct call *sender, struct arm giving, struct arm getting) {
+    if (giving.action == PUT) return getting.action == TAKE;
+    return giving.action == TRANSMIT && giving.channel == getting.channel &&
+           (getting.action == RECEIVE || (getting.action == RECEIVE_EVEN && sender->id % 2 == 0));
 }
 
 static bool match(const struct call *one, int one_arm, const struct call *other, int other_arm) {
@@ -150,43 +91,111 @@ static const struct call *first_partner(const struct state *state, const struct 
     return NULL;
 }
 
-static void commit(struct state *state, const struct call *call, int arm, const struct call *sender) {
-    bool receives = sender && arm_of(call, arm).action != TRANSMIT;
-    model_finish(state, call, 0, arm * MESSAGE_COUNT + (receives ? sender->id : NO_MESSAGE));
+static bool is_closed(const struct state *state, struct arm arm) {
+    if (arm.action >= TRANSMIT && arm.action <= RECEIVE_EVEN) return state->values[IS_CLOSED + arm.channel];
+    return state->values[QUEUE_IS_CLOSED] &&
+           (arm.action == PUT || (arm.action == TAKE && state->values[ITEM_COUNT] == 0));
+}
+
+static bool is_ready(const struct state *state, const struct call *call, int index) {
+    struct arm arm = arm_of(call, index);
+    if (is_closed(state, arm) || arm.action == ALWAYS) return true;
+    if (arm.action == STOPPED) return state->values[IS_STOPPED];
+    if (arm.action == PUT || arm.action == TAKE)
+        return state->values[ITEM_COUNT] != (arm.action == PUT ? capacity : 0);
+    return first_partner(state, call, index) != NULL;
 }
 
 // Any ready arm may commit, so the model follows the one that did.
-static void model(struct state *state, const struct call *call) {
-    int arm = committed_arm(call);
-    bool ready = false;
-    for (int index = 0; index < MAX_ARMS; index++) {
-        ready |= arm_of(call, index).action == ALWAYS || first_partner(state, call, index);
-        if (arm_of(call, index).action >= TIMEOUT && !call->has_returned) state->contradicted = true;
+static int arm_that_ended(const struct state *state, const struct call *call) {
+    for (int index = 0; index < MAX_ARMS && call->status == EPIPE; index++)
+        if (is_closed(state, arm_of(call, index)) && !arm_of(call, index).handles_close) return index;
+    return committed_arm(call);
+}
+
+static void commit(struct state *state, const struct call *call, int arm, int message) {
+    model_finish(state, call, 0, arm * MESSAGE_COUNT + message);
+}
+
+// The queue's item goes through the queue, also to a partner.
+static int exchange(struct state *state, const struct call *call, int arm, const struct call *partner) {
+    int8_t *count = &state->values[ITEM_COUNT], *items = &state->values[ITEMS];
+    switch (arm_of(call, arm).action) {
+    case RECEIVE:
+    case RECEIVE_EVEN: return partner->id;
+    case ALWAYS: return call->id;
+    case PUT: items[(*count)++] = (int8_t)call->id; return NO_MESSAGE;
+    case TAKE: {
+        int item = (uint8_t)items[0];
+        items[0] = items[1];
+        --*count;
+        return item;
     }
-    const struct call *partner = arm >= 0 ? first_partner(state, call, arm) : NULL;
-    if (arm >= 0 && arm_of(call, arm).action >= TIMEOUT) {
-        commit(state, call, arm, NULL);
-    } else if (!ready) {
-        model_wait(state, call);
-    } else if (arm >= 0 && arm_of(call, arm).action == ALWAYS) {
-        commit(state, call, arm, call);
-    } else if (partner && committed_arm(partner) >= 0 && match(call, arm, partner, committed_arm(partner))) {
-        commit(state, call, arm, partner);
-        commit(state, partner, committed_arm(partner), call);
-    } else {
-        state->contradicted = true;
+    default: return NO_MESSAGE;
     }
 }
 
-UNWATCHED static void check_aborts(void) {
-    for (int id = 0; id < history_call_count(); id++) {
-        const struct call *call = history_call(id);
-        bool ended = call->has_returned && call->status != EINVAL;
-        for (int arm = 0; arm < MAX_ARMS; arm++)
-            assert(abort_counts[id][arm] ==
-                   (ended && arm_of(call, arm).aborts && arm != committed_arm(call)));
+static void end_call(struct state *state, const struct call *call) {
+    int arm = arm_that_ended(state, call);
+    if (arm < 0 || !is_ready(state, call, arm)) {
+        state->contradicted = true;
+    } else if (is_closed(state, arm_of(call, arm))) {
+        arm_of(call, arm).handles_close ? commit(state, call, arm, CLOSED_MESSAGE)
+                                        : model_finish(state, call, EPIPE, 0);
+    } else {
+        const struct call *partner = first_partner(state, call, arm);
+        commit(state, call, arm, exchange(state, call, arm, partner));
+        int other_arm = partner ? committed_arm(partner) : -1;
+        if (other_arm >= 0 && match(call, arm, partner, other_arm))
+            commit(state, partner, other_arm, exchange(state, partner, other_arm, call));
+        else if (partner)
+            state->contradicted = true;
     }
 }
+
+static bool has_arm_that_ends_it(const struct state *state, const struct call *call) {
+    for (int index = 0; index < MAX_ARMS; index++)
+        if (is_closed(state, arm_of(call, index)) ||
+            (arm_of(call, index).action == STOPPED && state->values[IS_STOPPED]))
+            return true;
+    return false;
+}
+
+static void raise_flag(struct state *state, const struct call *call, int flag) {
+    model_finish(state, call, state->values[flag] ? EPIPE : 0, 0);
+    state->values[flag] = true;
+    for (int index = state->waiting_count - 1; index >= 0 && !state->contradicted; index--)
+        if (has_arm_that_ends_it(state, model_waiter(state, index)))
+            end_call(state, model_waiter(state, index));
+}
+
+static void model(struct state *state, const struct call *call) {
+    if (call->operation >= CLOSE) {
+        raise_flag(state, call,
+                   call->operation == CLOSE     ? IS_CLOSED + call->argument
+                   : call->operation == REQUEST ? IS_STOPPED
+                                                : QUEUE_IS_CLOSED);
+        return;
+    }
+    int arm = committed_arm(call);
+    bool ready = false;
+    for (int index = 0; index < MAX_ARMS; index++) {
+        ready |= is_ready(state, call, index);
+        if (arm_of(call, index).action >= TIMEOUT && !call->has_returned) state->contradicted = true;
+    }
+    if (arm >= 0 && arm_of(call, arm).action >= TIMEOUT)
+        commit(state, call, arm, NO_MESSAGE);
+    else
+        (ready ? end_call : model_wait)(state, call);
+}
+
+static void check_all_losers(void) {
+    for (int id = 0; id < history_call_count(); id++)
+        if (history_call(id)->operation == SYNC)
+            check_losers(history_call(id), &choices[history_call(id)->argument]);
+}
+
+#pragma clang attribute pop
 
 static void create(void *object) {
     heddle_event nowhere = heddle_event_receive(NULL);
@@ -198,19 +207,26 @@ static void create(void *object) {
 static int block(void *object, const struct limit *limit) {
     heddle_event both[] = {heddle_event_receive(object), heddle_event_transmit(object, NULL)};
     heddle_event choice = heddle_event_choose(both, 1 + (size_t)pick(2));
-    return IN_FORM(limit, event, sync, &choice, NULL);
+    int status = IN_FORM(limit, event, sync, &choice, NULL);
+    return status == EPIPE ? 0 : status;
 }
 
-static void release(void *object, const struct limit *limit) { IN_FORM(limit, channel, send, object, NULL); }
+static void release(void *object, const struct limit *limit) {
+    pick_or(0, 2) ? heddle_channel_close(object) : IN_FORM(limit, channel, send, object, NULL);
+}
 
 static int destroy(void *object) { return heddle_channel_destroy(object); }
 
 int main(void) {
     if (picks_last_use()) {
-        run_last_use(&(struct last_use){sizeof channels[0], create, block, release, destroy, false});
+        run_last_use(
+            &(struct last_use){sizeof(heddle_channel), create, block, release, destroy, .disturb = NULL});
         return 0;
     }
     channel_count = 1 + pick_or(0, CHANNEL_COUNT);
+    has_other_ports = pick_or(0, 2);
+    capacity = 1 + pick_or(0, 2);
+    heddle_queue_init(&ports.queue, (size_t)capacity);
     run_target(&(struct target){plan, perform, model, .withdraw = NULL});
-    check_aborts();
+    check_all_losers();
 }

@@ -82,23 +82,62 @@ static void create(void *object) {
     assert(heddle_condition_wait(object, &mutex) == EPERM);
 }
 
+static bool uses_predicate, is_ready;
+
+static bool read_flag(void *flag) { return __atomic_load_n((bool *)flag, __ATOMIC_SEQ_CST); }
+
 static int block(void *object, const struct limit *limit) {
-    return heddle_condition_wait_until(object, NULL, limit->deadline, limit->stop);
+    int status = 0;
+    if (!uses_predicate) return heddle_condition_wait_until(object, NULL, limit->deadline, limit->stop);
+    heddle_mutex_lock(&mutex);
+    heddle_condition_wait_predicate_until(object, &mutex, read_flag, &is_ready, limit->deadline, limit->stop,
+                                          &status);
+    heddle_mutex_unlock(&mutex);
+    return status;
+}
+
+static void disturb(void *object) {
+    if (uses_predicate) heddle_condition_notify_all(object);
 }
 
 static void release(void *object, const struct limit *limit) {
-    while (!heddle_condition_notify_one(object) && limit->form == FORM_BLOCKING) settle();
+    if (!uses_predicate) {
+        while (!heddle_condition_notify_one(object) && limit->form == FORM_BLOCKING) settle();
+        return;
+    }
+    heddle_mutex_lock(&mutex);
+    __atomic_store_n(&is_ready, true, __ATOMIC_SEQ_CST);
+    heddle_condition_notify_all(object);
+    heddle_mutex_unlock(&mutex);
 }
 
-static int destroy(void *object) { return heddle_condition_destroy(object); }
+// It may hold the lock that the waiter needs in order to return.
+static int destroy(void *object) {
+    bool locks = pick_or(1, 2);
+    if (locks) heddle_mutex_lock(&mutex);
+    int status = heddle_condition_destroy(object);
+    if (locks) heddle_mutex_unlock(&mutex);
+    return status;
+}
+
+static void run_lifetimes(void) {
+    int scene = pick(4);
+    uses_predicate = scene == 1;
+    if (scene == 2)
+        run_thread_exit();
+    else if (scene == 3)
+        run_early_frees();
+    else
+        run_last_use(
+            &(struct last_use){sizeof condition, create, block, release, destroy, disturb, DESTROY_REFUSES});
+}
 
 int main(void) {
     int scene = IS_SMALLEST ? 0 : pick(IS_SMALL ? 3 : 5);
     if (scene == 1)
         run_predicates();
     else if (scene == 2)
-        pick(2) ? run_thread_exit()
-                : run_last_use(&(struct last_use){sizeof condition, create, block, release, destroy, false});
+        run_lifetimes();
     else
         run_target(&(struct target){plan, perform, model, .withdraw = NULL});
 }

@@ -50,7 +50,7 @@ static int destroy(void *object) { return heddle_latch_destroy(object); }
 
 int main(void) {
     if (picks_last_use()) {
-        run_last_use(&(struct last_use){sizeof latch, create, block, release, destroy, false});
+        run_last_use(&(struct last_use){sizeof latch, create, block, release, destroy, .disturb = NULL});
         return 0;
     }
     parties = 1 + pick_or(1, MAX_THREADS);

@@ -7,6 +7,7 @@ enum { HELD };
 static heddle_mutex mutex = HEDDLE_MUTEX_INIT;
 static bool holds[MAX_THREADS];
 static int guarded;
+static _Thread_local bool has_had_it;
 
 static struct plan plan(int thread) {
     bool unlocks = holds[thread] || (IS_SMALL && thread == 0);
@@ -43,6 +44,7 @@ static void create(void *object) {
 
 static int block(void *object, const struct limit *limit) {
     int status = IN_FORM(limit, mutex, lock, object);
+    has_had_it = status == 0;
     return status != 0 ? status : heddle_mutex_unlock(object);
 }
 
@@ -51,12 +53,18 @@ static void release(void *object, const struct limit *limit) {
     heddle_mutex_unlock(object);
 }
 
-// The contract lets a mutex be freed without a destroy.
-static int destroy(void *object) { return pick(2) ? heddle_mutex_destroy(object) : 0; }
+static void disturb(void *object) {
+    heddle_mutex_unlock(object);
+    heddle_mutex_lock(object);
+}
+
+// The contract lets a mutex that nobody waits for be freed without a destroy. The waiter knows that.
+static int destroy(void *object) { return has_had_it && pick(2) ? 0 : heddle_mutex_destroy(object); }
 
 int main(void) {
     if (picks_last_use()) {
-        run_last_use(&(struct last_use){sizeof mutex, create, block, release, destroy, true});
+        run_last_use(&(struct last_use){sizeof mutex, create, block, release, destroy, disturb,
+                                        DESTROY_REFUSES_LONGER});
         return 0;
     }
     static struct target target = {plan, perform, model, .waiters_retry = true};

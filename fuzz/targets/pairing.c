@@ -72,7 +72,7 @@ static int destroy(void *object) { return heddle_pairing_destroy(object); }
 
 int main(void) {
     if (picks_last_use()) {
-        run_last_use(&(struct last_use){sizeof pairing, create, block, release, destroy, false});
+        run_last_use(&(struct last_use){sizeof pairing, create, block, release, destroy, .disturb = NULL});
         return 0;
     }
     exclusive = pick_or(1, 3) > 0;

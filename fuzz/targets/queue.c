@@ -90,7 +90,7 @@ int main(void) {
     capacity = uses_mvar ? 1 : 1 + pick_or(0, 3);
     if (picks_last_use()) {
         size_t size = uses_mvar ? sizeof mvar : sizeof queue;
-        run_last_use(&(struct last_use){size, create, block, release, destroy, false});
+        run_last_use(&(struct last_use){size, create, block, release, destroy, .disturb = NULL});
         return 0;
     }
     bool full = uses_mvar && pick(2);

@@ -91,10 +91,31 @@ static int unify(const struct call *const *set) {
     return value.shape == SHAPE_WILDCARD || has_gap ? -1 : value.packed;
 }
 
+static bool may_pause, has_paused;
+
+bool heddle_target_pauses_search(void);
+
+UNWATCHED bool heddle_target_pauses_search(void) {
+    bool pauses = may_pause && pick(2);
+    has_paused |= pauses;
+    return pauses;
+}
+
+// A search that pauses may end by its limit, and so may the calls that come meanwhile.
+static bool may_have_met_a_pause(const struct call *call) {
+    if (!has_paused) return false;
+    return call->status == EAGAIN ? history_overlaps_another(call)
+                                  : call->status == ETIMEDOUT || call->status == ECANCELED;
+}
+
 static void model(struct state *state, const struct call *call) {
     union request request = {.packed = call->argument};
     if (__builtin_popcount(request.required | 1U << call->thread) > parties) {
         model_finish(state, call, EINVAL, 0);
+        return;
+    }
+    if (may_have_met_a_pause(call) && model_any(state, 2)) {
+        model_finish(state, call, call->status, 0);
         return;
     }
     // With the longest waiter as the highest bit, counting down is lexicographic order.
@@ -129,13 +150,14 @@ static int destroy(void *object) { return heddle_rendezvous_destroy(object); }
 
 int main(void) {
     if (picks_last_use()) {
-        run_last_use(&(struct last_use){sizeof rendezvous, create, block, release, destroy, false});
+        run_last_use(&(struct last_use){sizeof rendezvous, create, block, release, destroy, .disturb = NULL});
         return 0;
     }
     static const int party_counts[] = {2, 3, 2, 3, 4, 1};
     static const enum shape shapes[] = {SHAPE_VALUE, SHAPE_PAIR, SHAPE_PAIR, SHAPE_EMPTY};
     parties = party_counts[pick_or(0, 6)];
     usual_shape = shapes[pick_or(0, 4)];
+    may_pause = pick_or(0, 2);
     heddle_rendezvous_init(&rendezvous, (unsigned)parties);
     run_target(&(struct target){plan, perform, model, .withdraw = NULL});
 }

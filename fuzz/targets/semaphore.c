@@ -59,7 +59,7 @@ static int destroy(void *object) { return heddle_semaphore_destroy(object); }
 int main(void) {
     fair = pick(2);
     if (picks_last_use()) {
-        run_last_use(&(struct last_use){sizeof semaphore, create, block, release, destroy, false});
+        run_last_use(&(struct last_use){sizeof semaphore, create, block, release, destroy, .disturb = NULL});
         return 0;
     }
     first_permits = pick_or(0, 4) % 3;

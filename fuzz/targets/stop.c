@@ -93,11 +93,44 @@ static void create(void *object) { heddle_stop_source_init(object); }
 
 static void do_nothing(void *context) { (void)context; }
 
-// A stop is all that can end this wait.
+static bool is_never_true(void *context) { return context != NULL; }
+
+static heddle_mutex mutex = HEDDLE_MUTEX_INIT;
+static heddle_condition condition = HEDDLE_CONDITION_INIT;
+static heddle_rwlock rwlock = HEDDLE_RWLOCK_INIT;
+enum { IN_CHOICE, IN_OWN_EVENT, IN_PREDICATE_WAIT, IN_MUTEX, IN_RWLOCK, WAY_COUNT };
+static int way;
+
+static void prepare_way(void) {
+    way = pick_or(IN_PREDICATE_WAIT, WAY_COUNT);
+    if (way == IN_MUTEX) heddle_mutex_lock(&mutex);
+    heddle_rwlock_write_lock(&rwlock);
+}
+
+// A stop is all that can end these waits, unless they win the lock from `disturb`.
+static int wait_once_for_stop(heddle_stop_token token, heddle_deadline deadline) {
+    heddle_event event = heddle_event_stopped(way == IN_OWN_EVENT ? token : NULL);
+    int status = 0;
+    if (way == IN_MUTEX) return heddle_mutex_lock_until(&mutex, deadline, token);
+    if (way == IN_RWLOCK) return heddle_rwlock_read_lock_until(&rwlock, deadline, token);
+    if (way != IN_PREDICATE_WAIT)
+        return heddle_event_sync_until(&event, NULL, deadline, way == IN_CHOICE || pick(2) ? token : NULL);
+    heddle_mutex_lock(&mutex);
+    heddle_condition_wait_predicate_until(&condition, &mutex, is_never_true, NULL, deadline, token, &status);
+    heddle_mutex_unlock(&mutex);
+    return status;
+}
+
 static int block(void *object, const struct limit *limit) {
-    heddle_event never = heddle_event_never();
-    int status = heddle_event_sync_until(&never, NULL, limit->deadline, object);
+    int status = wait_once_for_stop(object, limit->deadline);
     return status == ECANCELED ? 0 : status;
+}
+
+static void disturb(void *object) {
+    (void)object;
+    heddle_condition_notify_all(&condition);
+    if (way == IN_MUTEX && heddle_mutex_unlock(&mutex) == 0) heddle_mutex_try_lock(&mutex);
+    if (heddle_rwlock_write_unlock(&rwlock) == 0) heddle_rwlock_try_write_lock(&rwlock);
 }
 
 static void release(void *object, const struct limit *limit) {
@@ -105,14 +138,23 @@ static void release(void *object, const struct limit *limit) {
     heddle_stop_request(object);
 }
 
-static int destroy(void *object) { return heddle_stop_source_destroy(object); }
+// It may hold the lock that the waiter needs in order to return.
+static int destroy(void *object) {
+    bool locks = way == IN_PREDICATE_WAIT && pick(2);
+    if (locks) heddle_mutex_lock(&mutex);
+    int status = heddle_stop_source_destroy(object);
+    if (locks) heddle_mutex_unlock(&mutex);
+    return status;
+}
 
 int main(void) {
     if (picks_last_use()) {
         heddle_stop_callback idle;
         assert(heddle_stop_callback_register(&idle, NULL, do_nothing, NULL) == 0);
         assert(heddle_stop_callback_unregister(&idle));
-        run_last_use(&(struct last_use){sizeof *source, create, block, release, destroy, true});
+        prepare_way();
+        run_last_use(
+            &(struct last_use){sizeof *source, create, block, release, destroy, disturb, DESTROY_WAITS});
         return 0;
     }
     source = malloc(sizeof *source);

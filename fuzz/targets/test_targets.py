@@ -5,6 +5,7 @@ import shutil
 from support import BUILD, HEDDLE_CC, ROOT, HeddleTest, kinds
 
 TARGETS = ROOT / "fuzz" / "targets"
+OPEN_LIBRARY = BUILD / "fuzz" / "targets" / "library" / "open-thread.a"
 
 
 class Target(HeddleTest):
@@ -12,6 +13,7 @@ class Target(HeddleTest):
         super().setUp()
         self.name = os.environ["HEDDLE_TARGET"]
         self.program = BUILD / "fuzz" / "targets" / "thread" / self.name
+        self.runs = 200 if self.name == "fork" else 2000
         self.corpus = shutil.copytree(ROOT / "corpus" / self.name, self.folder / "corpus")
 
     def test_corpus_replays(self):
@@ -19,7 +21,12 @@ class Target(HeddleTest):
         self.assertEqual(self.report("out")["runs"], len(list(self.corpus.iterdir())))
 
     def test_short_search_as_a_libfuzzer_binary(self):
-        self.assertIn("Done 1000 runs", self.call(self.program, "-runs=1000", "-seed=1", self.corpus).stderr)
+        runs = self.runs // 2
+        self.assertIn(f"Done {runs} runs", self.call(self.program, f"-runs={runs}", "-seed=1", self.corpus).stderr)
+
+    def test_with_whole_calls_as_a_users_program_has_them(self):
+        self.heddle("audit", "--horizon", 1, "--runs", self.runs, "--seed", 1, TARGETS / f"{self.name}.c",
+                    self.program.parent / "support-thread.a")
 
 
 class Exhaustive(HeddleTest):
@@ -28,10 +35,11 @@ class Exhaustive(HeddleTest):
         for configuration, bounds in [("-DSMALLEST", []), ("-DSMALL", ["--preemptions=1"])]:
             self.call(HEDDLE_CC, "-c", configuration, *support)
             objects = [source.stem + ".o" for source in support]
-            for source in sorted(TARGETS.glob("*.c")):
+            # A search that follows a child proves nothing.
+            for source in sorted(set(TARGETS.glob("*.c")) - {TARGETS / "fork.c"}):
                 with self.subTest(target=source.stem, configuration=configuration):
                     self.heddle("audit", "--exhaustive", "--runs", 1_000_000, "--spurious", 0, *bounds,
-                                configuration, source, *objects)
+                                configuration, source, *objects, OPEN_LIBRARY)
                     self.assertEqual(self.report()["result"], "exhausted")
 
 

@@ -82,8 +82,7 @@ static void add_runtime(struct words *command, const struct toolchain *toolchain
 
 static void add_libraries(struct words *command, const struct toolchain *toolchain, enum product product) {
     if (product == PRODUCT_PROGRAM) {
-        const char *primitives =
-            toolchain_part(toolchain, format_text("libheddle-%s.a", toolchain->sanitizer), OPTIONAL);
+        const char *primitives = toolchain_part(toolchain, "libheddle-whole.a", OPTIONAL);
         if (primitives) add_for_linker(command, LIST(primitives));
         add_for_linker(command,
                        LIST("--wrap=_tcase_add_test", toolchain_part(toolchain, "fallbacks.a", REQUIRED)));

@@ -2,6 +2,7 @@
 #ifndef HEDDLE_BENCH_CONTENDERS_H
 #define HEDDLE_BENCH_CONTENDERS_H
 
+#include <absl/synchronization/mutex.h>
 #include <array>
 #include <barrier>
 #include <heddle/sync.h>
@@ -24,8 +25,10 @@ struct GlibcMonitor {
     pthread_cond_t condition = PTHREAD_COND_INITIALIZER;
     void lock() { pthread_mutex_lock(&mutex); }
     void unlock() { pthread_mutex_unlock(&mutex); }
-    void wait() { pthread_cond_wait(&condition, &mutex); }
-    void notify() { pthread_cond_signal(&condition); }
+    void wait(pthread_cond_t &on) { pthread_cond_wait(&on, &mutex); }
+    static void notify(pthread_cond_t &on) { pthread_cond_signal(&on); }
+    void wait() { wait(condition); }
+    void notify() { notify(condition); }
 };
 
 struct NsyncMonitor {
@@ -33,13 +36,31 @@ struct NsyncMonitor {
     nsync::nsync_cv condition{};
     void lock() { nsync::nsync_mu_lock(&mutex); }
     void unlock() { nsync::nsync_mu_unlock(&mutex); }
-    void wait() { nsync::nsync_cv_wait(&condition, &mutex); }
-    void notify() { nsync::nsync_cv_signal(&condition); }
+    void lock_shared() { nsync::nsync_mu_rlock(&mutex); }
+    void unlock_shared() { nsync::nsync_mu_runlock(&mutex); }
+    void wait(nsync::nsync_cv &on) { nsync::nsync_cv_wait(&on, &mutex); }
+    static void notify(nsync::nsync_cv &on) { nsync::nsync_cv_signal(&on); }
+    void wait() { wait(condition); }
+    void notify() { notify(condition); }
+};
+
+struct AbseilMonitor {
+    absl::Mutex mutex;
+    absl::CondVar condition;
+    // Debian's build looks for deadlocks unless it is told not to.
+    AbseilMonitor() { absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore); }
+    void lock() { mutex.Lock(); }
+    void unlock() { mutex.Unlock(); }
+    void lock_shared() { mutex.ReaderLock(); }
+    void unlock_shared() { mutex.ReaderUnlock(); }
+    void wait(absl::CondVar &on) { on.Wait(&mutex); }
+    static void notify(absl::CondVar &on) { on.Signal(); }
 };
 
 struct HeddleSemaphore {
     heddle_semaphore semaphore = HEDDLE_SEMAPHORE_INIT;
     void wait() { heddle_semaphore_wait(&semaphore); }
+    void wait_until(heddle_deadline end) { heddle_semaphore_wait_until(&semaphore, end, nullptr); }
     void post() { heddle_semaphore_post(&semaphore); }
 };
 
@@ -47,6 +68,7 @@ struct GlibcSemaphore {
     sem_t semaphore{};
     GlibcSemaphore() { sem_init(&semaphore, 0, 0); }
     void wait() { sem_wait(&semaphore); }
+    void wait_until(heddle_deadline end) { sem_clockwait(&semaphore, CLOCK_MONOTONIC, &end.time); }
     void post() { sem_post(&semaphore); }
 };
 

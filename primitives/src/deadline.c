@@ -7,7 +7,7 @@ const struct heddle_limit heddle_never_block = {.never_block = true};
 
 heddle_deadline heddle_deadline_never(void) { return heddle_no_limit.deadline; }
 
-heddle_deadline heddle_deadline_at(heddle_clock clock, struct timespec time) {
+heddle_deadline(heddle_deadline_at)(heddle_clock clock, struct timespec time) {
     return (heddle_deadline){clock, time};
 }
 
@@ -18,7 +18,7 @@ heddle_deadline heddle_deadline_after(int64_t nanoseconds) {
     int64_t seconds = nanoseconds / HEDDLE_SECOND + fraction / HEDDLE_SECOND;
     time.tv_nsec = (long)(fraction % HEDDLE_SECOND);
     bool too_far = __builtin_add_overflow(time.tv_sec, seconds, &time.tv_sec); // only with a 32-bit time_t
-    return heddle_deadline_at(too_far ? HEDDLE_CLOCK_NONE : HEDDLE_CLOCK_MONOTONIC, time);
+    return (heddle_deadline){too_far ? HEDDLE_CLOCK_NONE : HEDDLE_CLOCK_MONOTONIC, time};
 }
 
 int64_t heddle_deadline_remaining(const heddle_deadline *deadline) {

@@ -2,7 +2,8 @@
 #include "offer.h"
 
 heddle_event heddle_event_transmit(heddle_channel *channel, void *message) {
-    return (heddle_event){.kind = EVENT_TRANSMIT, .context = message, .as.port = {channel, NULL}};
+    return (heddle_event){
+        .kind = EVENT_TRANSMIT, .context = message, .as.port.monitor = (struct heddle_monitor *)channel};
 }
 
 heddle_event heddle_event_receive(heddle_channel *channel) {
@@ -11,7 +12,22 @@ heddle_event heddle_event_receive(heddle_channel *channel) {
 
 heddle_event heddle_event_receive_if(heddle_channel *channel, bool (*accepts)(void *message, void *context),
                                      void *context) {
-    return (heddle_event){.kind = EVENT_RECEIVE, .context = context, .as.port = {channel, accepts}};
+    return (heddle_event){
+        .kind = EVENT_RECEIVE, .context = context, .as.port = {(struct heddle_monitor *)channel, accepts}};
+}
+
+heddle_event heddle_event_put(heddle_queue *queue, void *item) {
+    return (heddle_event){
+        .kind = EVENT_PUT, .context = item, .as.port.monitor = (struct heddle_monitor *)queue};
+}
+
+heddle_event heddle_event_take(heddle_queue *queue) {
+    return (heddle_event){.kind = EVENT_TAKE, .as.port.monitor = (struct heddle_monitor *)queue};
+}
+
+heddle_event heddle_event_stopped(heddle_stop_token token) {
+    if (!token) return heddle_event_never();
+    return (heddle_event){.kind = EVENT_STOPPED, .as.port.monitor = (struct heddle_monitor *)token};
 }
 
 heddle_event heddle_event_choose(const heddle_event *events, size_t count) {
@@ -20,6 +36,17 @@ heddle_event heddle_event_choose(const heddle_event *events, size_t count) {
 
 heddle_event heddle_event_guard(heddle_event (*function)(void *context), void *context) {
     return (heddle_event){.kind = EVENT_GUARD, .context = context, .as.guard = function};
+}
+
+heddle_event heddle_event_with_nack(heddle_event (*function)(heddle_event nack, void *context),
+                                    void *context) {
+    return (heddle_event){.kind = EVENT_WITH_NACK, .context = context, .as.with_nack = function};
+}
+
+heddle_event heddle_event_wrapclosed(const heddle_event *event,
+                                     void *(*function)(void *result, void *context), void *context) {
+    return (heddle_event){
+        .kind = EVENT_WRAPCLOSED, .context = context, .as.inner = {event, 1, function, NULL}};
 }
 
 heddle_event heddle_event_wrap(const heddle_event *event, void *(*function)(void *result, void *context),

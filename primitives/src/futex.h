@@ -7,6 +7,14 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+// In a library that dlopen loads, glibc would otherwise allocate such a variable at its first use in each
+// thread.
+#ifdef __GLIBC__
+#define HEDDLE_THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
+#else
+#define HEDDLE_THREAD_LOCAL _Thread_local
+#endif
+
 // Returns the error, and leaves errno as it was.
 static inline int heddle_futex(uint32_t *word, int operation, uint32_t value, const struct timespec *time) {
     long call = SYS_futex;
@@ -32,6 +40,11 @@ static inline struct timespec heddle_read_clock(heddle_clock clock) {
     struct timespec now;
     clock_gettime(clock == HEDDLE_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC, &now);
     return now;
+}
+
+static inline int64_t heddle_nanoseconds_now(void) {
+    struct timespec now = heddle_read_clock(HEDDLE_CLOCK_MONOTONIC);
+    return now.tv_sec * HEDDLE_SECOND + now.tv_nsec;
 }
 
 #endif

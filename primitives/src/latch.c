@@ -10,8 +10,7 @@ int heddle_latch_init(heddle_latch *latch, unsigned parties) {
 }
 
 int heddle_latch_destroy(heddle_latch *latch) {
-    heddle_monitor_enter(&latch->monitor);
-    return heddle_monitor_retire(&latch->monitor, latch->waiters.first != NULL);
+    return heddle_monitor_destroy(&latch->monitor, &latch->waiters);
 }
 
 static void count_arrival(heddle_latch *latch) {
@@ -19,12 +18,14 @@ static void count_arrival(heddle_latch *latch) {
         heddle_monitor_serve_all(&latch->monitor, &latch->waiters, 0);
 }
 
+static void take_back_arrival(struct heddle_monitor *monitor) { ((heddle_latch *)monitor)->missing++; }
+
 static int pass(heddle_latch *latch, bool arrives, const struct heddle_limit *limit) {
     if (!heddle_deadline_is_valid(&limit->deadline)) return EINVAL;
-    heddle_monitor_enter(&latch->monitor);
+    heddle_monitor_begin_call(&latch->monitor, &latch->waiters);
     if (arrives) count_arrival(latch);
     if (latch->missing == 0) return heddle_monitor_leave_with(&latch->monitor, 0);
-    struct heddle_waiter waiter = {.missing = arrives ? &latch->missing : NULL};
+    struct heddle_waiter waiter = {.undo = arrives ? take_back_arrival : NULL};
     return heddle_monitor_wait(&latch->monitor, &latch->waiters, &waiter, limit);
 }
 
@@ -37,7 +38,7 @@ int heddle_latch_wait_until(heddle_latch *latch, heddle_deadline deadline, heddl
 }
 
 int heddle_latch_arrive(heddle_latch *latch) {
-    heddle_monitor_enter(&latch->monitor);
+    heddle_monitor_begin_call(&latch->monitor, &latch->waiters);
     count_arrival(latch);
     return heddle_monitor_leave_with(&latch->monitor, 0);
 }

@@ -1,40 +1,53 @@
-// An object's internal lock, and waiting on its queue.
+// An object's internal lock, and the calls that will take it again.
 #include "monitor.h"
 
-#include "platform.h"
-
+// The lock's word. The other bits hold the generation of the process that took it last.
 enum {
     HELD = 1,
     CONTENDED = 2, // only with HELD: somebody may be asleep on the lock
-    SPIN_ATTEMPTS = 4,
+    FLAGS = HELD | CONTENDED,
 };
 
-static bool try_enter(struct heddle_monitor *monitor) {
-    uint32_t expected = 0;
-    return __atomic_compare_exchange_n(&monitor->lock, &expected, HELD, false, __ATOMIC_ACQUIRE,
-                                       __ATOMIC_RELAXED);
+// `visitors` is a count, and this bit while a destroy waits for it to reach 0.
+#define AWAITED 0x80000000U
+
+static uint32_t free_here(void) { return heddle_generation * (FLAGS + 1); }
+
+static bool change(struct heddle_monitor *monitor, uint32_t *from, uint32_t to) {
+    return __atomic_compare_exchange_n(&monitor->lock, from, to, false, __ATOMIC_ACQUIRE, __ATOMIC_RELAXED);
 }
 
-static void enter_contended(struct heddle_monitor *monitor) {
-    for (int attempt = 0; attempt < SPIN_ATTEMPTS; attempt++) {
-        if (!heddle_platform_spin_while(&monitor->lock, HELD, HELD)) break;
-        if (try_enter(monitor)) return;
+// A holder from another process is not here to release it.
+__attribute__((noinline)) static bool enter_contended(struct heddle_monitor *monitor, uint32_t word) {
+    uint32_t free = free_here();
+    if ((word & ~(uint32_t)FLAGS) != free && change(monitor, &word, free | HELD)) {
+        monitor->visitors = 0;
+        monitor->leases = NULL;
+        monitor->served = NULL;
+        return true;
     }
-    while (__atomic_exchange_n(&monitor->lock, HELD | CONTENDED, __ATOMIC_ACQUIRE) != 0)
-        heddle_platform_wait(&monitor->lock, HELD | CONTENDED, NULL);
+    for (unsigned attempt = 0; heddle_platform_back_off(attempt); attempt++) {
+        word = __atomic_load_n(&monitor->lock, __ATOMIC_RELAXED);
+        if (word == free && change(monitor, &word, free | HELD)) return false;
+    }
+    while (__atomic_exchange_n(&monitor->lock, free | FLAGS, __ATOMIC_ACQUIRE) != free)
+        heddle_platform_wait(&monitor->lock, free | FLAGS, NULL);
+    return false;
 }
 
-void heddle_monitor_enter(struct heddle_monitor *monitor) {
-    if (!try_enter(monitor)) enter_contended(monitor);
+bool heddle_monitor_enter(struct heddle_monitor *monitor) {
+    uint32_t word = free_here();
+    bool is_first = !change(monitor, &word, word | HELD) && enter_contended(monitor, word);
     heddle_note_acquired(&monitor->lock);
+    return is_first;
 }
 
 struct heddle_waiter *heddle_monitor_unlock(struct heddle_monitor *monitor) {
     struct heddle_waiter *served = monitor->served;
-    monitor->served = NULL;
+    if (served) monitor->served = NULL;
     uint32_t *lock = &monitor->lock;
     heddle_note_releasing(lock);
-    if (__atomic_exchange_n(lock, 0, __ATOMIC_RELEASE) & CONTENDED) heddle_platform_wake(lock);
+    if (__atomic_exchange_n(lock, free_here(), __ATOMIC_RELEASE) & CONTENDED) heddle_platform_wake(lock);
     return served;
 }
 
@@ -50,84 +63,45 @@ void heddle_monitor_leave(struct heddle_monitor *monitor) {
     heddle_wake_served(heddle_monitor_unlock(monitor));
 }
 
-void heddle_monitor_enqueue(struct heddle_monitor *monitor, struct heddle_list *list,
-                            struct heddle_waiter *waiter, const struct heddle_limit *limit) {
-    waiter->can_leave = waiter->interruptible || limit->stop || limit->deadline.clock != HEDDLE_CLOCK_NONE;
-    heddle_stop_attach(limit->stop, waiter);
-    heddle_list_append(list, &waiter->link);
+// The lock is not fair, so a sleeper needs a head start.
+void heddle_monitor_give_way(struct heddle_monitor *monitor) {
+    enum { HEAD_START_NANOSECONDS = 100000 };
+    bool has_sleeper = __atomic_load_n(&monitor->lock, __ATOMIC_RELAXED) & CONTENDED;
     heddle_monitor_leave(monitor);
-}
-
-// False if the waiter was served first. LEAVING and CLAIMED race on one word, so either the waiter sees the
-// claim and keeps away from the object, or the server sees it leaving and keeps the object alive for it.
-static bool withdraw(struct heddle_monitor *monitor, struct heddle_list *list, struct heddle_waiter *waiter) {
-    if (__atomic_fetch_or(&waiter->state, WAITER_LEAVING, __ATOMIC_RELAXED) & WAITER_CLAIMED) return false;
+    if (has_sleeper) {
+        heddle_deadline soon = heddle_deadline_after(HEAD_START_NANOSECONDS);
+        heddle_platform_wait(&(uint32_t){0}, 0, &soon);
+    }
+    heddle_platform_tell(HEDDLE_USES, monitor);
     heddle_monitor_enter(monitor);
-    bool served = waiter->served;
-    if (served) {
-        heddle_monitor_end_visit(monitor);
-    } else {
-        heddle_list_remove(list, &waiter->link);
-        if (waiter->missing) ++*waiter->missing;
-    }
-    heddle_monitor_leave(monitor);
-    return !served;
 }
 
-int heddle_monitor_settle(struct heddle_monitor *monitor, struct heddle_list *list,
-                          struct heddle_waiter *waiter, const struct heddle_limit *limit, int reason) {
-    heddle_stop_detach(limit->stop, waiter);
-    if (reason != 0) {
-        if (withdraw(monitor, list, waiter)) return reason;
-        heddle_waiter_sleep_until_woken(waiter);
-    }
-    return waiter->status;
-}
+void heddle_monitor_begin_visit(struct heddle_monitor *monitor) { monitor->visitors++; }
 
-int heddle_monitor_wait(struct heddle_monitor *monitor, struct heddle_list *list,
-                        struct heddle_waiter *waiter, const struct heddle_limit *limit) {
-    if (limit->never_block) {
-        if (waiter->missing) ++*waiter->missing;
-        return heddle_monitor_leave_with(monitor, EAGAIN);
-    }
-    heddle_monitor_enqueue(monitor, list, waiter, limit);
-    return heddle_monitor_settle(monitor, list, waiter, limit, heddle_waiter_sleep(waiter, &limit->deadline));
-}
-
-struct heddle_waiter *heddle_monitor_serve(struct heddle_monitor *monitor, struct heddle_list *list,
-                                           struct heddle_link *link) {
-    struct heddle_waiter *waiter = (struct heddle_waiter *)link;
-    waiter->served = true;
-    heddle_list_remove(list, link);
-    heddle_monitor_wake_on_leaving(monitor, waiter);
-    if (waiter->can_leave &&
-        __atomic_fetch_or(&waiter->state, WAITER_CLAIMED, __ATOMIC_RELAXED) & WAITER_LEAVING)
-        monitor->visitors++;
-    return waiter;
-}
-
-void heddle_monitor_serve_any(struct heddle_monitor *monitor, struct heddle_list *list) {
-    struct heddle_link *link = list->first;
-    for (uint32_t index = heddle_platform_pick_waiter(list->count); index > 0; index--) link = link->next;
-    heddle_monitor_serve(monitor, list, link);
-}
-
-// From the back, so that the longest waiter is woken first.
-void heddle_monitor_serve_all(struct heddle_monitor *monitor, struct heddle_list *list, int status) {
-    while (list->last) heddle_monitor_serve(monitor, list, list->last)->status = status;
-}
-
+// The count is 0 already if the visitor's own callback has forked.
 void heddle_monitor_end_visit(struct heddle_monitor *monitor) {
-    if (--monitor->visitors > 0 || !monitor->destroyer) return;
-    heddle_monitor_wake_on_leaving(monitor, monitor->destroyer);
-    monitor->destroyer = NULL;
+    if (monitor->visitors != 0 && --monitor->visitors == AWAITED) heddle_platform_wake(&monitor->visitors);
+}
+
+void heddle_monitor_await_visitors(struct heddle_monitor *monitor) {
+    heddle_leases_revoke(monitor);
+    while (monitor->visitors & ~AWAITED) {
+        uint32_t visitors = monitor->visitors |= AWAITED;
+        heddle_monitor_leave(monitor);
+        heddle_platform_wait(&monitor->visitors, visitors, NULL);
+        heddle_monitor_enter(monitor);
+    }
+    monitor->visitors = 0;
 }
 
 int heddle_monitor_retire(struct heddle_monitor *monitor, bool busy) {
-    if (busy || monitor->visitors == 0) return heddle_monitor_leave_with(monitor, busy ? EBUSY : 0);
-    struct heddle_waiter destroyer = {0};
-    monitor->destroyer = &destroyer;
-    heddle_monitor_leave(monitor);
-    heddle_waiter_sleep_until_woken(&destroyer);
-    return 0; // NOLINT(clang-analyzer-core.StackAddressEscape): the last visitor has cleared `destroyer`
+    if (!busy) heddle_monitor_await_visitors(monitor);
+    return heddle_monitor_leave_with(monitor, busy ? EBUSY : 0);
+}
+
+// A visitor may have come back to wait again.
+int heddle_monitor_destroy(struct heddle_monitor *monitor, struct heddle_list *waiters) {
+    heddle_monitor_begin_call(monitor, waiters);
+    if (!waiters->first) heddle_monitor_await_visitors(monitor);
+    return heddle_monitor_leave_with(monitor, waiters->first ? EBUSY : 0);
 }

@@ -9,7 +9,18 @@
 #include "list.h"
 #include "waiter.h"
 
-void heddle_monitor_enter(struct heddle_monitor *monitor);
+// True for the first to enter since a fork. That one must forget the object's waiters, who stayed in the
+// parent.
+bool heddle_monitor_enter(struct heddle_monitor *monitor);
+
+// Enters as the first step of a call, on an object with one list of waiters.
+static inline void heddle_monitor_begin_call(struct heddle_monitor *monitor, struct heddle_list *waiters) {
+    heddle_platform_tell(HEDDLE_USES, monitor);
+    if (heddle_monitor_enter(monitor)) heddle_list_clear(waiters);
+}
+
+// For one who stays inside for long: lets in those who wait to enter.
+void heddle_monitor_give_way(struct heddle_monitor *monitor);
 
 // Releases the lock, then wakes those who were served.
 void heddle_monitor_leave(struct heddle_monitor *monitor);
@@ -27,18 +38,27 @@ static inline int heddle_monitor_leave_with(struct heddle_monitor *monitor, int 
 int heddle_monitor_wait(struct heddle_monitor *monitor, struct heddle_list *list,
                         struct heddle_waiter *waiter, const struct heddle_limit *limit);
 
-// The parts of a wait, for a caller with something to do between them. Enqueueing leaves the monitor.
+// The same for a call that may wait again with this waiter. It keeps its token, whose lease the caller must
+// end.
+int heddle_monitor_wait_round(struct heddle_monitor *monitor, struct heddle_list *list,
+                              struct heddle_waiter *waiter, const struct heddle_limit *limit);
+
+// A round after which the call is inside the monitor again, if it returns 0.
+int heddle_monitor_wait_to_retry(struct heddle_monitor *monitor, struct heddle_list *list,
+                                 struct heddle_waiter *waiter, const struct heddle_limit *limit);
+
+// The parts of a round, for a caller with something to do between them. Joining is done inside the monitor.
 // Settling takes 0 from a waiter that was woken, or its reason to give up.
-void heddle_monitor_enqueue(struct heddle_monitor *monitor, struct heddle_list *list,
-                            struct heddle_waiter *waiter, const struct heddle_limit *limit);
+void heddle_monitor_join(struct heddle_monitor *monitor, struct heddle_list *list,
+                         struct heddle_waiter *waiter, const struct heddle_limit *limit);
 int heddle_monitor_settle(struct heddle_monitor *monitor, struct heddle_list *list,
-                          struct heddle_waiter *waiter, const struct heddle_limit *limit, int reason);
+                          struct heddle_waiter *waiter, int reason);
 
 // Takes a waiter out of `list`, to be woken on leaving. Until then its fields may be written.
 struct heddle_waiter *heddle_monitor_serve(struct heddle_monitor *monitor, struct heddle_list *list,
                                            struct heddle_link *link);
 void heddle_monitor_serve_any(struct heddle_monitor *monitor, struct heddle_list *list);
-void heddle_monitor_serve_all(struct heddle_monitor *monitor, struct heddle_list *list, int status);
+unsigned heddle_monitor_serve_all(struct heddle_monitor *monitor, struct heddle_list *list, int status);
 
 static inline void heddle_monitor_wake_on_leaving(struct heddle_monitor *monitor,
                                                   struct heddle_waiter *waiter) {
@@ -46,11 +66,17 @@ static inline void heddle_monitor_wake_on_leaving(struct heddle_monitor *monitor
     monitor->served = waiter;
 }
 
-// Ends one of `visitors`.
+void heddle_monitor_begin_visit(struct heddle_monitor *monitor);
 void heddle_monitor_end_visit(struct heddle_monitor *monitor);
 
-// The end of every destroy. Leaves the monitor, and returns EBUSY if `busy`, or else 0 once no thread will
+// Returns, inside the monitor as it began, once there is no visitor.
+void heddle_monitor_await_visitors(struct heddle_monitor *monitor);
+
+// The end of a destroy. Leaves the monitor, and returns EBUSY if `busy`, or else 0 once no thread will
 // touch it again.
 int heddle_monitor_retire(struct heddle_monitor *monitor, bool busy);
+
+// All of a destroy, for an object that is busy only while `waiters` is not empty.
+int heddle_monitor_destroy(struct heddle_monitor *monitor, struct heddle_list *waiters);
 
 #endif

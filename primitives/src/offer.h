@@ -6,47 +6,60 @@
 
 #include <heddle/event.h>
 
-// Offers are of the kinds up to EVENT_RECEIVE. All zero bytes are `never`.
+// Offers are of the kinds up to EVENT_STOPPED. All zero bytes are `never`.
 enum {
     EVENT_NEVER,
     EVENT_ALWAYS,
     EVENT_TIMEOUT,
     EVENT_TRANSMIT,
     EVENT_RECEIVE,
+    EVENT_PUT,
+    EVENT_TAKE,
+    EVENT_STOPPED,
     EVENT_DELAY,
-    EVENT_CHOOSE,
     EVENT_GUARD,
+    EVENT_WITH_NACK,
+    // These have inner events.
+    EVENT_CHOOSE,
     EVENT_WRAP,
+    EVENT_WRAPCLOSED,
     EVENT_WRAPABORT,
+    EVENT_NACKING, // what a sync makes of EVENT_WITH_NACK
 };
 
 struct heddle_offer {
-    struct heddle_link link; // in its channel, where it counts as a visitor
+    union {
+        bool ready;              // until it is listed
+        struct heddle_link link; // in its object, where it counts as a visitor
+    };
     struct heddle_chooser *chooser;
-    heddle_event event;
+    const heddle_event *event;
     struct heddle_offer *next;
-    bool ready;
 };
 
-// A call with offers in channels. The first thread to set its waiter's CLAIMED decides the outcome: a
-// partner, which fills in `committed`, or the call itself when it gives up.
-struct heddle_chooser {
-    struct heddle_waiter waiter;
-    struct heddle_offer *committed;
+// A kind of object that takes offers. Each begins with its monitor, inside which these are called.
+struct heddle_port {
+    void (*forget_waiters)(struct heddle_monitor *monitor);
+    struct heddle_list *(*list_of)(const heddle_event *event);
+    bool (*is_ready)(const heddle_event *event);
+    int (*perform)(const heddle_event *event, void **result); // EAGAIN if it is not ready, or no longer
 };
 
-static inline heddle_channel *heddle_offer_channel(const struct heddle_offer *offer) {
-    bool has_channel = offer->event.kind == EVENT_TRANSMIT || offer->event.kind == EVENT_RECEIVE;
-    return has_channel ? offer->event.as.port.channel : NULL;
-}
+extern const struct heddle_port heddle_channel_port, heddle_ring_port, heddle_stop_port;
 
-// The claim decides; this only saves trying one.
-static inline bool heddle_offer_is_open(const struct heddle_offer *offer) {
-    return !(__atomic_load_n(&offer->chooser->waiter.state, __ATOMIC_SEQ_CST) & WAITER_CLAIMED);
-}
-
-// Commits one of the chain `offers`, which it reorders, and gives that offer and its result.
+// Commits one of the chain `offers`, which it reorders, and gives that offer and its result. With EPIPE, the
+// offer is the one whose object is closed.
 int heddle_offers_commit(struct heddle_offer *offers, const struct heddle_limit *limit,
                          struct heddle_offer **committed, void **result);
+
+// The same for one event that has no inner ones.
+int heddle_offer_commit(heddle_event event, void **result, const struct heddle_limit *limit);
+
+// For ports. A listed offer is alive, since its call must take this lock to remove it. It is open until its
+// call has committed elsewhere or given up. Completing it decides that race, and wakes the call on leaving.
+bool heddle_offer_is_open(const struct heddle_offer *offer);
+bool heddle_offer_complete(struct heddle_offer *offer, int status, void *result);
+void heddle_offers_complete_all(struct heddle_list *offers, int status);
+bool heddle_offers_are_open(const struct heddle_list *offers);
 
 #endif

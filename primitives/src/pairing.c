@@ -14,12 +14,19 @@ int heddle_pairing_init_exclusive(heddle_pairing *pairing) {
     return 0;
 }
 
+static void begin_call(heddle_pairing *pairing) {
+    heddle_platform_tell(HEDDLE_USES, pairing);
+    if (!heddle_monitor_enter(&pairing->monitor)) return;
+    heddle_list_clear(&pairing->waiters[HEDDLE_LEADER]);
+    heddle_list_clear(&pairing->waiters[HEDDLE_FOLLOWER]);
+}
+
 static bool is_occupied(const heddle_pairing *pairing) {
     return pairing->unfinished[HEDDLE_LEADER] || pairing->unfinished[HEDDLE_FOLLOWER];
 }
 
 int heddle_pairing_destroy(heddle_pairing *pairing) {
-    heddle_monitor_enter(&pairing->monitor);
+    begin_call(pairing);
     bool anybody = pairing->waiters[HEDDLE_LEADER].first || pairing->waiters[HEDDLE_FOLLOWER].first;
     return heddle_monitor_retire(&pairing->monitor, anybody || is_occupied(pairing));
 }
@@ -43,7 +50,7 @@ static int join(heddle_pairing *pairing, heddle_role role, void *message, void *
     heddle_role opposite = role == HEDDLE_LEADER ? HEDDLE_FOLLOWER : HEDDLE_LEADER;
     struct heddle_waiter self = {.message = message};
     int status = 0;
-    heddle_monitor_enter(&pairing->monitor);
+    begin_call(pairing);
     if (pairing->waiters[opposite].first && !is_occupied(pairing)) {
         start_pair(pairing, &self, serve_first(pairing, opposite));
         heddle_monitor_leave(&pairing->monitor);
@@ -70,7 +77,7 @@ int heddle_pairing_join_until(heddle_pairing *pairing, heddle_role role, void *m
 int heddle_pairing_finish(heddle_pairing *pairing, heddle_role role) {
     if (!is_role(role)) return EINVAL;
     if (!pairing->exclusive) return 0;
-    heddle_monitor_enter(&pairing->monitor);
+    begin_call(pairing);
     if (!pairing->unfinished[role]) return heddle_monitor_leave_with(&pairing->monitor, EPERM);
     pairing->unfinished[role] = false;
     if (!is_occupied(pairing) && pairing->waiters[HEDDLE_LEADER].first &&

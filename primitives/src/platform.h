@@ -5,23 +5,66 @@
 
 #include <heddle/deadline.h>
 
-// Sleeps if *word is `expected`. Returns ETIMEDOUT at the deadline (NULL for none), and otherwise 0, possibly
-// for no reason. EINTR asks a condition wait to return to its caller's loop: the harness does that once a
-// program is stuck, to learn whether a wakeup was lost.
-int heddle_platform_wait(uint32_t *word, uint32_t expected, const heddle_deadline *deadline);
+// What a call is doing. Only the harness cares: it lets another thread run before each of the first kinds,
+// and explains a run in these terms.
+enum heddle_action {
+    HEDDLE_USES,
+    HEDDLE_LOOKS,
+    HEDDLE_LOCKS,
+    HEDDLE_READ_LOCKS,
+    HEDDLE_WRITE_LOCKS,
+    HEDDLE_TRIES_LOCK,
+    HEDDLE_UNLOCKS,
+    HEDDLE_WAITS,
+    HEDDLE_NOTIFIES,
+    HEDDLE_NOTIFIES_ALL,
+    HEDDLE_TAKES_PERMIT,
+    HEDDLE_POSTS,
+    // These tell of what it has done.
+    HEDDLE_HOLDS,
+    HEDDLE_SHARES,
+    HEDDLE_RELEASES_LOCK,
+    HEDDLE_WAS_HEARD,
+    HEDDLE_WAS_NOT_HEARD,
+};
+
+#ifdef HEDDLE_UNDER_HARNESS
+void heddle_platform_tell(enum heddle_action action, const void *object);
+#else
+static inline void heddle_platform_tell(enum heddle_action action, const void *object) {
+    (void)action, (void)object;
+}
+#endif
+
+// Sleeps if *word is `expected`, until a wake, the deadline (NULL for none), or for no reason.
+void heddle_platform_wait(uint32_t *word, uint32_t expected, const heddle_deadline *deadline);
 
 // Wakes one sleeper. It does not touch *word, which may already be freed.
 void heddle_platform_wake(uint32_t *word);
 
+// The same on a waiter's state. The sleep returns ETIMEDOUT or 0. EINTR asks a condition wait to return to
+// its caller's loop: the harness does that once a program is stuck, to learn whether a wakeup was lost.
+int heddle_platform_sleep(struct heddle_waiter *waiter, uint32_t expected, const heddle_deadline *deadline);
+void heddle_platform_rouse(uint32_t *state);
+
 struct timespec heddle_platform_now(heddle_clock clock);
 
-// Waits briefly, without sleeping, for (*word & mask) to differ from `value`. Says whether it did. It gives
-// no ordering.
-bool heddle_platform_spin_while(const uint32_t *word, uint32_t mask, uint32_t value);
+// Waits briefly, without sleeping and not past the deadline, for (*word & mask) to differ from `value`. Says
+// whether it did. It gives no ordering.
+bool heddle_platform_spin_while(const uint32_t *word, uint32_t mask, uint32_t value,
+                                const heddle_deadline *deadline);
 
-// A number below `count`, wherever a contract says "any". Waiters are numbered from the longest.
-uint32_t heddle_platform_pick_waiter(uint32_t count);
+// Keeps off a busy lock for a moment before attempt number `attempt`, from 0. False if it is time to sleep
+// instead.
+bool heddle_platform_back_off(unsigned attempt);
+
+// Wherever a contract says "any": one of `waiters`, which is not empty, and a number below `count`.
+struct heddle_link *heddle_platform_pick_waiter(const struct heddle_list *waiters);
 uint32_t heddle_platform_pick_event(uint32_t count);
+
+// Whether a search that has met so many dead ends should let other threads in.
+enum { HEDDLE_DEAD_ENDS_PER_PAUSE = 256 };
+bool heddle_platform_should_pause(uint64_t dead_ends);
 
 struct heddle_platform {
     const char *single_threaded; // not 0 while the process has only ever had one thread
@@ -31,6 +74,9 @@ struct heddle_platform {
 };
 
 extern const struct heddle_platform heddle_platform __attribute__((visibility("hidden")));
+
+// How many forks lie between the first process and this one.
+extern uint32_t heddle_generation __attribute__((visibility("hidden")));
 
 static inline void heddle_note_acquired(void *address) {
     if (__builtin_expect(heddle_platform.acquired != NULL, 0)) heddle_platform.acquired(address);

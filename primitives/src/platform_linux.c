@@ -1,8 +1,6 @@
 // The platform interface on Linux.
 #include "futex.h"
-#include "platform.h"
-
-#include <sched.h>
+#include "waiter.h"
 
 #if __has_include(<sys/single_threaded.h>)
 #include <sys/single_threaded.h>
@@ -17,104 +15,44 @@ __attribute__((weak, visibility("default"))) void tsan_release(void *address) __
 
 const struct heddle_platform heddle_platform = {SINGLE_THREADED, tsan_acquire, tsan_release};
 
-int heddle_platform_wait(uint32_t *word, uint32_t expected, const heddle_deadline *deadline) {
-    return heddle_futex_wait(word, expected, deadline);
+void heddle_platform_wait(uint32_t *word, uint32_t expected, const heddle_deadline *deadline) {
+    heddle_futex_wait(word, expected, deadline);
 }
 
 void heddle_platform_wake(uint32_t *word) { heddle_futex(word, FUTEX_WAKE, 1, NULL); }
+
+int heddle_platform_sleep(struct heddle_waiter *waiter, uint32_t expected, const heddle_deadline *deadline) {
+    return heddle_futex_wait(&waiter->state, expected, deadline);
+}
+
+void heddle_platform_rouse(uint32_t *state) { heddle_platform_wake(state); }
 
 struct timespec heddle_platform_now(heddle_clock clock) {
     return heddle_read_clock(clock);
 }
 
-// A spin has two stages. Pausing pays while the other thread runs on another core, and yielding while it
-// waits for this one. Each thread learns from its own last waits how much of each is worth trying.
-enum {
-    MAX_PAUSES = 255,
-    YIELD_NANOSECONDS = 100000, // longer than a sleeper takes to wake, so that two threads can fall into step
-    MAX_MISSES = 8,             // each miss halves a stage
-    RETRY_PERIOD = 256,         // every so many spins, both stages get their full length again
-    // A yield this slow gave a whole time slice to unrelated work, which a futex wake would have preempted.
-    SLOW_YIELD_NANOSECONDS = 500000,
-    LONGEST_REST_NANOSECONDS = 250000000,
-};
-
-static _Thread_local struct {
-    unsigned spins, pause_misses, yield_misses;
-    int64_t no_yield_before, rest;
-    uint32_t random;
-} habits;
-
-static void pause_processor(void) {
-#if defined(__x86_64__) || defined(__i386__)
-    __builtin_ia32_pause();
-#elif defined(__aarch64__)
-    __asm__ volatile("isb");
-#endif
+struct heddle_link *heddle_platform_pick_waiter(const struct heddle_list *waiters) {
+    return waiters->first;
 }
 
-static int64_t nanoseconds_now(void) {
-    struct timespec now = heddle_read_clock(HEDDLE_CLOCK_MONOTONIC);
-    return now.tv_sec * HEDDLE_SECOND + now.tv_nsec;
-}
-
-static bool has_changed(const uint32_t *word, uint32_t mask, uint32_t value) {
-    return (__atomic_load_n(word, __ATOMIC_RELAXED) & mask) != value;
-}
-
-static bool pause_while(const uint32_t *word, uint32_t mask, uint32_t value, unsigned pauses) {
-    for (; pauses > 0; pauses--) {
-        pause_processor();
-        if (has_changed(word, mask, value)) return true;
-    }
-    return false;
-}
-
-// Briefly after one slow yield, which may be chance, and ever longer while they follow one another.
-static void rest_from_yielding(int64_t before, int64_t now) {
-    bool again = before - habits.no_yield_before < now - before;
-    habits.rest = again ? habits.rest * 4 + SLOW_YIELD_NANOSECONDS : 0;
-    if (habits.rest > LONGEST_REST_NANOSECONDS) habits.rest = LONGEST_REST_NANOSECONDS;
-    habits.no_yield_before = now + habits.rest;
-}
-
-static bool yield_while(const uint32_t *word, uint32_t mask, uint32_t value, int64_t nanoseconds) {
-    int64_t now = nanoseconds_now();
-    bool resting = now < habits.no_yield_before;
-    for (int64_t end = now + nanoseconds; now < end;) {
-        int64_t before = now;
-        if (resting)
-            pause_processor();
-        else
-            sched_yield();
-        now = nanoseconds_now();
-        if (!resting && now - before > SLOW_YIELD_NANOSECONDS) rest_from_yielding(before, now);
-        if (has_changed(word, mask, value)) return true;
-    }
-    return false;
-}
-
-static bool learn(unsigned *misses, bool hit) {
-    if (hit) *misses /= 2;
-    if (!hit && *misses < MAX_MISSES) ++*misses;
-    return hit;
-}
-
-bool heddle_platform_spin_while(const uint32_t *word, uint32_t mask, uint32_t value) {
-    bool retry = ++habits.spins % RETRY_PERIOD == 0;
-    unsigned pauses = (unsigned)MAX_PAUSES >> (retry ? 0 : habits.pause_misses);
-    if (learn(&habits.pause_misses, pause_while(word, mask, value, pauses))) return true;
-    int64_t nanoseconds = YIELD_NANOSECONDS >> (retry ? 0 : habits.yield_misses);
-    return learn(&habits.yield_misses, yield_while(word, mask, value, nanoseconds));
-}
-
-uint32_t heddle_platform_pick_waiter(uint32_t count) {
-    (void)count;
-    return 0;
-}
-
-// At random, so that a busy channel cannot shut out the others of a choice.
+// At random, so that a busy channel cannot shut out the others of a choice. Each thread and each child starts
+// somewhere else, as it may live for just one choice.
 uint32_t heddle_platform_pick_event(uint32_t count) {
-    habits.random = habits.random * 1664525U + 1013904223U;
-    return (uint32_t)((uint64_t)habits.random * count >> 32);
+    static HEDDLE_THREAD_LOCAL struct {
+        uint64_t state;
+        uint32_t generation;
+    } dice;
+    static uint32_t threads_seeded;
+    if (dice.state == 0 || dice.generation != heddle_generation) {
+        uint64_t number = __atomic_add_fetch(&threads_seeded, 1, __ATOMIC_RELAXED);
+        dice.state = (uint64_t)heddle_nanoseconds_now() + (number << 40);
+        dice.generation = heddle_generation;
+    }
+    // The output function is SplitMix64's, which makes neighbouring seeds unrelated.
+    uint64_t bits = dice.state += UINT64_C(0x9e3779b97f4a7c15);
+    bits = (bits ^ bits >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+    bits = (bits ^ bits >> 27) * UINT64_C(0x94d049bb133111eb);
+    return (uint32_t)((bits >> 32) * count >> 32);
 }
+
+bool heddle_platform_should_pause(uint64_t dead_ends) { return dead_ends % HEDDLE_DEAD_ENDS_PER_PAUSE == 0; }

@@ -1,6 +1,7 @@
 // The rendezvous. No set of stored requests matches, so a new meeting always includes the newcomer. The
 // search tries the stored ones depth first in arrival order, which finds the lexicographically earliest set
-// first. Its stack is a chain through the parties themselves, so it needs no memory of its own.
+// first. Its stack is a chain through the parties themselves, so it needs no memory of its own. Newcomers
+// who wait for a paused search stand at the end of the list.
 #include "monitor.h"
 #include "unify.h"
 
@@ -21,14 +22,28 @@ int heddle_rendezvous_init(heddle_rendezvous *rendezvous, unsigned parties) {
     return 0;
 }
 
-int heddle_rendezvous_destroy(heddle_rendezvous *rendezvous) {
-    heddle_monitor_enter(&rendezvous->monitor);
-    return heddle_monitor_retire(&rendezvous->monitor, rendezvous->waiters.first != NULL);
+static void begin_call(heddle_rendezvous *rendezvous) {
+    heddle_platform_tell(HEDDLE_USES, rendezvous);
+    if (!heddle_monitor_enter(&rendezvous->monitor)) return;
+    heddle_list_clear(&rendezvous->waiters);
+    rendezvous->is_searching = false;
 }
 
-static struct party *next_stored(const struct party *party) {
-    return (struct party *)party->waiter.link.next;
+static bool is_busy(const heddle_rendezvous *rendezvous) {
+    return rendezvous->waiters.first || rendezvous->is_searching;
 }
+
+int heddle_rendezvous_destroy(heddle_rendezvous *rendezvous) {
+    begin_call(rendezvous);
+    if (!is_busy(rendezvous)) heddle_monitor_await_visitors(&rendezvous->monitor);
+    return heddle_monitor_leave_with(&rendezvous->monitor, is_busy(rendezvous) ? EBUSY : 0);
+}
+
+static struct party *if_stored(struct heddle_link *link) {
+    return link && !((struct heddle_waiter *)link)->comes_back ? (struct party *)link : NULL;
+}
+
+static struct party *next_stored(const struct party *party) { return if_stored(party->waiter.link.next); }
 
 // The first party from `candidate` on that could join `chain`.
 static struct party *first_agreeing(const struct party *chain, struct party *candidate) {
@@ -64,29 +79,85 @@ static bool is_promising(const struct party *chain, struct party *candidates, ui
     return true;
 }
 
-// Returns the end of a chain of matching parties that begins with the newcomer, or NULL.
-static struct party *find_meeting(const heddle_rendezvous *rendezvous, struct party *newcomer) {
-    uint32_t needed = rendezvous->parties - 1;
-    if (rendezvous->waiters.count < needed) return NULL;
-    struct party *chain = newcomer;
-    struct party *candidates = (struct party *)rendezvous->waiters.first;
+struct search {
+    struct party *newcomer, *chain, *candidates;
+    uint32_t needed;
+    uint64_t dead_ends;
+};
+
+enum progress { HAS_FOUND, HAS_FAILED, HAS_PAUSED };
+
+static void begin_search(struct search *search, const heddle_rendezvous *rendezvous) {
+    search->chain = search->newcomer;
+    search->candidates = if_stored(rendezvous->waiters.first);
+    search->needed = rendezvous->parties - 1;
+}
+
+// A meeting is a chain of matching parties that begins with the newcomer.
+static enum progress search_on(struct search *search) {
     for (;;) {
-        if (is_promising(chain, candidates, needed)) {
-            if (needed == 0) return chain;
-            struct party *chosen = first_agreeing(chain, candidates);
+        struct party *chain = search->chain;
+        if (is_promising(chain, search->candidates, search->needed)) {
+            if (search->needed == 0) return HAS_FOUND;
+            struct party *chosen = first_agreeing(chain, search->candidates);
             chosen->chosen_before = chain;
             chosen->unified = chain->unified;
             heddle_pattern_fill(&chosen->unified, &chosen->request->pattern);
-            chain = chosen;
-            candidates = next_stored(chosen);
-            needed--;
+            search->chain = chosen;
+            search->candidates = next_stored(chosen);
+            search->needed--;
         } else {
-            if (chain == newcomer) return NULL;
-            candidates = next_stored(chain);
-            chain = chain->chosen_before;
-            needed++;
+            if (chain == search->newcomer) return HAS_FAILED;
+            search->candidates = next_stored(chain);
+            search->chain = chain->chosen_before;
+            search->needed++;
+            if (heddle_platform_should_pause(++search->dead_ends)) return HAS_PAUSED;
         }
     }
+}
+
+static size_t count_stored(const heddle_rendezvous *rendezvous) {
+    size_t count = 0;
+    for (const struct party *party = if_stored(rendezvous->waiters.first); party; party = next_stored(party))
+        count++;
+    return count;
+}
+
+// Meanwhile requests can leave, but none is stored. Returns 0, or why the limit ends the search.
+static int pause_search(struct search *search, heddle_rendezvous *rendezvous,
+                        const struct heddle_limit *limit) {
+    size_t stored = count_stored(rendezvous);
+    rendezvous->is_searching = true;
+    heddle_stop_attach(limit->stop, &search->newcomer->waiter);
+    heddle_monitor_give_way(&rendezvous->monitor);
+    if (count_stored(rendezvous) != stored) begin_search(search, rendezvous);
+    if (heddle_waiter_is_stopped(&search->newcomer->waiter)) return ECANCELED;
+    return heddle_deadline_remaining(&limit->deadline) <= 0 ? ETIMEDOUT : 0;
+}
+
+static void end_search(heddle_rendezvous *rendezvous) {
+    struct heddle_list *waiters = &rendezvous->waiters;
+    rendezvous->is_searching = false;
+    while (waiters->last && !if_stored(waiters->last))
+        heddle_monitor_serve(&rendezvous->monitor, waiters, waiters->last);
+}
+
+// It leaves the monitor.
+static int find_or_wait(heddle_rendezvous *rendezvous, struct party *self, const struct heddle_limit *limit) {
+    struct search search = {.newcomer = self};
+    begin_search(&search, rendezvous);
+    enum progress progress;
+    int status = 0;
+    while (status == 0 && (progress = search_on(&search)) == HAS_PAUSED)
+        status = pause_search(&search, rendezvous, limit);
+    end_search(rendezvous);
+    if (progress == HAS_FAILED)
+        return heddle_monitor_wait_round(&rendezvous->monitor, &rendezvous->waiters, &self->waiter, limit);
+    for (struct party *party = search.chain; status == 0 && party != self; party = party->chosen_before) {
+        party->chosen_before->unified = party->unified;
+        heddle_monitor_serve(&rendezvous->monitor, &rendezvous->waiters, &party->waiter.link);
+    }
+    return heddle_monitor_leave_with(&rendezvous->monitor, status);
 }
 
 static bool is_possible(const heddle_request *request, uint32_t parties) {
@@ -111,17 +182,12 @@ static int meet(heddle_rendezvous *rendezvous, const heddle_request *request, he
         return EINVAL;
     struct party self = {.request = request, .thread = pthread_self(), .unified = request->pattern};
     int status = 0;
-    heddle_monitor_enter(&rendezvous->monitor);
-    struct party *chain = find_meeting(rendezvous, &self);
-    if (chain) {
-        for (struct party *party = chain; party != &self; party = party->chosen_before) {
-            party->chosen_before->unified = party->unified;
-            heddle_monitor_serve(&rendezvous->monitor, &rendezvous->waiters, &party->waiter.link);
-        }
-        heddle_monitor_leave(&rendezvous->monitor);
-    } else {
-        status = heddle_monitor_wait(&rendezvous->monitor, &rendezvous->waiters, &self.waiter, limit);
-    }
+    begin_call(rendezvous);
+    while (status == 0 && rendezvous->is_searching)
+        status =
+            heddle_monitor_wait_to_retry(&rendezvous->monitor, &rendezvous->waiters, &self.waiter, limit);
+    if (status == 0) status = find_or_wait(rendezvous, &self, limit);
+    heddle_lease_end(&self.waiter.token);
     if (status == 0 && value) *value = self.unified;
     return status;
 }

@@ -3,59 +3,100 @@
 #include "ring.h"
 
 #include "monitor.h"
+#include "offer.h"
 
-static void push(struct heddle_ring *ring, void **slots, size_t capacity, void *item) {
-    size_t index = ring->oldest + ring->count++;
-    slots[index < capacity ? index : index - capacity] = item;
+#include <heddle/mvar.h>
+
+static inline size_t capacity_of(const struct heddle_ring *ring) {
+    return ring->is_queue ? ((const heddle_queue *)ring)->capacity : 1;
 }
 
-static struct heddle_waiter *serve_first(struct heddle_ring *ring) {
-    return heddle_monitor_serve(&ring->monitor, &ring->waiters, ring->waiters.first);
+static inline void **slots_of(struct heddle_ring *ring) {
+    return ring->is_queue ? ((heddle_queue *)ring)->slots : &((heddle_mvar *)ring)->slot;
 }
 
-int heddle_ring_put(struct heddle_ring *ring, void **slots, size_t capacity, void *item,
-                    const struct heddle_limit *limit) {
-    if (!heddle_deadline_is_valid(&limit->deadline)) return EINVAL;
-    heddle_monitor_enter(&ring->monitor);
-    if (ring->closed) return heddle_monitor_leave_with(&ring->monitor, EPIPE);
-    if (ring->count == capacity) {
-        struct heddle_waiter waiter = {.message = item};
-        return heddle_monitor_wait(&ring->monitor, &ring->waiters, &waiter, limit);
+static inline void push(struct heddle_ring *ring, void *item) {
+    size_t index = ring->oldest + ring->count++, capacity = capacity_of(ring);
+    slots_of(ring)[index < capacity ? index : index - capacity] = item;
+}
+
+// Offers of either kind may linger while their calls, which have committed elsewhere, come to retract them.
+static const struct heddle_offer *complete_first(struct heddle_ring *ring, int kind, void *result) {
+    for (struct heddle_link *link = ring->offers.first; link; link = link->next) {
+        struct heddle_offer *offer = (struct heddle_offer *)link;
+        if (offer->event->kind == kind && heddle_offer_complete(offer, 0, result)) return offer;
     }
-    if (ring->waiters.first)
-        serve_first(ring)->message = item;
-    else
-        push(ring, slots, capacity, item);
-    return heddle_monitor_leave_with(&ring->monitor, 0);
+    return NULL;
 }
 
-int heddle_ring_take(struct heddle_ring *ring, void **slots, size_t capacity, void **item,
-                     const struct heddle_limit *limit) {
-    if (!heddle_deadline_is_valid(&limit->deadline)) return EINVAL;
-    heddle_monitor_enter(&ring->monitor);
-    if (ring->count == 0) {
-        if (ring->closed) return heddle_monitor_leave_with(&ring->monitor, EPIPE);
-        struct heddle_waiter waiter = {0};
-        int status = heddle_monitor_wait(&ring->monitor, &ring->waiters, &waiter, limit);
-        if (status == 0 && item) *item = waiter.message;
-        return status;
-    }
-    if (item) *item = slots[ring->oldest];
-    if (++ring->oldest == capacity) ring->oldest = 0;
+static inline int put(struct heddle_ring *ring, void *item) {
+    if (ring->closed) return EPIPE;
+    if (ring->count == capacity_of(ring)) return EAGAIN;
+    if (!ring->offers.first || !complete_first(ring, EVENT_TAKE, item)) push(ring, item);
+    return 0;
+}
+
+static inline int take(struct heddle_ring *ring, void **item) {
+    if (ring->count == 0) return ring->closed ? EPIPE : EAGAIN;
+    if (item) *item = slots_of(ring)[ring->oldest];
+    if (++ring->oldest == capacity_of(ring)) ring->oldest = 0;
     ring->count--;
-    if (ring->waiters.first) push(ring, slots, capacity, serve_first(ring)->message);
-    return heddle_monitor_leave_with(&ring->monitor, 0);
+    const struct heddle_offer *putter = ring->offers.first ? complete_first(ring, EVENT_PUT, NULL) : NULL;
+    if (putter) push(ring, putter->event->context);
+    return 0;
+}
+
+static struct heddle_ring *ring_of(const heddle_event *event) {
+    return (struct heddle_ring *)event->as.port.monitor;
+}
+
+static void forget_waiters(struct heddle_monitor *monitor) {
+    heddle_list_clear(&((struct heddle_ring *)monitor)->offers);
+}
+
+static struct heddle_list *list_of(const heddle_event *event) { return &ring_of(event)->offers; }
+
+static bool is_ready(const heddle_event *event) {
+    const struct heddle_ring *ring = ring_of(event);
+    return ring->closed || ring->count != (event->kind == EVENT_PUT ? capacity_of(ring) : 0);
+}
+
+static int perform(const heddle_event *event, void **result) {
+    return event->kind == EVENT_PUT ? put(ring_of(event), event->context) : take(ring_of(event), result);
+}
+
+const struct heddle_port heddle_ring_port = {forget_waiters, list_of, is_ready, perform};
+
+__attribute__((noinline)) static int block(struct heddle_ring *ring, int kind, void *item, void **result,
+                                           const struct heddle_limit *limit) {
+    if (limit->never_block) return EAGAIN;
+    heddle_event event = {.kind = kind, .context = item, .as.port.monitor = &ring->monitor};
+    return heddle_offer_commit(event, result, limit);
+}
+
+int heddle_ring_put(struct heddle_ring *ring, void *item, const struct heddle_limit *limit) {
+    if (!heddle_deadline_is_valid(&limit->deadline)) return EINVAL;
+    heddle_monitor_begin_call(&ring->monitor, &ring->offers);
+    int status = heddle_monitor_leave_with(&ring->monitor, put(ring, item));
+    return status == EAGAIN ? block(ring, EVENT_PUT, item, NULL, limit) : status;
+}
+
+int heddle_ring_take(struct heddle_ring *ring, void **item, const struct heddle_limit *limit) {
+    if (!heddle_deadline_is_valid(&limit->deadline)) return EINVAL;
+    heddle_monitor_begin_call(&ring->monitor, &ring->offers);
+    int status = heddle_monitor_leave_with(&ring->monitor, take(ring, item));
+    return status == EAGAIN ? block(ring, EVENT_TAKE, NULL, item, limit) : status;
 }
 
 int heddle_ring_close(struct heddle_ring *ring) {
-    heddle_monitor_enter(&ring->monitor);
+    heddle_monitor_begin_call(&ring->monitor, &ring->offers);
     int status = ring->closed ? EPIPE : 0;
     ring->closed = true;
-    heddle_monitor_serve_all(&ring->monitor, &ring->waiters, EPIPE);
+    heddle_offers_complete_all(&ring->offers, EPIPE);
     return heddle_monitor_leave_with(&ring->monitor, status);
 }
 
 int heddle_ring_destroy(struct heddle_ring *ring) {
-    heddle_monitor_enter(&ring->monitor);
-    return heddle_monitor_retire(&ring->monitor, ring->waiters.first != NULL);
+    heddle_monitor_begin_call(&ring->monitor, &ring->offers);
+    return heddle_monitor_retire(&ring->monitor, heddle_offers_are_open(&ring->offers));
 }

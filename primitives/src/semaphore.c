@@ -1,6 +1,5 @@
 // The semaphore, plain and fair.
 #include "monitor.h"
-#include "platform.h"
 
 #include <heddle/semaphore.h>
 
@@ -24,8 +23,11 @@ int heddle_semaphore_init_fair(heddle_semaphore *semaphore, unsigned permits) {
 }
 
 int heddle_semaphore_destroy(heddle_semaphore *semaphore) {
-    heddle_monitor_enter(&semaphore->monitor);
-    return heddle_monitor_retire(&semaphore->monitor, semaphore->waiters.first != NULL);
+    return heddle_monitor_destroy(&semaphore->monitor, &semaphore->waiters);
+}
+
+static void enter(heddle_semaphore *semaphore) {
+    if (heddle_monitor_enter(&semaphore->monitor)) heddle_list_clear(&semaphore->waiters);
 }
 
 static bool change(heddle_semaphore *semaphore, uint32_t *from, uint32_t to) {
@@ -44,14 +46,15 @@ static bool take_permit(heddle_semaphore *semaphore) {
 }
 
 static int wait_for_permit(heddle_semaphore *semaphore, const struct heddle_limit *limit) {
+    heddle_platform_tell(HEDDLE_TAKES_PERMIT, semaphore);
     if (take_permit(semaphore)) return 0;
-    struct heddle_waiter waiter = {0};
+    struct heddle_waiter waiter = {.action = HEDDLE_TAKES_PERMIT, .object = semaphore};
     // Spinning outside the queue lets whichever thread is running take the next permit.
     if (!semaphore->fair && heddle_deadline_remaining(&limit->deadline) > 0) {
-        waiter.has_spun = !heddle_platform_spin_while(&semaphore->state, UINT32_MAX, 0);
+        waiter.has_spun = !heddle_platform_spin_while(&semaphore->state, UINT32_MAX, 0, &limit->deadline);
         if (!waiter.has_spun && take_permit(semaphore)) return 0;
     }
-    heddle_monitor_enter(&semaphore->monitor);
+    enter(semaphore);
     do {
         uint32_t state = 0;
         if (change(semaphore, &state, QUEUED) || state == QUEUED)
@@ -64,7 +67,10 @@ int heddle_semaphore_wait(heddle_semaphore *semaphore) {
     return wait_for_permit(semaphore, &heddle_no_limit);
 }
 
-int heddle_semaphore_try_wait(heddle_semaphore *semaphore) { return take_permit(semaphore) ? 0 : EAGAIN; }
+int heddle_semaphore_try_wait(heddle_semaphore *semaphore) {
+    heddle_platform_tell(HEDDLE_TAKES_PERMIT, semaphore);
+    return take_permit(semaphore) ? 0 : EAGAIN;
+}
 
 int heddle_semaphore_wait_until(heddle_semaphore *semaphore, heddle_deadline deadline,
                                 heddle_stop_token stop) {
@@ -75,7 +81,7 @@ int heddle_semaphore_wait_until(heddle_semaphore *semaphore, heddle_deadline dea
 // False if the waiters have gone. The permits then take the fast path, whose one access is the post's last.
 static bool hand_over(heddle_semaphore *semaphore, uint32_t permits) {
     struct heddle_list *waiters = &semaphore->waiters;
-    heddle_monitor_enter(&semaphore->monitor);
+    enter(semaphore);
     bool queued = __atomic_load_n(&semaphore->state, __ATOMIC_SEQ_CST) == QUEUED;
     bool anybody = waiters->first != NULL;
     for (; permits > 0 && waiters->first; permits--) {
@@ -92,6 +98,7 @@ static bool hand_over(heddle_semaphore *semaphore, uint32_t permits) {
 
 int heddle_semaphore_post_many(heddle_semaphore *semaphore, unsigned permits) {
     if (permits > HEDDLE_SEMAPHORE_MAX) return EOVERFLOW;
+    heddle_platform_tell(HEDDLE_POSTS, semaphore);
     heddle_note_releasing(&semaphore->state);
     uint32_t state = 0;
     while (!change(semaphore, &state, state + permits)) {

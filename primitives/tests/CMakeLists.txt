@@ -21,6 +21,18 @@ target_link_options(heddle_primitives_stress_tsan PRIVATE -fsanitize=thread)
 
 heddle_add_primitives_test(cxx heddle_sync test_cxx.cpp)
 
+heddle_add_primitives_test(dlopen ${CMAKE_DL_LIBS} test_dlopen.c)
+target_include_directories(heddle_primitives_dlopen PRIVATE ../include)
+target_compile_definitions(heddle_primitives_dlopen PRIVATE "LIBRARY=\"$<TARGET_FILE:heddle_sync>\"")
+add_dependencies(heddle_primitives_dlopen heddle_sync)
+# Memory that the allocator has cached counts as used already.
+set_tests_properties(primitives.dlopen PROPERTIES ENVIRONMENT GLIBC_TUNABLES=glibc.malloc.tcache_count=0)
+
+find_package(GTest REQUIRED)
+heddle_add_primitives_test(classes "heddle_sync;GTest::gtest_main" test_classes.cpp)
+target_compile_options(heddle_primitives_classes PRIVATE -fsanitize=address -O0)
+target_link_options(heddle_primitives_classes PRIVATE -fsanitize=address)
+
 find_library(HEDDLE_CMOCKA_LIBRARY cmocka REQUIRED)
 heddle_add_primitives_test(edges heddle_sync_static test_edges.c)
 target_link_libraries(heddle_primitives_edges PRIVATE "${HEDDLE_CMOCKA_LIBRARY}")

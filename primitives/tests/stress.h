@@ -46,5 +46,9 @@ void stress_queue(void);
 void stress_mvar(void);
 void stress_choose(void);
 void stress_last_use(void);
+void stress_ports(void);
+void stress_rwlock(void);
+void stress_once_and_wait_group(void);
+void stress_fork(void);
 
 #endif

@@ -44,4 +44,8 @@ int main(int count, char **arguments) {
     RUN(stress_mvar);
     RUN(stress_choose);
     RUN(stress_last_use);
+    RUN(stress_ports);
+    RUN(stress_rwlock);
+    RUN(stress_once_and_wait_group);
+    RUN(stress_fork);
 }

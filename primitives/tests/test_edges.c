@@ -183,6 +183,115 @@ static void every_ready_event_gets_its_turn(void **state) {
     for (int arm = 0; arm < 3; arm++) assert_in_range(counts[arm], 800, 1200);
 }
 
+static void in_new_thread(void *(*function)(void *), void *argument) {
+    pthread_attr_t small;
+    pthread_attr_init(&small);
+    pthread_attr_setstacksize(&small, 128 << 10);
+    pthread_t thread;
+    assert_int_equal(pthread_create(&thread, &small, function, argument), 0);
+    pthread_join(thread, NULL);
+}
+
+static void *choose_once(void *counts) {
+    heddle_event arms[] = {heddle_event_always(counts), heddle_event_always((int *)counts + 1)};
+    heddle_event choice = heddle_event_choose(arms, 2);
+    void *count;
+    heddle_event_sync(&choice, &count);
+    return count_call(count);
+}
+
+static void the_first_choice_of_a_thread_is_fair(void **state) {
+    (void)state;
+    int counts[2] = {0};
+    for (int round = 0; round < 400; round++) in_new_thread(choose_once, counts);
+    assert_in_range(counts[0], 120, 280);
+}
+
+static void *choose_among_a_thousand(void *status) {
+    heddle_event arms[HEDDLE_EVENTS_ON_STACK - 1];
+    for (size_t index = 0; index < sizeof arms / sizeof *arms; index++)
+        arms[index] = heddle_event_receive(&channel);
+    heddle_event choice = heddle_event_choose(arms, sizeof arms / sizeof *arms);
+    allocations = 0;
+    *(int *)status = heddle_event_sync_until(&choice, NULL, heddle_deadline_after(HEDDLE_MILLISECOND), NULL);
+    return NULL;
+}
+
+static void a_large_choice_and_its_arms_fit_a_small_stack(void **state) {
+    (void)state;
+    int status = 0;
+    in_new_thread(choose_among_a_thousand, &status);
+    assert_int_equal(status, ETIMEDOUT);
+    assert_int_equal(allocations, 0);
+}
+
+static heddle_event never_called(heddle_event nack, void *calls) {
+    count_call(calls);
+    return nack;
+}
+
+static void a_nack_needs_memory(void **state) {
+    (void)state;
+    int calls = 0;
+    heddle_event event = heddle_event_with_nack(never_called, &calls);
+    out_of_memory = true;
+    int status = heddle_event_sync(&event, NULL);
+    out_of_memory = false;
+    assert_int_equal(status, ENOMEM);
+    assert_int_equal(calls, 0);
+}
+
+static void the_systems_clocks_are_understood(void **state) {
+    (void)state;
+    clockid_t real_time = CLOCK_REALTIME;
+    heddle_clock none = HEDDLE_CLOCK_NONE;
+    assert_int_equal(heddle_deadline_at(CLOCK_REALTIME, (struct timespec){0, 0}).clock,
+                     HEDDLE_CLOCK_REALTIME);
+    assert_int_equal(heddle_deadline_at(real_time, (struct timespec){5, 0}).clock, HEDDLE_CLOCK_REALTIME);
+    assert_int_equal(heddle_deadline_at(CLOCK_MONOTONIC, (struct timespec){5, 0}).clock,
+                     HEDDLE_CLOCK_MONOTONIC);
+    assert_int_equal(heddle_deadline_at(HEDDLE_CLOCK_NONE, (struct timespec){5, 0}).clock, HEDDLE_CLOCK_NONE);
+    assert_int_equal(heddle_deadline_at(none, (struct timespec){5, 0}).clock, HEDDLE_CLOCK_NONE);
+}
+
+// Any of these requests agree, but a meeting lacks one of the tuple's values, as there is room for all but
+// one of those who have them. The search would take years.
+enum { PARTIES = HEDDLE_TUPLE_MAX, STORED = 4 * HEDDLE_TUPLE_MAX };
+static heddle_rendezvous crowd;
+static heddle_stop_source searches_end;
+
+static int meet_with_value(int index, heddle_deadline deadline, heddle_stop_token stop) {
+    heddle_pattern items[HEDDLE_TUPLE_MAX];
+    for (int item = 0; item < HEDDLE_TUPLE_MAX; item++)
+        items[item] = item == index ? heddle_pattern_value(1) : heddle_pattern_wildcard();
+    heddle_request request = {0};
+    heddle_pattern_tuple(&request.pattern, items, HEDDLE_TUPLE_MAX);
+    return heddle_rendezvous_meet_until(&crowd, &request, NULL, deadline, stop);
+}
+
+static void *stay_in_crowd(void *index) {
+    return (void *)(intptr_t)meet_with_value((int)(intptr_t)index % HEDDLE_TUPLE_MAX, heddle_deadline_never(),
+                                             &searches_end);
+}
+
+static void an_endless_search_holds_up_nobody(void **state) {
+    (void)state;
+    heddle_rendezvous_init(&crowd, PARTIES - 1);
+    pthread_t threads[STORED];
+    for (intptr_t index = 0; index < STORED; index++)
+        pthread_create(&threads[index], NULL, stay_in_crowd, (void *)index);
+    nanosleep(&(struct timespec){.tv_nsec = 100 * HEDDLE_MILLISECOND}, NULL);
+    assert_int_equal(meet_with_value(0, heddle_deadline_after(HEDDLE_MILLISECOND), NULL), ETIMEDOUT);
+    assert_int_equal(heddle_rendezvous_try_meet(&crowd, NULL, NULL), EAGAIN);
+    heddle_stop_request(&searches_end);
+    for (int index = 0; index < STORED; index++) {
+        void *status;
+        pthread_join(threads[index], &status);
+        assert_int_equal((intptr_t)status, ECANCELED);
+    }
+    assert_int_equal(heddle_rendezvous_destroy(&crowd), 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(uncontended_calls_make_no_system_call),
@@ -193,6 +302,11 @@ int main(void) {
         cmocka_unit_test(a_choice_may_be_larger_than_the_stack_allows),
         cmocka_unit_test(an_abort_action_is_never_lost),
         cmocka_unit_test(every_ready_event_gets_its_turn),
+        cmocka_unit_test(the_first_choice_of_a_thread_is_fair),
+        cmocka_unit_test(a_large_choice_and_its_arms_fit_a_small_stack),
+        cmocka_unit_test(a_nack_needs_memory),
+        cmocka_unit_test(the_systems_clocks_are_understood),
+        cmocka_unit_test(an_endless_search_holds_up_nobody),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

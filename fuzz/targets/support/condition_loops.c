@@ -23,7 +23,12 @@ static bool has_token(void *last_answer) {
     return *(bool *)last_answer = __atomic_load_n(&tokens, __ATOMIC_RELAXED) > 0;
 }
 
-static void lock(void *object) { heddle_mutex_lock(object); }
+static _Thread_local int retakes;
+
+static void lock(void *object) {
+    retakes++;
+    heddle_mutex_lock(object);
+}
 
 static void unlock(void *object) { heddle_mutex_unlock(object); }
 
@@ -50,7 +55,9 @@ static void *consume(void *unused) {
     int status = 0;
     count_sleeper(&limit, 1);
     if (locking) lock(&mutex);
+    retakes = 0;
     bool satisfied = wait_in_form(&limit, &answer, &status);
+    if (limit.form == FORM_TRY) assert(retakes == 0);
     assert(satisfied == answer && satisfied == (status == 0));
     if (status == ETIMEDOUT) assert(limit.form == FORM_TRY || has_passed(limit.deadline));
     if (status == ECANCELED) assert(heddle_stop_requested(limit.stop));
@@ -127,4 +134,46 @@ void run_thread_exit(void) {
     free(farewell);
     pthread_join(thread, NULL);
     assert(heddle_mutex_try_lock(&mutex) == 0);
+}
+
+struct belongings {
+    heddle_mutex *mutex;
+    heddle_condition *condition;
+    heddle_stop_source *source;
+};
+
+static bool is_never_true(void *context) { return context != NULL; }
+
+static void *wait_in_vain(void *argument) {
+    const struct belongings *own = argument;
+    int status = 0;
+    heddle_mutex_lock(own->mutex);
+    heddle_condition_wait_predicate_until(own->condition, own->mutex, is_never_true, NULL,
+                                          heddle_deadline_never(), own->source, &status);
+    assert(status == ECANCELED);
+    heddle_mutex_unlock(own->mutex);
+    return NULL;
+}
+
+void run_early_frees(void) {
+    struct belongings own = {calloc(1, sizeof *own.mutex), calloc(1, sizeof *own.condition),
+                             calloc(1, sizeof *own.source)};
+    pthread_t waiter = start_thread(wait_in_vain, &own);
+    settle();
+    assert(heddle_mutex_destroy(own.mutex) == EBUSY);
+    bool stops_first = pick(2);
+    if (stops_first) heddle_stop_request(own.source);
+    heddle_condition_notify_all(own.condition);
+    if (heddle_condition_destroy(own.condition) == EBUSY) {
+        heddle_stop_request(own.source);
+        settle();
+        assert(heddle_condition_destroy(own.condition) == 0);
+    }
+    free(own.condition);
+    heddle_stop_request(own.source);
+    assert(heddle_stop_source_destroy(own.source) == 0);
+    free(own.source);
+    while (heddle_mutex_destroy(own.mutex) == EBUSY) settle();
+    free(own.mutex);
+    pthread_join(waiter, NULL);
 }

@@ -8,4 +8,7 @@ void run_predicates(void);
 // A waiter sees all that a thread's destructors did, and frees the condition.
 void run_thread_exit(void);
 
+// The mutex, the condition and the stop source of a predicate wait are freed as soon as their destroys allow.
+void run_early_frees(void);
+
 #endif

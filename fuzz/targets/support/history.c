@@ -53,6 +53,18 @@ void history_has_begun(int id) { add_mark(HAS_BEGUN, id); }
 
 void history_quiet(void) { add_mark(QUIET, 0); }
 
+bool history_overlaps_another(const struct call *call) {
+    int under_way = 0;
+    for (int index = 0; index < mark_count; index++) {
+        bool is_own = marks[index].id == call->id;
+        if (marks[index].mark == STARTED && !is_own && marks[index].id > call->id) return true;
+        if (marks[index].mark == STARTED && is_own && under_way > 0) return true;
+        if (marks[index].mark == RETURNED && is_own) break;
+        under_way += (marks[index].mark == STARTED) - (marks[index].mark == RETURNED);
+    }
+    return false;
+}
+
 int history_call_count(void) { return call_count; }
 
 const struct call *history_call(int id) { return &calls[id]; }
@@ -134,10 +146,11 @@ static bool can_retry(const struct state *state, const struct call *call) {
 }
 
 // `pending` has a bit for each call that has started and not returned.
-static bool is_quiet(const struct state *state, unsigned pending, bool stopped) {
+static bool is_quiet(const struct state *state, uint64_t pending, bool stopped) {
     for (int id = 0; id < call_count; id++) {
         if (!(pending >> id & 1)) continue;
         bool may_stay = calls[id].form == FORM_BLOCKING || (calls[id].form == FORM_STOPPABLE && !stopped);
+        if (judged->is_held_up && judged->is_held_up(state, &calls[id], !may_stay)) continue;
         if (state->phases[id] != WAITING || !may_stay || can_retry(state, &calls[id])) return false;
     }
     return true;
@@ -145,7 +158,7 @@ static bool is_quiet(const struct state *state, unsigned pending, bool stopped) 
 
 struct position {
     int mark;
-    unsigned pending;
+    uint64_t pending;
     bool stopped; // a stop request has started
 };
 
@@ -158,7 +171,7 @@ static struct position advance(const struct state *state, struct position at) {
         if (mark == RETURNED && state->phases[id] != FINISHED) break;
         if (mark == QUIET && !is_quiet(state, at.pending, at.stopped)) break;
         if (mark == STARTED && calls[id].operation == STOP_OPERATION) at.stopped = true;
-        if (mark == STARTED || mark == RETURNED) at.pending ^= 1U << id;
+        if (mark == STARTED || mark == RETURNED) at.pending ^= UINT64_C(1) << id;
     }
     return at;
 }
@@ -169,7 +182,8 @@ static bool explains_after_step(const struct state *state, struct position at, c
     for (int option = 0, option_count = 1; option < option_count; option++) {
         struct state next = after_step(state, call, option);
         option_count = next.option_count;
-        if (explains(&next, at)) return true;
+        bool has_moved = next.phases[call->id] != state->phases[call->id];
+        if (has_moved && explains(&next, at)) return true;
     }
     return false;
 }
@@ -187,7 +201,7 @@ static bool explains(const struct state *state, struct position at) {
             give_up(&next, call, call->status);
             if (explains(&next, at)) return true;
         }
-        if ((!waiting || can_retry(state, call)) && explains_after_step(state, at, call)) return true;
+        if ((!waiting || judged->waiters_retry) && explains_after_step(state, at, call)) return true;
     }
     return false;
 }

@@ -9,8 +9,12 @@ struct scene {
 
 static const struct limit blocking = {.form = FORM_BLOCKING};
 
-static void destroy_and_free(const struct scene *scene) {
+static void destroy_and_free(const struct scene *scene, bool may_be_busy) {
     int status = scene->use->destroy(scene->object);
+    if (status == EBUSY && may_be_busy) {
+        settle();
+        status = scene->use->destroy(scene->object);
+    }
     assert(status == 0);
     free(scene->object);
 }
@@ -20,7 +24,7 @@ static void *block_then_free(void *argument) {
     int status = scene->use->block(scene->object, &scene->limit);
     if (status > 0) status = scene->use->block(scene->object, &blocking);
     assert(status <= 0);
-    destroy_and_free(scene);
+    destroy_and_free(scene, false);
     return NULL;
 }
 
@@ -38,8 +42,19 @@ static void *block_once(void *argument) {
     return NULL;
 }
 
-// While the waiter may still be returning, or just giving up.
+static void free_source(heddle_stop_source *source) {
+    int status = heddle_stop_source_destroy(source);
+    assert(status == 0);
+    free(source);
+}
+
+static void sleep_until(heddle_deadline deadline) {
+    clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &deadline.time, NULL);
+}
+
+// While the waiter may still be returning, giving up or trying again. Its stop source is freed too.
 static void waker_frees(struct scene *scene) {
+    const struct last_use *use = scene->use;
     heddle_stop_source *source = malloc(sizeof *source);
     heddle_stop_source_init(source);
     scene->limit = make_limit(pick(2) ? FORM_STOPPABLE : FORM_BLOCKING, heddle_stop_source_token(source));
@@ -48,26 +63,20 @@ static void waker_frees(struct scene *scene) {
     heddle_deadline deadline = next_settling();
     if (timed) scene->limit.deadline = deadline;
     pthread_t waiter = start_thread(block_once, scene);
-    clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &blocked.time, NULL);
-    int status = scene->use->destroy(scene->object);
-    assert(status == EBUSY);
-    if (timed)
-        clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &deadline.time, NULL);
-    else
-        heddle_stop_request(source);
-    scene->use->release(scene->object, &(struct limit){.form = FORM_TRY});
-    destroy_and_free(scene);
-    status = heddle_stop_source_destroy(source);
-    assert(status == 0);
-    free(source);
+    sleep_until(blocked);
+    if (use->destroying != DESTROY_WAITS) assert(use->destroy(scene->object) == EBUSY);
+    if (use->disturb && pick(2)) use->disturb(scene->object);
+    timed ? sleep_until(deadline) : (void)heddle_stop_request(source);
+    bool frees_source_first = scene->limit.stop && pick_or(0, 2);
+    if (frees_source_first) free_source(source);
+    use->release(scene->object, &(struct limit){.form = FORM_TRY});
+    destroy_and_free(scene, use->destroying == DESTROY_REFUSES_LONGER);
+    if (!frees_source_first) free_source(source);
     pthread_join(waiter, NULL);
 }
 
 void run_last_use(const struct last_use *use) {
     struct scene scene = {.use = use, .object = malloc(use->size)};
     use->create(scene.object);
-    if (use->only_waiter_frees || pick(2) == 0)
-        waiter_frees(&scene);
-    else
-        waker_frees(&scene);
+    (pick(2) == 0 ? waiter_frees : waker_frees)(&scene);
 }

@@ -21,7 +21,7 @@ enum { IS_SMALL = true, MAX_THREADS = 2, CALLS_PER_THREAD = 1 };
 #else
 enum { IS_SMALL = false, MAX_THREADS = 5, CALLS_PER_THREAD = 4 };
 #endif
-enum { MAX_CALLS = MAX_THREADS * CALLS_PER_THREAD, STOP_OPERATION = -1 };
+enum { MAX_CALLS = 2 * MAX_THREADS * CALLS_PER_THREAD, STOP_OPERATION = -1 };
 
 // For bookkeeping that threads share. Only one runs at a time, so it needs no lock, and a lock would add
 // ordering that hides the library's faults.
@@ -43,6 +43,7 @@ enum form {
     FORM_TIMED,
     FORM_STOPPABLE,
     FORM_TIMED_AND_STOPPABLE, // on the real-time clock
+    FORM_REAL_TIME,
     FORM_EXPIRED,
     FORM_INVALID, // a deadline out of range
     FORM_COUNT
@@ -95,6 +96,9 @@ struct target {
     // Optional. Undoes a waiting call that gives up, or a try form that would wait.
     void (*withdraw)(struct state *state, const struct call *call);
     bool waiters_retry; // nobody completes a waiting call for it; it makes its step again
+    // Optional. Whether the call may still be blocked when no thread can run, though the model has it not
+    // waiting, or its limit has ended.
+    bool (*is_held_up)(const struct state *state, const struct call *call, bool has_limit_ended);
     struct state start;
 };
 
@@ -115,8 +119,13 @@ void observe(int id);
 void observe_if_only(int count,
                      unsigned operations); // if just `count` calls of these (a bit set) have started
 
+// For a call that runs a function of the target's. It is recorded as two, of which this ends the first and
+// starts the second.
+const struct call *split_call(const struct call *call, struct outcome so_far, struct plan rest);
+
 // Declares that the call has by now made its step.
 void history_has_begun(int id);
+bool history_overlaps_another(const struct call *call);
 int history_call_count(void);
 const struct call *history_call(int id);
 
@@ -148,7 +157,12 @@ struct last_use {
     int (*block)(void *object, const struct limit *limit);
     void (*release)(void *object, const struct limit *limit);
     int (*destroy)(void *object);
-    bool only_waiter_frees;
+    void (*disturb)(void *object); // optional: wakes the waiter without letting it finish
+    enum {
+        DESTROY_REFUSES,        // while the waiter is blocked
+        DESTROY_REFUSES_LONGER, // also while the waiter may yet take the lock
+        DESTROY_WAITS,
+    } destroying;
 };
 
 static inline bool picks_last_use(void) { return !IS_SMALLEST && pick(IS_SMALL ? 2 : 8) == 1; }

@@ -9,6 +9,7 @@ static bool finished[MAX_THREADS];
 static int created, settling, stop_requests, first_stop_request;
 static time_t last_settling;
 static const struct target *running;
+static const struct call *current[MAX_THREADS];
 
 UNWATCHED int threads_created(void) { return created; }
 
@@ -43,13 +44,13 @@ static heddle_deadline soon_in_real_time(void) {
     time.tv_nsec += HEDDLE_MILLISECOND;
     time.tv_sec += time.tv_nsec / HEDDLE_SECOND;
     time.tv_nsec %= HEDDLE_SECOND;
-    return heddle_deadline_at(HEDDLE_CLOCK_REALTIME, time);
+    return heddle_deadline_at(CLOCK_REALTIME, time);
 }
 
 struct limit make_limit(enum form form, heddle_stop_token stop) {
     struct limit limit = {form, heddle_deadline_never(), NULL};
     if (form == FORM_TIMED) limit.deadline = heddle_deadline_after(HEDDLE_MILLISECOND);
-    if (form == FORM_TIMED_AND_STOPPABLE) limit.deadline = soon_in_real_time();
+    if (form == FORM_TIMED_AND_STOPPABLE || form == FORM_REAL_TIME) limit.deadline = soon_in_real_time();
     if (form == FORM_EXPIRED) limit.deadline = heddle_deadline_after(-1);
     if (form == FORM_INVALID) limit.deadline = (heddle_deadline){HEDDLE_CLOCK_MONOTONIC, {0, HEDDLE_SECOND}};
     if (form == FORM_STOPPABLE || form == FORM_TIMED_AND_STOPPABLE) limit.stop = stop;
@@ -71,12 +72,17 @@ UNWATCHED static void request_stop(int thread) {
     history_return(id, (struct outcome){0});
 }
 
+UNWATCHED const struct call *split_call(const struct call *call, struct outcome so_far, struct plan rest) {
+    history_return(call->id, so_far);
+    return current[call->thread] = history_start(call->thread, rest, FORM_BLOCKING);
+}
+
 UNWATCHED static void make_call(int thread) {
     struct plan plan = running->plan(thread);
     struct limit limit = make_limit(plan.may_block ? pick_form() : FORM_BLOCKING, &stop_source);
-    const struct call *call = history_start(thread, plan, limit.form);
-    struct outcome outcome = running->perform(call, &limit);
-    history_return(call->id, outcome);
+    current[thread] = history_start(thread, plan, limit.form);
+    struct outcome outcome = running->perform(current[thread], &limit);
+    history_return(current[thread]->id, outcome);
     if (outcome.status == ETIMEDOUT) assert(has_passed(limit.deadline));
     if (outcome.status == ECANCELED) assert(limit.stop && stop_requests > 0);
     if (outcome.status == ECANCELED && stop_requests == 1) observe(first_stop_request);

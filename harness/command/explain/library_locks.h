@@ -1,12 +1,10 @@
-// The holders of libheddle's mutexes. To the runtime, libheddle's mutex is only atomics and a futex. Its
-// calls show in the stacks, though, and that is enough to tell who holds it and who waits for it.
+// The holders of libheddle's locks. The library does not record them, and any thread may unlock.
 #ifndef HEDDLE_EXPLAIN_LIBRARY_LOCKS_H
 #define HEDDLE_EXPLAIN_LIBRARY_LOCKS_H
 
 #include "explain/traced_run.h"
 
-// Adds the ACQUIRE and RELEASE events that a pthread mutex would have, and says in whose way a stuck thread
-// is.
-void add_library_locks(struct traced_run *run);
+// Gives each RELEASE to a thread that holds the lock, and says in whose way a stuck thread is.
+void find_holders_of_library_locks(struct traced_run *run);
 
 #endif

@@ -136,7 +136,7 @@ void run_load(struct traced_run *run, struct pool *pool, const struct channel *c
         copy_array(pool, channel->taken.departures, run->departure_count, sizeof *run->departures);
     copy_trace(run, &channel->trace);
     keep_lineage(run, channel);
-    add_library_locks(run);
+    find_holders_of_library_locks(run);
     find_targets(run, OP_JOIN, false);
     find_targets(run, OP_CANCEL, true);
     run->threads = pool_allocate(pool, run->thread_count, sizeof *run->threads);

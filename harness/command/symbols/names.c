@@ -92,7 +92,8 @@ enum owner module_owner(const char *path) {
 }
 
 enum owner file_owner(const char *path) {
-    static const char *const runtime[] = {"/heddle/harness.h", "/compiler-rt/lib/", NULL};
+    static const char *const runtime[] = {"/heddle/harness.h", "/library/platform_harness.c",
+                                          "/compiler-rt/lib/", NULL};
     static const char *const standard[] = {"/include/c++/",   "/lib/clang/",      "/lib/gcc/",
                                            "primitives/src/", "/include/heddle/", NULL};
     if (contains_any(path, runtime)) return OWNER_RUNTIME;

@@ -75,6 +75,13 @@ void mark_as_rebuilt(Function &function) {
     function.setPrefixData(ConstantDataArray::get(function.getContext(), words));
 }
 
+// For libheddle, which tells the runtime by itself what it does.
+void keep_sanitizers_out(Function &function) {
+    function.addFnAttr(Attribute::DisableSanitizerInstrumentation);
+    function.addFnAttr(Attribute::NoSanitizeCoverage);
+    function.removeFnAttr(Attribute::SanitizeThread);
+}
+
 // Before the program's own constructors, and only once in a process.
 void call_at_start(Module &module, const char *hook) {
     constexpr int PRIORITY = 2;
@@ -118,6 +125,7 @@ void instrument(Module &module) {
     bool synchronises_in_assembly = false;
     for (Function *function : functions) {
         mark_as_rebuilt(*function);
+        if (module.getNamedGlobal("__heddle_as_it_is")) keep_sanitizers_out(*function);
         if (function->hasFnAttribute(Attribute::DisableSanitizerInstrumentation)) continue;
         Instructions original;
         for (Instruction &instruction : instructions(*function)) original.push_back(&instruction);

@@ -29,9 +29,8 @@ HEDDLE_HOOK void heddle_point(void) {
 }
 
 /* For a test that records the real order of its calls, as one of linearizability does. For the rest of the
-   run,
-   --memory-model c11 keeps seq_cst operations in the order in which they are made, which C11 does not demand.
- */
+   run, --memory-model c11 keeps seq_cst operations in the order in which they are made, which C11 does not
+   demand. */
 HEDDLE_HOOK void heddle_order_by_steps(void) {
     if (heddle_harness_order_by_steps) heddle_harness_order_by_steps();
 }

@@ -24,8 +24,6 @@ EXPORT void heddle_harness_point(void) {
 
 EXPORT void heddle_harness_order_by_steps(void) { keep_order_of_steps(); }
 
-EXPORT int heddle_harness_probing(void) { return self && run->is_probing; }
-
 EXPORT __attribute__((format(printf, 1, 0))) void heddle_harness_note(const char *format, va_list arguments) {
     if (!self || !run->is_tracing) return;
     char text[MESSAGE_SIZE];

@@ -70,7 +70,7 @@ void continue_probe(struct thread *me) {
     note_code(me->place);
     if (can_run(me)) return;
     // It may need a lock only to test its condition, as with std::condition_variable_any.
-    if (!me->wait) end_probe(me->operation != OP_LOCK);
+    if (!me->wait || me->wait->operation == OP_LOCK) end_probe(!me->wait && me->operation != OP_LOCK);
     if (me->place != probe.place || me->object != probe.object) end_probe(true);
     if (probe.has_unseen_code) probe.digests[probe.wakes] = digest_all_but_own_stack();
     if (probe.wakes == WAKES_PER_PROBE) end_probe(has_done_work());

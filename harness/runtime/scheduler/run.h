@@ -16,8 +16,9 @@ struct wait {
     bool may_wake_spuriously;  // and so may be probed for a lost wakeup
     uint64_t ignored;          // a notify whose bits all lie in here passes it over
     bool may_end_from_outside; // another process or a user could end it
-    const int *lock;  // if set, it must pass this gate once woken: 0 if open, else the holder's id + 1
-    const char *name; // for reports, where `object` is no variable: "descriptor 5"
+    const int *lock;      // if set, it must pass this gate once woken: 0 if open, else the holder's id + 1
+    const char *name;     // for reports, where `object` is no variable: "descriptor 5"
+    const uint32_t *word; // in libheddle: the futex of its own that it sleeps on
 };
 
 enum { CONTEXT_DEPTH = 256, POLL_MEMORY = 4, MAX_OPTIONS = 1 << 13 };

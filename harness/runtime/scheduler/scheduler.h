@@ -78,6 +78,7 @@ void note_change(void);
 
 // The current step also reads or changes `object`. Gates, sleeps and notifies say so by themselves.
 void touch(const void *object, bool changes);
+bool are_touches_heard(void);
 
 // Returns the option that the strategy picks; the default is 0. The action is ACTION_PICK or ACTION_STALE,
 // and `count` is at most MAX_OPTIONS.
@@ -133,6 +134,9 @@ enum wake_cause sleep_here(const struct wait *wait);
 #define NO_OBJECT (&self->deadline)
 // Wakes the sleeper that the strategy picks among those that do not ignore all of `bits`, and returns it.
 const struct thread *wake_one(const void *object, uint64_t bits);
+// The two halves of that, for a model that keeps its own queue.
+uint32_t choose_waiter(uint32_t count, const struct thread *const *waiters);
+void wake_thread(const struct thread *sleeper);
 uint32_t wake_all(const void *object, uint64_t bits);
 // Has the sleeper that the strategy picks sleep on `to` instead. Returns whether there was one.
 bool move_sleeper(const void *from, const void *to, uint64_t bits);

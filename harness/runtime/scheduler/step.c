@@ -185,6 +185,8 @@ INLINED void touch(const void *object, bool changes) {
     if (UNLIKELY(standing->strategy->touched)) standing->strategy->touched(object, changes);
 }
 
+bool are_touches_heard(void) { return standing->strategy->touched; }
+
 INLINED void note_change(void) {
     struct thread *me = self;
     me->repeated_polls = 0;

@@ -157,7 +157,7 @@ INLINED enum wake_cause sleep_here(const struct wait *wait) {
     set_remove(own_runnable, me->slot);
     if (wait->may_wake_spuriously) set_add(own_spuriously_wakeable, me->slot);
     observe_sleep(me, me->queue->sleeper_count);
-    me->slept_at = wait->place;
+    if (wait->operation != OP_LOCK) me->slept_at = wait->place;
     me->slept_after = me->steps;
     bool is_timed = wait->deadline != NO_DEADLINE, is_notifiable = wait->operation != OP_SLEEP;
     if (is_notifiable) observe_site(wait->operation, wait->place, SITE_BLOCKED | (is_timed ? SITE_TIMED : 0));
@@ -224,16 +224,24 @@ void interrupt(const struct thread *thread) {
     if (thread->queue) end_wait(own(thread), WAKE_INTERRUPT);
 }
 
+INLINED uint32_t choose_waiter(uint32_t count, const struct thread *const *waiters) {
+    uint32_t chosen = count > 1 ? choose_among(ACTION_WAKE, count, waiters) : 0;
+    for (uint32_t index = 0; UNLIKELY(rules->starvation) && index < chosen; index++)
+        pass_over(own(waiters[index]));
+    return chosen;
+}
+
+void wake_thread(const struct thread *sleeper) {
+    touch(sleeper->object, true);
+    end_wait(own(sleeper), WAKE_NOTIFY);
+}
+
 static struct thread *choose_in(const struct queue *queue, uint64_t bits) {
     static const struct thread *waiters[THREAD_CEILING];
     uint32_t count = 0;
     for (const struct thread *thread = queue->first_sleeper; thread; thread = thread->next_sleeper)
         if (bits & ~thread->wait->ignored) waiters[count++] = thread;
-    if (!count) return NULL;
-    uint32_t chosen = count > 1 ? choose_among(ACTION_WAKE, count, waiters) : 0;
-    for (uint32_t index = 0; UNLIKELY(rules->starvation) && index < chosen; index++)
-        pass_over(own(waiters[index]));
-    return own(waiters[chosen]);
+    return count ? own(waiters[choose_waiter(count, waiters)]) : NULL;
 }
 
 HOT struct thread *choose_sleeper(const void *object, uint64_t bits) {

@@ -12,6 +12,7 @@ HEDDLE_BEGIN_DECLARATIONS
 typedef struct heddle_barrier {
     struct heddle_monitor monitor;
     struct heddle_list waiters;
+    void *reserved;
     uint32_t parties, missing;
     uint64_t round;
     void (*completion)(void *context);
@@ -26,7 +27,10 @@ typedef uint64_t heddle_barrier_round;
 /* EINVAL for no parties. */
 int heddle_barrier_init(heddle_barrier *barrier, unsigned parties);
 
-/* The serial thread calls `completion` before anyone is released. It must not use this barrier. */
+/* The serial thread calls `completion` before anyone is released. It must not use this barrier. While it
+   runs, the round's arrivals can no longer be taken back, so their _until forms wait for it whatever their
+   limit. Any other try form gives EAGAIN meanwhile, any other _until form keeps its limit, and arrive and
+   drop wait. */
 int heddle_barrier_init_with_completion(heddle_barrier *barrier, unsigned parties,
                                         void (*completion)(void *context), void *context);
 int heddle_barrier_destroy(heddle_barrier *barrier);

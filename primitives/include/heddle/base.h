@@ -6,19 +6,27 @@
      ECANCELED  a stop was requested
      EINVAL     an invalid argument         EOVERFLOW  a count would overflow
      ENOMEM     an allocation failed        EPERM      the caller releases what nobody holds
-     EPIPE      the queue is closed         EBUSY      a destroy found the object in use
+     EPIPE      the object is closed        EBUSY      a destroy found the object in use
    A call that fails changes nothing: it swallows no wakeup, permit, arrival or message. An _until form that
    can finish at once does so, even if its deadline has passed or its token is stopped.
 
    Lifetime. An object may be destroyed, and then freed, as soon as nobody is blocked on it, even while woken
    threads and their waker are still returning: destroy waits out the last few instructions that need it.
-   Objects belong to one process, and must not be moved or copied while in use.
+   Once destroy has returned 0, no call that was blocked touches the object again. Objects belong to one
+   process, and must not be moved or copied while in use.
+
+   Waiting. A try form never waits for the code of another thread's program, and an _until form returns near
+   its deadline. A header names each exception that its contract needs.
+
+   Forks. A child forgets the waiters that stayed in the parent. So what the forking thread took before the
+   fork, as in a pthread_atfork handler, it may release in both processes.
 
    No call is a cancellation point or async-signal-safe. Functions that you pass in must return normally. */
 #ifndef HEDDLE_BASE_H
 #define HEDDLE_BASE_H
 
 #include <errno.h>
+#include <heddle/annotations.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -46,21 +54,21 @@ struct heddle_link {
 
 struct heddle_list {
     struct heddle_link *first, *last;
-    uint32_t count;
 };
 
 struct heddle_monitor {
     uint32_t lock;
-    uint32_t visitors;               /* threads that will take the lock again, blocked or not */
-    struct heddle_waiter *destroyer; /* waits for the visitors to go */
-    struct heddle_waiter *served;    /* to be woken once the lock is released */
+    uint32_t visitors;            /* calls that will take the lock again, blocked or not */
+    struct heddle_lease *leases;  /* visitors that a destroy may send away */
+    struct heddle_waiter *served; /* to be woken once the lock is released */
 };
 
 struct heddle_ring {
     struct heddle_monitor monitor;
-    struct heddle_list waiters; /* takers while it is empty, putters while it is full */
+    struct heddle_list offers; /* takes while it is empty, puts while it is full */
     size_t oldest, count;
-    bool closed;
+    bool closed, is_queue;
+    void *reserved;
 };
 
 #endif

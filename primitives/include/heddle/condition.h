@@ -1,6 +1,7 @@
 /* A condition variable. A wait releases the lock and joins the queue in one step, and holds the lock again on
    every return. It returns 0 only when notified: a spurious futex return goes back to sleep. Another thread
    may still take the lock first, so test your condition in a loop. A notify with no waiter is not remembered.
+   Taking the lock again has no limit, so a wait may return long after its deadline or stop.
    Ordering: a notify happens before the return of each wait that it ends. */
 #ifndef HEDDLE_CONDITION_H
 #define HEDDLE_CONDITION_H
@@ -12,6 +13,7 @@ HEDDLE_BEGIN_DECLARATIONS
 typedef struct heddle_condition {
     struct heddle_monitor monitor;
     struct heddle_list waiters;
+    void *reserved;
 } heddle_condition;
 
 /* Any other lock. With both functions NULL it is no lock at all. */
@@ -44,7 +46,9 @@ int heddle_condition_wait_any_for(heddle_condition *condition, heddle_lockable l
 /* The predicate forms test first, loop, and return the predicate's last value, also after a timeout or stop.
    `status`, unless NULL, receives 0 with true and the reason with false. With no lock, the predicate is
    tested again after joining the queue, so a change that is followed by a notify is never missed.
-   A time limit of 0 never waits for a notify: it is the condition's try form. */
+   A _for form with a time of 0 keeps the lock and only tests: it is the condition's try form. If the
+   condition is destroyed while a notified thread tests in vain, that thread then waits for its deadline or
+   stop alone. */
 bool heddle_condition_wait_predicate(heddle_condition *condition, heddle_mutex *mutex,
                                      heddle_predicate predicate, void *context);
 bool heddle_condition_wait_predicate_until(heddle_condition *condition, heddle_mutex *mutex,
@@ -74,7 +78,8 @@ unsigned heddle_condition_notify_all(heddle_condition *condition);
    thread-local destructors have run. Then unlocks it and notifies all. The destructors are those of C++
    thread_local objects and of pthread keys, including values that the first round of key destructors sets.
    Do not call it from a key's destructor. On ENOMEM the caller still has to unlock. */
-int heddle_condition_notify_all_at_thread_exit(heddle_condition *condition, heddle_mutex *mutex);
+int heddle_condition_notify_all_at_thread_exit(heddle_condition *condition, heddle_mutex *mutex)
+    HEDDLE_RELEASES(mutex);
 
 HEDDLE_END_DECLARATIONS
 

@@ -10,6 +10,7 @@ HEDDLE_BEGIN_DECLARATIONS
 typedef struct heddle_latch {
     struct heddle_monitor monitor;
     struct heddle_list waiters;
+    void *reserved;
     uint32_t missing;
 } heddle_latch;
 

@@ -14,6 +14,7 @@ typedef enum heddle_role { HEDDLE_LEADER, HEDDLE_FOLLOWER } heddle_role;
 typedef struct heddle_pairing {
     struct heddle_monitor monitor;
     struct heddle_list waiters[2];
+    void *reserved[2];
     bool exclusive, unfinished[2];
 } heddle_pairing;
 

@@ -1,8 +1,10 @@
 /* A meeting of n parties. It completes as soon as n pending requests match, and stores any number that do
    not. Requests match when their patterns unify to one value, with no wildcard left, and every thread that
    one of them requires is among them. Of several such sets, the lexicographically earliest by arrival is
-   taken. The search for it prunes, but can take time exponential in n.
-   Ordering: the start of each call in a meeting happens before the return of each. */
+   taken. The search for it prunes, but can take time exponential in n. A long search pauses now and then. Its
+   own limit may then end it, and stored requests may leave. Newcomers wait for it within their limits, and a
+   try form gives EAGAIN. A try form makes its own search to the end. Ordering: the start of each call in a
+   meeting happens before the return of each. */
 #ifndef HEDDLE_RENDEZVOUS_H
 #define HEDDLE_RENDEZVOUS_H
 
@@ -15,7 +17,9 @@ HEDDLE_BEGIN_DECLARATIONS
 typedef struct heddle_rendezvous {
     struct heddle_monitor monitor;
     struct heddle_list waiters;
+    void *reserved;
     uint32_t parties;
+    bool is_searching;
 } heddle_rendezvous;
 
 typedef struct heddle_request {

@@ -13,6 +13,7 @@ typedef struct heddle_semaphore {
     bool fair;
     struct heddle_monitor monitor;
     struct heddle_list waiters;
+    void *reserved;
 } heddle_semaphore;
 
 /* A plain semaphore with no permits. */

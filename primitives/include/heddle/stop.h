@@ -12,7 +12,9 @@ HEDDLE_BEGIN_DECLARATIONS
 
 typedef struct heddle_stop_source {
     struct heddle_monitor monitor;
-    struct heddle_list holders, callbacks, unregistering;
+    struct heddle_list offers, callbacks, unregistering;
+    size_t parents;
+    void *reserved[2];
     struct heddle_stop_callback *running;
     pthread_t requester;
     bool requested;
@@ -26,12 +28,18 @@ typedef struct heddle_stop_callback {
     bool pending;
 } heddle_stop_callback;
 
+typedef struct heddle_stop_link {
+    heddle_stop_callback callback;
+} heddle_stop_link;
+
 #define HEDDLE_STOP_SOURCE_INIT HEDDLE_ZERO_INIT
 
 int heddle_stop_source_init(heddle_stop_source *source);
 
-/* EBUSY if a callback has yet to run. Waits for the calls that are blocked with its token to wake, and for a
-   request in another thread to finish, so a callback must not call it. */
+/* EBUSY if a callback has yet to run, or if it is linked to a parent. Unlike the other objects, it waits for
+   the calls that are blocked with its token or its event to wake, so request a stop first. A predicate wait
+   that wakes and has to sleep again does so without the token. It also waits for a request in another thread
+   to finish, so a callback must not call it. */
 int heddle_stop_source_destroy(heddle_stop_source *source);
 
 heddle_stop_token heddle_stop_source_token(heddle_stop_source *source);
@@ -48,6 +56,14 @@ int heddle_stop_callback_register(heddle_stop_callback *callback, heddle_stop_to
    in another thread; a callback may unregister itself. True if the function was kept from running. The source
    must still exist. */
 bool heddle_stop_callback_unregister(heddle_stop_callback *callback);
+
+/* From now on a stop of `parent` stops `child` too: here and now, if it already was requested. The child is
+   stopped by the time that the parent's first request returns. A source may have many parents and children.
+ */
+int heddle_stop_link_init(heddle_stop_link *link, heddle_stop_token parent, heddle_stop_source *child);
+
+/* Afterwards the parent does not touch the child, and `link` may be freed. Both sources must still exist. */
+int heddle_stop_link_destroy(heddle_stop_link *link);
 
 HEDDLE_END_DECLARATIONS
 

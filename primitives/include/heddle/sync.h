@@ -9,10 +9,13 @@
 #include <heddle/latch.h>
 #include <heddle/mutex.h>
 #include <heddle/mvar.h>
+#include <heddle/once.h>
 #include <heddle/pairing.h>
 #include <heddle/queue.h>
 #include <heddle/rendezvous.h>
+#include <heddle/rwlock.h>
 #include <heddle/semaphore.h>
 #include <heddle/stop.h>
+#include <heddle/wait_group.h>
 
 #endif
