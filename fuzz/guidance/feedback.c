@@ -132,8 +132,13 @@ bool reach_code_feature(uint64_t hash) {
 
 void reach_comparison(uint64_t hash) { reach(hash, FEATURE_COMPARISON); }
 
+// A sleep on libheddle's mutex is what a wait at a gate is for any other.
+static bool is_telling(const struct thread *sleeper) {
+    return now.is_on && sleeper->wait->operation != OP_LOCK;
+}
+
 void observe_sleep(const struct thread *thread, uint32_t count) {
-    if (!now.is_on) return;
+    if (!is_telling(thread)) return;
     now.sleepers += scramble(thread->place);
     reach(mix(now.sleepers, 1), FEATURE_SLEEPERS);
     // Back to sleep within a few steps: the wakeup was for nothing.
@@ -142,7 +147,7 @@ void observe_sleep(const struct thread *thread, uint32_t count) {
 }
 
 void observe_wake(const struct thread *thread, enum wake_cause cause) {
-    if (!now.is_on) return;
+    if (!is_telling(thread)) return;
     now.sleepers -= scramble(thread->wait->place);
     reach(mix(mix(thread->place, cause), cause == WAKE_NOTIFY ? self->place : 0), FEATURE_WAKE);
 }

@@ -4,12 +4,6 @@
 
 enum { MAX_TIMES = IS_SMALL ? 2 : 5, SLACK = 10 * HEDDLE_MILLISECOND };
 
-static int64_t now_on(clockid_t clock) {
-    struct timespec time;
-    clock_gettime(clock, &time);
-    return time.tv_sec * HEDDLE_SECOND + time.tv_nsec;
-}
-
 // Far enough apart for the slack, and with fractions that carry.
 static int64_t pick_length(void) {
     static const int64_t fractions[] = {999999999, 0, 500000000, 100000001};

@@ -38,8 +38,8 @@ class Exhaustive(HeddleTest):
             # A search that follows a child proves nothing.
             for source in sorted(set(TARGETS.glob("*.c")) - {TARGETS / "fork.c"}):
                 with self.subTest(target=source.stem, configuration=configuration):
-                    self.heddle("audit", "--exhaustive", "--runs", 1_000_000, "--spurious", 0, *bounds,
-                                configuration, source, *objects, OPEN_LIBRARY)
+                    self.heddle("audit", "--exhaustive", "--runs", 1_000_000, "--spurious", 0, "--horizon", 1,
+                                *bounds, configuration, source, *objects, OPEN_LIBRARY)
                     self.assertEqual(self.report()["result"], "exhausted")
 
 

@@ -14,7 +14,8 @@
 // For a library whose code is not instrumented. A call that the program made at `code`, or a part of one, is
 // about to take effect. Returns whether the runtime wants to hear of each atomic operation.
 LIBRARY_HOOK bool heddle_harness_library_step(enum operation operation, const void *object, uintptr_t code);
-LIBRARY_HOOK void heddle_harness_library_atomic(const void *address, bool changes, uintptr_t code);
+LIBRARY_HOOK void heddle_harness_library_atomic(enum operation operation, const void *address,
+                                                uintptr_t code);
 LIBRARY_HOOK void heddle_harness_library_acquire(const void *address, uintptr_t code);
 LIBRARY_HOOK void heddle_harness_library_release(const void *address);
 

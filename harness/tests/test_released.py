@@ -47,6 +47,14 @@ class Release(HeddleTest):
                 self.assertEqual((finding["id"], finding["steps"]), (identity, steps))
                 self.call(*finding["replay"][:2], "--exact", *finding["replay"][2:], status=1)
 
+    def test_schedules_of_a_program_on_libheddle(self):
+        program = self.compile(RELEASE / "on_libheddle" / "scenes.c")
+        for scene, kind in ("locks", "deadlock"), ("turns", "lost-wakeup"), ("queue", "assertion"):
+            with self.subTest(scene=scene):
+                self.heddle("replay", "--exact", "--out", scene, RELEASE / "on_libheddle" / f"{scene}.schedule",
+                            "--", program, scene, status=1)
+                self.assertEqual(kinds(self.report(scene)), [kind])
+
     def test_a_finding_behind_a_race_that_the_release_did_not_see(self):
         source = self.write("member.c", """
             #include <assert.h>

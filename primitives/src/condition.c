@@ -74,8 +74,6 @@ static int wait_once(struct wait *wait) {
     int reason = satisfied ? EINTR : heddle_waiter_sleep(waiter, &wait->limit->deadline);
     int status = heddle_monitor_settle(&condition->monitor, &condition->waiters, waiter, reason);
     (wait->predicate ? heddle_lease_idle : heddle_lease_end)(&waiter->token);
-    // It may not have slept, and others must get their chance at the lock all the same.
-    if (reason != 0 && lock->lock == lock_mutex) heddle_platform_tell(HEDDLE_LOCKS, lock->object);
     if (lock->lock) lock->lock(lock->object);
     return status == EINTR ? 0 : status;
 }

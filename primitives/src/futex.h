@@ -7,14 +7,6 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-// In a library that dlopen loads, glibc would otherwise allocate such a variable at its first use in each
-// thread.
-#ifdef __GLIBC__
-#define HEDDLE_THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
-#else
-#define HEDDLE_THREAD_LOCAL _Thread_local
-#endif
-
 // Returns the error, and leaves errno as it was.
 static inline int heddle_futex(uint32_t *word, int operation, uint32_t value, const struct timespec *time) {
     long call = SYS_futex;
@@ -34,6 +26,14 @@ static inline int heddle_futex_wait(uint32_t *word, uint32_t expected, const hed
     int clock = timed && deadline->clock == HEDDLE_CLOCK_REALTIME ? FUTEX_CLOCK_REALTIME : 0;
     int error = heddle_futex(word, FUTEX_WAIT_BITSET | clock, expected, timed ? &deadline->time : NULL);
     return error == ETIMEDOUT ? ETIMEDOUT : 0;
+}
+
+static inline void heddle_pause_processor(void) {
+#if defined(__x86_64__) || defined(__i386__)
+    __builtin_ia32_pause();
+#elif defined(__aarch64__)
+    __asm__ volatile("isb");
+#endif
 }
 
 static inline struct timespec heddle_read_clock(heddle_clock clock) {

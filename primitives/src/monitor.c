@@ -42,6 +42,13 @@ bool heddle_monitor_enter(struct heddle_monitor *monitor) {
     return is_first;
 }
 
+bool heddle_monitor_try_enter(struct heddle_monitor *monitor) {
+    uint32_t word = free_here();
+    if (!change(monitor, &word, word | HELD)) return false;
+    heddle_note_acquired(&monitor->lock);
+    return true;
+}
+
 struct heddle_waiter *heddle_monitor_unlock(struct heddle_monitor *monitor) {
     struct heddle_waiter *served = monitor->served;
     if (served) monitor->served = NULL;

@@ -13,6 +13,9 @@
 // parent.
 bool heddle_monitor_enter(struct heddle_monitor *monitor);
 
+// False if the lock is held, or the object has not been entered since a fork.
+bool heddle_monitor_try_enter(struct heddle_monitor *monitor);
+
 // Enters as the first step of a call, on an object with one list of waiters.
 static inline void heddle_monitor_begin_call(struct heddle_monitor *monitor, struct heddle_list *waiters) {
     heddle_platform_tell(HEDDLE_USES, monitor);

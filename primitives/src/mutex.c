@@ -45,7 +45,7 @@ static inline bool try_acquire(heddle_mutex *mutex) {
 }
 
 static bool spin_to_acquire(heddle_mutex *mutex) {
-    for (unsigned attempt = 0; heddle_platform_back_off(attempt); attempt++)
+    for (unsigned attempt = 0; heddle_platform_back_off_lock(mutex, attempt); attempt++)
         if (!(state_of(mutex) & LOCKED) && try_acquire(mutex)) return true;
     return false;
 }
@@ -87,8 +87,9 @@ static inline bool change_alone(heddle_mutex *mutex, uint32_t from, uint32_t to)
 
 int heddle_mutex_lock(heddle_mutex *mutex) {
     heddle_platform_tell(HEDDLE_LOCKS, mutex);
-    if (change_alone(mutex, 0, LOCKED) || try_acquire(mutex)) return 0;
-    return lock_contended(mutex, &heddle_no_limit);
+    if (change_alone(mutex, 0, LOCKED)) return 0;
+    heddle_count_use(mutex);
+    return try_acquire(mutex) ? 0 : lock_contended(mutex, &heddle_no_limit);
 }
 
 int heddle_mutex_try_lock(heddle_mutex *mutex) {
@@ -99,6 +100,7 @@ int heddle_mutex_try_lock(heddle_mutex *mutex) {
 int heddle_mutex_lock_until(heddle_mutex *mutex, heddle_deadline deadline, heddle_stop_token stop) {
     if (!heddle_deadline_is_valid(&deadline)) return EINVAL;
     heddle_platform_tell(HEDDLE_LOCKS, mutex);
+    heddle_count_use(mutex);
     return try_acquire(mutex) ? 0 : lock_contended(mutex, HEDDLE_LIMIT(deadline, stop));
 }
 
@@ -118,12 +120,14 @@ __attribute__((noinline)) static bool release_to_waiter(heddle_mutex *mutex, uin
 
 static inline int release(heddle_mutex *mutex, uint32_t added) {
     heddle_note_releasing(&mutex->state);
-    for (uint32_t state; (state = state_of(mutex)) & LOCKED;) {
+    // A guess is quicker than a load that has to wait for the lock's own update.
+    for (uint32_t state = LOCKED; state & LOCKED;) {
         bool must_wake = (state & (QUEUED | WAKING)) == QUEUED;
-        if (must_wake ? !release_to_waiter(mutex, added) : !change(mutex, &state, state + added - LOCKED))
-            continue;
-        heddle_platform_tell(HEDDLE_RELEASES_LOCK, mutex);
-        return 0;
+        if (must_wake ? release_to_waiter(mutex, added) : change(mutex, &state, state + added - LOCKED)) {
+            heddle_platform_tell(HEDDLE_RELEASES_LOCK, mutex);
+            return 0;
+        }
+        if (must_wake) state = LOCKED;
     }
     return EPERM;
 }

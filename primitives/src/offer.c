@@ -190,6 +190,7 @@ static int await_partner(struct heddle_offer *offers, struct heddle_chooser *sel
     struct heddle_offer *timeout = first_timeout(offers, limit);
     int status =
         heddle_waiter_sleep(&self->waiter, timeout ? &timeout->event->as.deadline : &limit->deadline);
+    if (status != 0) heddle_platform_tell(HEDDLE_USES, self->waiter.object);
     if (status != 0 && !claim(self)) {
         heddle_waiter_sleep_until_woken(&self->waiter);
         status = 0;

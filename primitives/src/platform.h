@@ -5,6 +5,14 @@
 
 #include <heddle/deadline.h>
 
+// In a library that dlopen loads, glibc would otherwise allocate such a variable at its first use in each
+// thread.
+#ifdef __GLIBC__
+#define HEDDLE_THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
+#else
+#define HEDDLE_THREAD_LOCAL _Thread_local
+#endif
+
 // What a call is doing. Only the harness cares: it lets another thread run before each of the first kinds,
 // and explains a run in these terms.
 enum heddle_action {
@@ -54,9 +62,27 @@ struct timespec heddle_platform_now(heddle_clock clock);
 bool heddle_platform_spin_while(const uint32_t *word, uint32_t mask, uint32_t value,
                                 const heddle_deadline *deadline);
 
-// Keeps off a busy lock for a moment before attempt number `attempt`, from 0. False if it is time to sleep
-// instead.
+// Each waits for a moment before attempt number `attempt`, from 0, and is false if it is time to sleep
+// instead. The first is for a monitor and the second for a lock of the program's. The last is for a ring that
+// is busy, full or empty.
 bool heddle_platform_back_off(unsigned attempt);
+bool heddle_platform_back_off_lock(const void *object, unsigned attempt);
+bool heddle_platform_await_batch(const void *object, unsigned attempt, size_t capacity);
+
+// What the last two go by: how often this thread has used the object that last held it up.
+struct heddle_streak {
+    const void *object;
+    uint32_t uses;
+};
+
+extern HEDDLE_THREAD_LOCAL struct heddle_streak heddle_streak __attribute__((visibility("hidden")));
+
+static inline void heddle_count_use(const void *object) {
+#ifndef HEDDLE_UNDER_HARNESS
+    if (__builtin_expect(heddle_streak.object == object, 0)) heddle_streak.uses++;
+#endif
+    (void)object;
+}
 
 // Wherever a contract says "any": one of `waiters`, which is not empty, and a number below `count`.
 struct heddle_link *heddle_platform_pick_waiter(const struct heddle_list *waiters);

@@ -67,25 +67,43 @@ static int perform(const heddle_event *event, void **result) {
 
 const struct heddle_port heddle_ring_port = {forget_waiters, list_of, is_ready, perform};
 
-__attribute__((noinline)) static int block(struct heddle_ring *ring, int kind, void *item, void **result,
-                                           const struct heddle_limit *limit) {
-    if (limit->never_block) return EAGAIN;
+enum { IS_BUSY = -1 };
+
+static inline int try_call(struct heddle_ring *ring, int kind, void *item, void **result) {
+    if (!heddle_monitor_try_enter(&ring->monitor)) return IS_BUSY;
+    return heddle_monitor_leave_with(&ring->monitor,
+                                     kind == EVENT_PUT ? put(ring, item) : take(ring, result));
+}
+
+// The call is not blocked until it has made its offer.
+__attribute__((noinline)) static int persist(struct heddle_ring *ring, int kind, void *item, void **result,
+                                             const struct heddle_limit *limit) {
+    for (unsigned attempt = 0;
+         !limit->never_block && heddle_platform_await_batch(ring, attempt, capacity_of(ring)); attempt++) {
+        int status = try_call(ring, kind, item, result);
+        if (status != IS_BUSY && status != EAGAIN) return status;
+    }
     heddle_event event = {.kind = kind, .context = item, .as.port.monitor = &ring->monitor};
     return heddle_offer_commit(event, result, limit);
 }
 
-int heddle_ring_put(struct heddle_ring *ring, void *item, const struct heddle_limit *limit) {
+static inline int call(struct heddle_ring *ring, int kind, void *item, void **result,
+                       const struct heddle_limit *limit) {
     if (!heddle_deadline_is_valid(&limit->deadline)) return EINVAL;
-    heddle_monitor_begin_call(&ring->monitor, &ring->offers);
-    int status = heddle_monitor_leave_with(&ring->monitor, put(ring, item));
-    return status == EAGAIN ? block(ring, EVENT_PUT, item, NULL, limit) : status;
+    heddle_platform_tell(HEDDLE_USES, ring);
+    heddle_count_use(ring);
+    int status = try_call(ring, kind, item, result);
+    return status == IS_BUSY || (status == EAGAIN && !limit->never_block)
+               ? persist(ring, kind, item, result, limit)
+               : status;
+}
+
+int heddle_ring_put(struct heddle_ring *ring, void *item, const struct heddle_limit *limit) {
+    return call(ring, EVENT_PUT, item, NULL, limit);
 }
 
 int heddle_ring_take(struct heddle_ring *ring, void **item, const struct heddle_limit *limit) {
-    if (!heddle_deadline_is_valid(&limit->deadline)) return EINVAL;
-    heddle_monitor_begin_call(&ring->monitor, &ring->offers);
-    int status = heddle_monitor_leave_with(&ring->monitor, take(ring, item));
-    return status == EAGAIN ? block(ring, EVENT_TAKE, NULL, item, limit) : status;
+    return call(ring, EVENT_TAKE, NULL, item, limit);
 }
 
 int heddle_ring_close(struct heddle_ring *ring) {

@@ -74,7 +74,7 @@ static inline bool try_acquire(heddle_rwlock *lock, uint32_t share) {
 }
 
 static bool spin_to_acquire(heddle_rwlock *lock, uint32_t share) {
-    for (unsigned attempt = 0; heddle_platform_back_off(attempt); attempt++)
+    for (unsigned attempt = 0; heddle_platform_back_off_lock(lock, attempt); attempt++)
         if (try_acquire(lock, share)) return true;
     return false;
 }
@@ -126,6 +126,7 @@ static inline void *release_point(heddle_rwlock *lock, uint32_t share) {
 
 static inline int acquire(heddle_rwlock *lock, uint32_t share, const struct heddle_limit *limit) {
     heddle_platform_tell(limit->never_block ? HEDDLE_TRIES_LOCK : action_of(share), lock);
+    heddle_count_use(lock);
     int status = try_acquire(lock, share) ? 0 : lock_contended(lock, share, limit);
     if (status != 0) return status;
     heddle_note_acquired(release_point(lock, WRITER));

@@ -4,7 +4,6 @@
 #include "platform.h"
 
 #include <sched.h>
-#include <stdlib.h>
 
 // A spin has two stages. The short one pays while the other thread runs on another core. The long one yields,
 // which also pays while the other thread waits for this core.
@@ -25,24 +24,14 @@ static struct { uint32_t owed, price, paid_at_millisecond; } yields = {LOWEST_PR
 
 static HEDDLE_THREAD_LOCAL struct {
     unsigned spins, pause_misses, yield_misses;
-    int32_t patience; // of the long stage when it may not yield
-    int64_t last_contended;
-    unsigned heat;
-} habits;
+    int32_t patience;           // of the long stage when it may not yield
+} habits = {.pause_misses = 2}; // a new thread may well share its core
 
 static uint32_t get(const uint32_t *word) { return __atomic_load_n(word, __ATOMIC_RELAXED); }
 
 static void set(uint32_t *word, uint32_t value) { __atomic_store_n(word, value, __ATOMIC_RELAXED); }
 
 static uint32_t in_milliseconds(int64_t nanoseconds) { return (uint32_t)(nanoseconds / HEDDLE_MILLISECOND); }
-
-static void pause_processor(void) {
-#if defined(__x86_64__) || defined(__i386__)
-    __builtin_ia32_pause();
-#elif defined(__aarch64__)
-    __asm__ volatile("isb");
-#endif
-}
 
 struct watch {
     const uint32_t *word;
@@ -53,7 +42,7 @@ static bool has_changed(struct watch watch) { return (get(watch.word) & watch.ma
 
 static bool pause_while(struct watch watch, unsigned pauses) {
     for (; pauses > 0; pauses--) {
-        pause_processor();
+        heddle_pause_processor();
         if (has_changed(watch)) return true;
     }
     return false;
@@ -83,7 +72,7 @@ static bool linger_while(struct watch watch, int64_t now, int64_t end, bool yiel
         if (yielding)
             sched_yield();
         else
-            pause_processor();
+            heddle_pause_processor();
         now = heddle_nanoseconds_now();
         if (yielding && now - before > SLOW_YIELD_NANOSECONDS) charge_for_slow_yield(before, now);
         if (has_changed(watch)) return true;
@@ -111,32 +100,4 @@ bool heddle_platform_spin_while(const uint32_t *word, uint32_t mask, uint32_t va
     bool hit = linger_while(watch, now, now + (length < remaining ? length : remaining), yielding);
     habits.patience = hit && !yielding ? LONG_NANOSECONDS : habits.patience / 4;
     return yielding ? learn(&habits.yield_misses, hit) : hit;
-}
-
-static int P(const char *name, int usual) {
-    const char *t = getenv(name);
-    return t ? atoi(t) : usual;
-}
-static int FIRST, LONGEST, ATTEMPTS, HOT_WINDOW, MAX_HEAT;
-__attribute__((constructor)) static void tune(void) {
-    FIRST = P("FIRST", 64);
-    LONGEST = P("LONGEST", 8000);
-    ATTEMPTS = P("ATTEMPTS", 10);
-    HOT_WINDOW = P("WINDOW", 20000);
-    MAX_HEAT = P("HEAT", 6);
-}
-
-bool heddle_platform_back_off(unsigned attempt) {
-    int64_t now = heddle_nanoseconds_now();
-    if (attempt == 0) {
-        bool is_hot = now - habits.last_contended < HOT_WINDOW;
-        habits.heat = !is_hot ? habits.heat / 2 : habits.heat + (habits.heat < (unsigned)MAX_HEAT);
-    }
-    if (attempt + habits.heat >= (unsigned)ATTEMPTS) return false;
-    int64_t delay = (int64_t)FIRST << (attempt + habits.heat),
-            end = now + (delay < LONGEST ? delay : LONGEST);
-    do pause_processor();
-    while ((now = heddle_nanoseconds_now()) < end);
-    habits.last_contended = now;
-    return true;
 }

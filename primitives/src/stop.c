@@ -82,10 +82,10 @@ bool heddle_stop_request(heddle_stop_source *source) {
     if (first) {
         heddle_note_releasing(&source->requested);
         __atomic_store_n(&source->requested, true, __ATOMIC_SEQ_CST);
+        heddle_offers_complete_all(&source->offers, 0); // first, so that a call with both gets its event
         // The holders stay alive: each lease ends inside this monitor, before its call returns.
         for (struct heddle_lease *lease = source->monitor.leases; lease; lease = lease->next)
             heddle_waiter_signal(HEDDLE_OWNER(lease, struct heddle_waiter, token), WAITER_STOPPED);
-        heddle_offers_complete_all(&source->offers, 0);
         run_callbacks(source);
     }
     heddle_monitor_leave(&source->monitor);

@@ -31,8 +31,12 @@ static bool withdraw(struct heddle_monitor *monitor, struct heddle_list *list, s
 int heddle_monitor_settle(struct heddle_monitor *monitor, struct heddle_list *list,
                           struct heddle_waiter *waiter, int reason) {
     if (reason != 0) {
+        heddle_platform_tell(HEDDLE_USES, monitor); // it may not have slept, and can still be served
         if (withdraw(monitor, list, waiter)) return reason;
+        // The waker may first run a completion function.
+        heddle_lease_idle(&waiter->token);
         heddle_waiter_sleep_until_woken(waiter);
+        heddle_lease_resume(&waiter->token);
     }
     return waiter->status;
 }

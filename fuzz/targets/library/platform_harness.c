@@ -44,8 +44,11 @@ static uintptr_t program_caller(void) {
     return (uintptr_t)frame[1];
 }
 
-void heddle_tell_of_atomic(const void *address, bool changes) {
-    heddle_harness_library_atomic(address, changes, program_caller());
+void heddle_tell_of_atomic(const void *address, bool reads, bool writes) {
+    heddle_harness_library_atomic(!writes ? OP_LOAD
+                                  : reads ? OP_UPDATE
+                                          : OP_STORE,
+                                  address, program_caller());
 }
 
 static void acquired(void *address) {
@@ -116,6 +119,17 @@ bool heddle_platform_spin_while(const uint32_t *word, uint32_t mask, uint32_t va
 }
 
 bool heddle_platform_back_off(unsigned attempt) { return attempt == 0; }
+
+bool heddle_platform_back_off_lock(const void *object, unsigned attempt) {
+    (void)object;
+    return attempt == 0;
+}
+
+// One more attempt stands for any number. With whole calls, it could only end as the first one did.
+bool heddle_platform_await_batch(const void *object, unsigned attempt, size_t capacity) {
+    (void)object;
+    return !CALLS_ARE_WHOLE && attempt == 0 && capacity > 2;
+}
 
 struct heddle_link *heddle_platform_pick_waiter(const struct heddle_list *waiters) {
     if (waiters->first == waiters->last || !heddle_harness_library_pick) return waiters->first;

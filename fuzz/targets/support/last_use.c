@@ -52,6 +52,13 @@ static void sleep_until(heddle_deadline deadline) {
     clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &deadline.time, NULL);
 }
 
+// The very same moment. Each reading moves the virtual clock by the same amount.
+static heddle_deadline in_real_time(heddle_deadline deadline) {
+    int64_t before = now_on(CLOCK_MONOTONIC), real = now_on(CLOCK_REALTIME), after = now_on(CLOCK_MONOTONIC);
+    int64_t time = deadline.time.tv_sec * HEDDLE_SECOND + real - (before + after) / 2;
+    return heddle_deadline_at(CLOCK_REALTIME, (struct timespec){time / HEDDLE_SECOND, time % HEDDLE_SECOND});
+}
+
 // While the waiter may still be returning, giving up or trying again. Its stop source is freed too.
 static void waker_frees(struct scene *scene) {
     const struct last_use *use = scene->use;
@@ -61,7 +68,8 @@ static void waker_frees(struct scene *scene) {
     bool timed = scene->limit.stop && pick(2);
     heddle_deadline blocked = next_settling();
     heddle_deadline deadline = next_settling();
-    if (timed) scene->limit.deadline = deadline;
+    if (timed) scene->limit.deadline = pick_or(0, 2) ? in_real_time(deadline) : deadline;
+    if (timed && use->destroying != DESTROY_WAITS && pick_or(0, 2)) scene->limit.stop = NULL;
     pthread_t waiter = start_thread(block_once, scene);
     sleep_until(blocked);
     if (use->destroying != DESTROY_WAITS) assert(use->destroy(scene->object) == EBUSY);

@@ -143,6 +143,12 @@ heddle_deadline next_settling(void);
 struct limit make_limit(enum form form, heddle_stop_token stop);
 bool has_passed(heddle_deadline deadline);
 
+static inline int64_t now_on(clockid_t clock) {
+    struct timespec time;
+    clock_gettime(clock, &time);
+    return time.tv_sec * HEDDLE_SECOND + time.tv_nsec;
+}
+
 static inline pthread_t start_thread(void *(*function)(void *), void *argument) {
     pthread_t thread;
     int error = pthread_create(&thread, NULL, function, argument);

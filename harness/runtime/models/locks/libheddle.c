@@ -1,5 +1,6 @@
 // The runtime's side of protocol/library_calls.h. libheddle runs as it is shipped, and this tells the
-// scheduler and the explanations what a model of pthreads would.
+// scheduler and the explanations what a model of pthreads would. A schedule of format 1 counts its atomics
+// and futex calls instead of its calls.
 #include "memory/membarrier.h"
 #include "memory/weak.h"
 #include "models/model.h"
@@ -9,7 +10,7 @@
 #include "protocol/library_calls.h"
 
 bool heddle_harness_library_step(enum operation operation, const void *object, uintptr_t code) {
-    if (!self) return false;
+    if (!self || run->is_in_format_1) return self;
     step(operation, object, place_of(code));
     if (operation == OP_LOAD || operation == OP_TRY)
         note_poll(object);
@@ -18,9 +19,10 @@ bool heddle_harness_library_step(enum operation operation, const void *object, u
     return are_touches_heard() || sanitizer_kind == SANITIZER_ADDRESS;
 }
 
-void heddle_harness_library_atomic(const void *address, bool changes, uintptr_t code) {
+void heddle_harness_library_atomic(enum operation operation, const void *address, uintptr_t code) {
     if (!self) return;
-    touch(address, changes);
+    if (run->is_in_format_1) step(operation, address, place_of(code));
+    touch(address, operation != OP_LOAD);
     check_before_waiting(address, code);
 }
 
@@ -44,7 +46,7 @@ void heddle_harness_library_event(enum library_event event, const void *object) 
 }
 
 static void use_word(enum operation operation, const uint32_t *word, bool is_step, uintptr_t place) {
-    if (is_step) step(operation, word, place);
+    if (is_step || run->is_in_format_1) step(operation, word, place);
     touch(word, true);
     pass_kernel_barrier(word);
 }
@@ -54,14 +56,14 @@ int heddle_harness_library_sleep(const struct library_sleep *sleep) {
     use_word(OP_FUTEX_WAIT, sleep->word, !sleep->code, HERE);
     if (*sleep->word != sleep->expected) return 0;
     // A spurious return is invisible outside the library, but that is how a condition's waiter is probed.
-    struct wait wait = {.operation = sleep->operation,
-                        .object = sleep->object ? sleep->object : sleep->word,
-                        .word = sleep->word,
-                        .place = place_of(sleep->code ? sleep->code : CALLER),
-                        .deadline =
-                            sleep->deadline ? deadline_at(sleep->clock, sleep->deadline) : NO_DEADLINE,
-                        .ignored = UINT64_MAX, // the object may begin with a futex
-                        .may_wake_spuriously = sleep->operation == OP_WAIT || !sleep->code};
+    struct wait wait = {
+        .operation = sleep->operation,
+        .object = sleep->object ? sleep->object : sleep->word,
+        .word = sleep->word,
+        .place = place_of(sleep->code ? sleep->code : CALLER),
+        .deadline = sleep->deadline ? deadline_at(sleep->clock, sleep->deadline) : NO_DEADLINE,
+        .ignored = UINT64_MAX, // the object may begin with a futex
+        .may_wake_spuriously = sleep->operation == OP_WAIT || !sleep->code || run->is_in_format_1};
     enum wake_cause cause = sleep_on(&wait);
     pass_kernel_barrier(sleep->word);
     return cause == WAKE_TIMEOUT ? ETIMEDOUT : run->is_probing ? EINTR : 0;
@@ -85,7 +87,7 @@ bool heddle_harness_library_wake(const uint32_t *word, bool is_step) {
 uint32_t heddle_harness_library_pick(const uint32_t *const *words, uint32_t count) {
     static const struct thread *waiters[THREAD_CEILING];
     if (!self) return 0;
-    bool are_asleep = true;
+    bool are_asleep = !run->is_in_format_1;
     for (uint32_t index = 0; index < count && are_asleep; index++)
         are_asleep = (waiters[index] = sleeper_on(words[index]));
     return are_asleep ? choose_waiter(count, waiters) : choose(ACTION_PICK, count);
