@@ -1,7 +1,7 @@
 # Each target becomes a libFuzzer and AFL++ binary in thread/, and on demand in address/, none/ and coverage/.
-file(GLOB sources CONFIGURE_DEPENDS *.c)
+file(GLOB sources CONFIGURE_DEPENDS *.c *.cpp)
 file(GLOB support CONFIGURE_DEPENDS support/*.c)
-file(GLOB headers CONFIGURE_DEPENDS support/*.h "${PROJECT_SOURCE_DIR}/primitives/include/heddle/*.h")
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS support/*.h "${PROJECT_SOURCE_DIR}/primitives/include/*")
 
 function(heddle_add_fuzz_targets variant sanitizer)
   set(folder "${CMAKE_CURRENT_BINARY_DIR}/${variant}")
@@ -12,9 +12,13 @@ function(heddle_add_fuzz_targets variant sanitizer)
   set(programs)
   foreach(source IN LISTS sources)
     cmake_path(GET source STEM name)
+    set(compiler $<TARGET_FILE:heddle_cc>)
+    if(source MATCHES "cpp$")
+      set(compiler $<TARGET_FILE_DIR:heddle_cc>/heddle-c++ -std=c++20)
+    endif()
     add_custom_command(
       OUTPUT "${folder}/${name}"
-      COMMAND ${CMAKE_COMMAND} -E env HEDDLE_SANITIZE=${sanitizer} $<TARGET_FILE:heddle_cc> --heddle-fuzzer -O1
+      COMMAND ${CMAKE_COMMAND} -E env HEDDLE_SANITIZE=${sanitizer} ${compiler} --heddle-fuzzer -O1
               ${HEDDLE_WARNINGS} "${source}" "${archive}" "${library}" ${ARGN} -o "${folder}/${name}"
       DEPENDS "${source}" "${archive}" ${headers} "${library}"
               "${HEDDLE_PARTS_DIR}/runtime-${sanitizer}.o" "${HEDDLE_PARTS_DIR}/fuzzer-main.o"

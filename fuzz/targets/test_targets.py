@@ -22,11 +22,12 @@ class Target(HeddleTest):
 
     def test_short_search_as_a_libfuzzer_binary(self):
         runs = self.runs // 2
-        self.assertIn(f"Done {runs} runs", self.call(self.program, f"-runs={runs}", "-seed=1", self.corpus).stderr)
+        output = self.call(self.program, f"-runs={runs}", "-seed=1", self.corpus).stderr
+        self.assertIn(f"Done {runs} runs", output)
 
     def test_with_whole_calls_as_a_users_program_has_them(self):
-        self.heddle("audit", "--horizon", 1, "--runs", self.runs, "--seed", 1, TARGETS / f"{self.name}.c",
-                    self.program.parent / "support-thread.a")
+        self.heddle("audit", "--horizon", 1, "--runs", self.runs, "--seed", 1,
+                    *TARGETS.glob(f"{self.name}.c*"), self.program.parent / "support-thread.a")
 
 
 class Exhaustive(HeddleTest):

@@ -24,7 +24,8 @@ enum library_event {
     LIBRARY_SHARES,
     LIBRARY_RELEASES,
     LIBRARY_WAS_HEARD,
-    LIBRARY_WAS_NOT_HEARD
+    LIBRARY_WAS_NOT_HEARD,
+    LIBRARY_WOULD_BLOCK
 };
 LIBRARY_HOOK void heddle_harness_library_event(enum library_event event, const void *object);
 

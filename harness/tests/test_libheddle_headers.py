@@ -47,8 +47,8 @@ class Headers(HeddleTest):
                              {number for number, line in enumerate(lines, 1) if "WRONG" in line}, warnings)
 
     def test_older_standards_and_no_exceptions(self):
-        self.write("use.c", IN_C + "heddle_deadline at(struct timespec t) { return heddle_deadline_at(0, t); }")
-        self.write("use.cpp", IN_CXX + "int take(heddle::queue<int> &queue) { return *queue.taking().sync(); }")
+        self.write("use.c", IN_C + "void at(struct timespec t) { (void)heddle_deadline_at(0, t); }")
+        self.write("use.cpp", IN_CXX + "int take(heddle::queue<int> &q) { return *q.taking().sync(); }")
         self.call("gcc", *CHECK, "-Werror", "-std=gnu99", "use.c")
         self.call("g++", *CHECK, "-Werror", "-std=c++11", "-x", "c++", "use.c")
         self.call("g++", *CHECK, "-Werror", "-std=c++17", "-fno-exceptions", "use.cpp")

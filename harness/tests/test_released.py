@@ -51,8 +51,8 @@ class Release(HeddleTest):
         program = self.compile(RELEASE / "on_libheddle" / "scenes.c")
         for scene, kind in ("locks", "deadlock"), ("turns", "lost-wakeup"), ("queue", "assertion"):
             with self.subTest(scene=scene):
-                self.heddle("replay", "--exact", "--out", scene, RELEASE / "on_libheddle" / f"{scene}.schedule",
-                            "--", program, scene, status=1)
+                schedule = RELEASE / "on_libheddle" / f"{scene}.schedule"
+                self.heddle("replay", "--exact", "--out", scene, schedule, "--", program, scene, status=1)
                 self.assertEqual(kinds(self.report(scene)), [kind])
 
     def test_a_finding_behind_a_race_that_the_release_did_not_see(self):

@@ -33,6 +33,23 @@ template <typename Semaphore, bool pauses> void wake(Samples &samples, int count
     });
 }
 
+// It notifies with the lock held, so the waiter wakes to find that taken.
+template <typename Monitor> struct Signal {
+    Monitor monitor;
+    bool is_set = false;
+    void post() {
+        monitor.lock();
+        is_set = true;
+        monitor.notify();
+        monitor.unlock();
+    }
+    void wait() {
+        monitor.lock();
+        while (!std::exchange(is_set, false)) monitor.wait();
+        monitor.unlock();
+    }
+};
+
 template <typename Semaphore> void time_out(Samples &samples, int count) {
     Semaphore semaphore;
     in_threads(1, [&](int) {
@@ -73,5 +90,7 @@ void compare_latencies(double seconds) {
     compare_tails("wakeup", seconds, wake<HeddleSemaphore, true>, wake<GlibcSemaphore, true>);
     compare_tails("wakeup, back and forth", seconds, wake<HeddleSemaphore, false>,
                   wake<GlibcSemaphore, false>);
+    compare_tails("wakeup by a condition", seconds, wake<Signal<HeddleMonitor>, true>,
+                  wake<Signal<GlibcMonitor>, true>);
     compare_tails("timeout of 50 us", seconds, time_out<HeddleSemaphore>, time_out<GlibcSemaphore>);
 }

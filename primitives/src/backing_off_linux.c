@@ -8,7 +8,7 @@
 enum {
     SPIN_NANOSECONDS = 40000,
     MAX_MISSES = 5,     // each time that a spin ends in a sleep, the next is half as long
-    RETRY_PERIOD = 128, // every so many times, a thread tries a full spin and a batch again
+    RETRY_PERIOD = 512, // every so many spins, one gets its full length again
 };
 
 enum {
@@ -16,6 +16,7 @@ enum {
     QUICK_CALL_NANOSECONDS = 80, // less than it takes to fetch the object from another core
     BATCH_NANOSECONDS = 4000,
     NANOSECONDS_PER_SLOT = 20, // a batch on a ring ends when that is full or empty
+    TRIAL_PERIOD = 128,        // every so many times, a thread sees whether a batch comes about
     MAX_HEAT = 16,             // how many times a thread goes on with batches since it last made one
 };
 
@@ -23,22 +24,21 @@ HEDDLE_THREAD_LOCAL struct heddle_streak heddle_streak;
 
 static HEDDLE_THREAD_LOCAL struct {
     int64_t last_return, spin_end;
-    unsigned times, misses, heat;
+    unsigned spins, times, misses, heat;
     bool has_missed;
-} habits;
+} habits = {.misses = MAX_MISSES - 2,
+            .has_missed = true}; // the holder may well be waiting for this very core
 
 static void pause_until(int64_t end) {
     do heddle_pause_processor();
     while ((habits.last_return = heddle_nanoseconds_now()) < end);
 }
 
-static bool is_time_to_retry(void) { return habits.times % RETRY_PERIOD == 0; }
-
 static void begin_spin(int64_t now) {
     if (!habits.has_missed) habits.misses /= 2;
     if (habits.has_missed && habits.misses < MAX_MISSES) habits.misses++;
     habits.has_missed = false;
-    habits.spin_end = now + (SPIN_NANOSECONDS >> (is_time_to_retry() ? 0 : habits.misses));
+    habits.spin_end = now + (SPIN_NANOSECONDS >> (++habits.spins % RETRY_PERIOD == 0 ? 0 : habits.misses));
 }
 
 static bool spin_on(int64_t delay) {
@@ -52,7 +52,7 @@ static void take_temperature(const void *object) {
     int64_t now = heddle_nanoseconds_now(), uses = heddle_streak.object == object ? heddle_streak.uses : 0;
     bool was_batch = uses >= SHORTEST_BATCH && now - habits.last_return < uses * QUICK_CALL_NANOSECONDS;
     habits.times++;
-    habits.heat = was_batch ? MAX_HEAT : habits.heat > 0 ? habits.heat - 1 : is_time_to_retry();
+    habits.heat = was_batch ? MAX_HEAT : habits.heat > 0 ? habits.heat - 1 : habits.times % TRIAL_PERIOD == 0;
     heddle_streak = (struct heddle_streak){object, 0};
     habits.last_return = now;
 }

@@ -94,7 +94,7 @@ int heddle_mutex_lock(heddle_mutex *mutex) {
 
 int heddle_mutex_try_lock(heddle_mutex *mutex) {
     heddle_platform_tell(HEDDLE_TRIES_LOCK, mutex);
-    return try_acquire(mutex) ? 0 : EAGAIN;
+    return try_acquire(mutex) ? 0 : heddle_would_block(mutex);
 }
 
 int heddle_mutex_lock_until(heddle_mutex *mutex, heddle_deadline deadline, heddle_stop_token stop) {

@@ -228,7 +228,7 @@ int heddle_offers_commit(struct heddle_offer *offers, const struct heddle_limit 
     }
     *committed = self.committed;
     if (status == 0 && result) *result = self.waiter.message;
-    return status;
+    return status == EAGAIN ? heddle_would_block(offers ? monitor_of(offers) : NULL) : status;
 }
 
 int heddle_offer_commit(heddle_event event, void **result, const struct heddle_limit *limit) {

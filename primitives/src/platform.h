@@ -34,6 +34,7 @@ enum heddle_action {
     HEDDLE_RELEASES_LOCK,
     HEDDLE_WAS_HEARD,
     HEDDLE_WAS_NOT_HEARD,
+    HEDDLE_WOULD_BLOCK,
 };
 
 #ifdef HEDDLE_UNDER_HARNESS
@@ -43,6 +44,12 @@ static inline void heddle_platform_tell(enum heddle_action action, const void *o
     (void)action, (void)object;
 }
 #endif
+
+// How a try form fails.
+static inline int heddle_would_block(const void *object) {
+    heddle_platform_tell(HEDDLE_WOULD_BLOCK, object);
+    return EAGAIN;
+}
 
 // Sleeps if *word is `expected`, until a wake, the deadline (NULL for none), or for no reason.
 void heddle_platform_wait(uint32_t *word, uint32_t expected, const heddle_deadline *deadline);

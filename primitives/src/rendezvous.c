@@ -26,11 +26,11 @@ static void begin_call(heddle_rendezvous *rendezvous) {
     heddle_platform_tell(HEDDLE_USES, rendezvous);
     if (!heddle_monitor_enter(&rendezvous->monitor)) return;
     heddle_list_clear(&rendezvous->waiters);
-    rendezvous->is_searching = false;
+    rendezvous->paused_searches = 0;
 }
 
 static bool is_busy(const heddle_rendezvous *rendezvous) {
-    return rendezvous->waiters.first || rendezvous->is_searching;
+    return rendezvous->waiters.first || rendezvous->paused_searches > 0;
 }
 
 int heddle_rendezvous_destroy(heddle_rendezvous *rendezvous) {
@@ -127,7 +127,7 @@ static size_t count_stored(const heddle_rendezvous *rendezvous) {
 static int pause_search(struct search *search, heddle_rendezvous *rendezvous,
                         const struct heddle_limit *limit) {
     size_t stored = count_stored(rendezvous);
-    rendezvous->is_searching = true;
+    rendezvous->paused_searches = 1;
     heddle_stop_attach(limit->stop, &search->newcomer->waiter);
     heddle_monitor_give_way(&rendezvous->monitor);
     if (count_stored(rendezvous) != stored) begin_search(search, rendezvous);
@@ -137,7 +137,7 @@ static int pause_search(struct search *search, heddle_rendezvous *rendezvous,
 
 static void end_search(heddle_rendezvous *rendezvous) {
     struct heddle_list *waiters = &rendezvous->waiters;
-    rendezvous->is_searching = false;
+    rendezvous->paused_searches = 0;
     while (waiters->last && !if_stored(waiters->last))
         heddle_monitor_serve(&rendezvous->monitor, waiters, waiters->last);
 }
@@ -183,7 +183,7 @@ static int meet(heddle_rendezvous *rendezvous, const heddle_request *request, he
     struct party self = {.request = request, .thread = pthread_self(), .unified = request->pattern};
     int status = 0;
     begin_call(rendezvous);
-    while (status == 0 && rendezvous->is_searching)
+    while (status == 0 && rendezvous->paused_searches > 0)
         status =
             heddle_monitor_wait_to_retry(&rendezvous->monitor, &rendezvous->waiters, &self.waiter, limit);
     if (status == 0) status = find_or_wait(rendezvous, &self, limit);

@@ -93,9 +93,8 @@ static inline int call(struct heddle_ring *ring, int kind, void *item, void **re
     heddle_platform_tell(HEDDLE_USES, ring);
     heddle_count_use(ring);
     int status = try_call(ring, kind, item, result);
-    return status == IS_BUSY || (status == EAGAIN && !limit->never_block)
-               ? persist(ring, kind, item, result, limit)
-               : status;
+    if (status == EAGAIN && limit->never_block) return heddle_would_block(ring);
+    return status == IS_BUSY || status == EAGAIN ? persist(ring, kind, item, result, limit) : status;
 }
 
 int heddle_ring_put(struct heddle_ring *ring, void *item, const struct heddle_limit *limit) {

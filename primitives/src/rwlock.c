@@ -109,7 +109,9 @@ __attribute__((noinline)) static int lock_contended(heddle_rwlock *lock, uint32_
     // In a child, QUEUED may stand for a waiter that is not there, and entering clears it.
     enter(lock);
     if (try_acquire(lock, share)) return heddle_monitor_leave_with(&lock->monitor, 0);
-    if (!may_wait) return heddle_monitor_leave_with(&lock->monitor, limit->never_block ? EAGAIN : ETIMEDOUT);
+    if (!may_wait)
+        return heddle_monitor_leave_with(&lock->monitor,
+                                         limit->never_block ? heddle_would_block(lock) : ETIMEDOUT);
     struct contender self = {{.has_spun = true, .undo = review, .action = action_of(share), .object = lock},
                              share};
     int status = wait_in_line(lock, &self.waiter, limit);

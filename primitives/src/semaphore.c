@@ -69,7 +69,7 @@ int heddle_semaphore_wait(heddle_semaphore *semaphore) {
 
 int heddle_semaphore_try_wait(heddle_semaphore *semaphore) {
     heddle_platform_tell(HEDDLE_TAKES_PERMIT, semaphore);
-    return take_permit(semaphore) ? 0 : EAGAIN;
+    return take_permit(semaphore) ? 0 : heddle_would_block(semaphore);
 }
 
 int heddle_semaphore_wait_until(heddle_semaphore *semaphore, heddle_deadline deadline,

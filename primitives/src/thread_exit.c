@@ -4,6 +4,7 @@
 #include "mutex_state.h"
 
 #include <heddle/condition.h>
+#include <heddle/once.h>
 #include <limits.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -18,9 +19,8 @@ struct notice {
     int rounds; // counted in the newest notice of a thread
 };
 
-static heddle_mutex key_lock = HEDDLE_MUTEX_INIT;
+static heddle_once key_is_made = HEDDLE_ONCE_INIT;
 static pthread_key_t key;
-static bool key_exists;
 
 // The waiters are taken before the unlock, because the next owner of the mutex may free the condition.
 static void unlock_and_notify(heddle_condition *condition, heddle_mutex *mutex) {
@@ -42,16 +42,11 @@ static void deliver_notices(void *newest) {
     }
 }
 
-static bool create_key(void) {
-    heddle_mutex_lock(&key_lock);
-    if (!key_exists) key_exists = pthread_key_create(&key, deliver_notices) == 0;
-    bool exists = key_exists;
-    heddle_mutex_unlock(&key_lock);
-    return exists;
-}
+static int make_key(void *place) { return pthread_key_create(place, deliver_notices); }
 
 static int add_notice(heddle_condition *condition, heddle_mutex *mutex) {
-    struct notice *notice = create_key() ? malloc(sizeof *notice) : NULL;
+    struct notice *notice =
+        heddle_once_call(&key_is_made, make_key, &key) == 0 ? malloc(sizeof *notice) : NULL;
     if (!notice) return ENOMEM;
     *notice = (struct notice){pthread_getspecific(key), condition, mutex, 0};
     int error = pthread_setspecific(key, notice);

@@ -45,7 +45,7 @@ int heddle_monitor_wait_round(struct heddle_monitor *monitor, struct heddle_list
                               struct heddle_waiter *waiter, const struct heddle_limit *limit) {
     if (limit->never_block) {
         if (waiter->undo) waiter->undo(monitor);
-        return heddle_monitor_leave_with(monitor, EAGAIN);
+        return heddle_monitor_leave_with(monitor, heddle_would_block(monitor));
     }
     heddle_monitor_join(monitor, list, waiter, limit);
     heddle_monitor_leave(monitor);

@@ -28,7 +28,8 @@ typedef struct heddle_deadline {
 
 heddle_deadline heddle_deadline_never(void);
 
-/* `clock` may also be CLOCK_REALTIME or CLOCK_MONOTONIC, as a constant or a clockid_t. */
+/* `clock` may also be CLOCK_REALTIME or CLOCK_MONOTONIC, as a constant or a clockid_t. The field of a
+   heddle_deadline may not. */
 heddle_deadline heddle_deadline_at(heddle_clock clock, struct timespec time);
 
 /* So long from now, on the monotonic clock. A negative time counts as 0. */

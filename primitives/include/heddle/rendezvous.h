@@ -17,9 +17,8 @@ HEDDLE_BEGIN_DECLARATIONS
 typedef struct heddle_rendezvous {
     struct heddle_monitor monitor;
     struct heddle_list waiters;
-    void *reserved;
+    size_t paused_searches; /* 0 or 1 */
     uint32_t parties;
-    bool is_searching;
 } heddle_rendezvous;
 
 typedef struct heddle_request {

@@ -7,12 +7,20 @@
 #include "models/time/clock.h"
 
 #define LIBRARY_HOOK EXPORT
+#include "base/run_state.h"
 #include "protocol/library_calls.h"
+
+// The latest whole call, and how many polls its thread had repeated before it.
+RUN_STATE static struct {
+    uint64_t step; // from 1
+    uint8_t polls;
+} call;
 
 bool heddle_harness_library_step(enum operation operation, const void *object, uintptr_t code) {
     if (!self || run->is_in_format_1) return self;
     step(operation, object, place_of(code));
-    if (operation == OP_LOAD || operation == OP_TRY)
+    call = (__typeof__(call)){run->steps + 1, self->repeated_polls};
+    if (operation == OP_LOAD)
         note_poll(object);
     else
         note_change();
@@ -41,7 +49,9 @@ void heddle_harness_library_event(enum library_event event, const void *object) 
     if (event < LIBRARY_WAS_HEARD)
         trace_lock(event == LIBRARY_RELEASES ? EVENT_RELEASE : EVENT_ACQUIRE, object,
                    event == LIBRARY_SHARES);
-    else if (self->object == object)
+    else if (call.step == run->steps + 1 && event == LIBRARY_WOULD_BLOCK)
+        for (unsigned poll = 0; poll <= call.polls; poll++) note_poll(object); // it was no change after all
+    else if (call.step == run->steps + 1)
         note_notify(event == LIBRARY_WAS_HEARD);
 }
 
