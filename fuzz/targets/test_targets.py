@@ -17,7 +17,7 @@ class Target(HeddleTest):
         self.corpus = shutil.copytree(ROOT / "corpus" / self.name, self.folder / "corpus")
 
     def test_corpus_replays(self):
-        self.heddle("replay", "--out", "out", self.corpus, "--", self.program)
+        self.heddle("replay", "--exact", "--out", "out", self.corpus, "--", self.program)
         self.assertEqual(self.report("out")["runs"], len(list(self.corpus.iterdir())))
 
     def test_short_search_as_a_libfuzzer_binary(self):

@@ -33,8 +33,9 @@ static void enter(heddle_mutex *mutex) {
 int heddle_mutex_destroy(heddle_mutex *mutex) {
     heddle_platform_tell(HEDDLE_USES, mutex);
     enter(mutex);
-    return heddle_monitor_retire(&mutex->monitor,
-                                 state_of(mutex) & ~(uint32_t)QUEUED || mutex->waiters.first);
+    bool busy = state_of(mutex) & ~(uint32_t)QUEUED || mutex->waiters.first;
+    heddle_note_acquired(&mutex->state); // the last holder's unlock comes before the free
+    return heddle_monitor_retire(&mutex->monitor, busy);
 }
 
 static inline bool try_acquire(heddle_mutex *mutex) {

@@ -59,11 +59,23 @@ static void enter(heddle_rwlock *lock) {
     review(&lock->monitor);
 }
 
+// To a race detector, readers release on an address of their own, so that they stay unordered among
+// themselves.
+static inline void *release_point(heddle_rwlock *lock, uint32_t share) {
+    return share == WRITER ? (void *)&lock->state : (void *)&lock->reserved;
+}
+
+static inline void note_acquired(heddle_rwlock *lock, uint32_t share) {
+    heddle_note_acquired(release_point(lock, WRITER));
+    if (share == WRITER) heddle_note_acquired(release_point(lock, READER));
+}
+
 int heddle_rwlock_destroy(heddle_rwlock *lock) {
     heddle_platform_tell(HEDDLE_USES, lock);
     enter(lock);
-    return heddle_monitor_retire(&lock->monitor,
-                                 state_of(lock) != 0 || lock->waiters.first || lock->is_waking);
+    bool busy = state_of(lock) != 0 || lock->waiters.first || lock->is_waking;
+    note_acquired(lock, WRITER); // the last holders' unlocks come before the free
+    return heddle_monitor_retire(&lock->monitor, busy);
 }
 
 static inline bool try_acquire(heddle_rwlock *lock, uint32_t share) {
@@ -120,19 +132,12 @@ __attribute__((noinline)) static int lock_contended(heddle_rwlock *lock, uint32_
     return status;
 }
 
-// To a race detector, readers release on an address of their own, so that they stay unordered among
-// themselves.
-static inline void *release_point(heddle_rwlock *lock, uint32_t share) {
-    return share == WRITER ? (void *)&lock->state : (void *)&lock->reserved;
-}
-
 static inline int acquire(heddle_rwlock *lock, uint32_t share, const struct heddle_limit *limit) {
     heddle_platform_tell(limit->never_block ? HEDDLE_TRIES_LOCK : action_of(share), lock);
     heddle_count_use(lock);
     int status = try_acquire(lock, share) ? 0 : lock_contended(lock, share, limit);
     if (status != 0) return status;
-    heddle_note_acquired(release_point(lock, WRITER));
-    if (share == WRITER) heddle_note_acquired(release_point(lock, READER));
+    note_acquired(lock, share);
     heddle_platform_tell(share == WRITER ? HEDDLE_HOLDS : HEDDLE_SHARES, lock);
     return 0;
 }
