@@ -118,9 +118,7 @@ class Release(HeddleTest):
 
     def test_libheddle_keeps_its_abi(self):
         source, library = RELEASE / "libheddle.c", BUILD / "lib" / "libheddle.so.0"
-        # One function has a macro of its name, which its declaration must not meet.
-        self.write("header.h", "#include <heddle/sync.h>\n#undef heddle_deadline_at\n")
-        self.call("cc", "-fsyntax-only", f"-I{ROOT}/primitives/include", "-include", "header.h", source)
+        self.call("cc", "-fsyntax-only", f"-I{ROOT}/primitives/include", source)
         functions = set(re.findall(r"(heddle_\w+)\(", source.read_text()))
         exported = self.call("nm", "-D", "--defined-only", "--format=just-symbols", library).stdout.split()
         self.assertEqual(len(functions), 117)

@@ -123,6 +123,7 @@ bool heddle_condition_notify_one(heddle_condition *condition);
 unsigned heddle_condition_notify_all(heddle_condition *condition);
 int heddle_condition_notify_all_at_thread_exit(heddle_condition *condition, heddle_mutex *mutex);
 heddle_deadline heddle_deadline_never(void);
+#undef heddle_deadline_at // which is also a macro
 heddle_deadline heddle_deadline_at(heddle_clock clock, struct timespec time);
 heddle_deadline heddle_deadline_after(int64_t nanoseconds);
 heddle_event heddle_event_transmit(heddle_channel *channel, void *message);
