@@ -18,7 +18,7 @@
 enum { LONGER_THAN_ANY_TIMEOUT = 2000 }; // microseconds
 
 static _Atomic uint64_t dice;
-static _Atomic unsigned dawdles;
+static _Atomic unsigned dawdles, dawdlers;
 
 // It has no cancellation point.
 void dawdle(void) {
@@ -26,10 +26,12 @@ void dawdle(void) {
     uint64_t roll = (dice += 0x9e3779b97f4a7c15U) * 0xd6e8feb86659fd93U;
     roll = (roll ^ roll >> 32) * 0xd6e8feb86659fd93U >> 32;
     dawdles++;
+    dawdlers++;
     if (roll % 4 == 1) sched_yield();
     if (roll % 4 == 2)
         syscall(SYS_nanosleep, &(struct timespec){0, (long)(roll >> 4) % (2000L << roll / 4 % 4 * 3)}, NULL);
     for (volatile uint64_t left = roll % 4 == 3 ? (roll >> 4) % 20000 : 0; left;) left--;
+    dawdlers--;
     errno = error;
 }
 
@@ -45,9 +47,9 @@ static unsigned long sleep_mark(const char *name) {
     return strstr(text, "State:\tS") && switches ? 1 + strtoul(strchr(switches, ':') + 1, NULL, 10) : 0;
 }
 
-// The same for all the other threads.
+// The same for all the other threads. One that dawdles is not blocked, however late its timer is.
 static unsigned long mark_of_all(void) {
-    unsigned long all = 1 + dawdles;
+    unsigned long all = dawdlers ? 0 : 1 + dawdles;
     DIR *tasks = opendir("/proc/self/task");
     for (const struct dirent *task; all && (task = readdir(tasks));) {
         if (*task->d_name == '.' || atoi(task->d_name) == getpid()) continue;
