@@ -28,6 +28,7 @@ WINGS = [
         *(COMMAND + name for name in ["options", "supervisor", "campaign", "suites", "cli"]),
     ],
     ["harness/protocol", COMMAND + "support", "harness/compiler"],
+    ["harness/protocol", "harness/linearizable"],
     ["primitives"],
 ]
 LAYERS = {layer for wing in WINGS for layer in wing}

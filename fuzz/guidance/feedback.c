@@ -6,6 +6,7 @@
 #include "base/turns.h"
 #include "carrier/carrier.h"
 #include "guidance/advice.h"
+#include "guidance/restarts.h"
 #include "memory/race_search.h"
 #include "scheduler/observer_contract.h"
 #include "scheduler/run_control.h"
@@ -43,6 +44,11 @@ static const uint32_t input_limits[FEATURE_KINDS] = {
     [FEATURE_COMPARISON] = 512, [FEATURE_VALUES] = 512,   [FEATURE_STATE] = 4096,
 };
 
+struct known_features {
+    uint32_t inputs_added[FEATURE_KINDS];
+    uint8_t credited[1 << FEATURE_BITS]; // the best promptness with which an input reaches it, or 0
+};
+
 // It lies in the channel, for all the processes of a run.
 static struct knowledge {
     enum feedback_mode mode;
@@ -53,10 +59,13 @@ static struct knowledge {
     struct run_result result;
     uint32_t cut_count, cuts[MAX_CUTS];
     uint64_t runs, next_race_search, next_study;
-    uint32_t inputs_added[FEATURE_KINDS];
+    bool has_new_code, is_new_since_restart; // of the current run
     struct credit credit;
-    uint8_t credited[1 << FEATURE_BITS]; // the best promptness with which an input reaches it, or 0
+    struct known_features main;
 } * knowledge;
+
+// For all features but those of the code, which always count for the fuzzer's own corpus.
+static struct known_features *current, *since_restart;
 
 static enum feedback_mode mode;
 
@@ -73,6 +82,7 @@ struct credit *feedback_prepare(enum feedback_mode chosen_mode) {
     _Static_assert(sizeof *knowledge <= sizeof channel->knowledge, "the channel has room for it");
     knowledge = (struct knowledge *)(void *)channel->knowledge;
     knowledge->mode = mode = chosen_mode;
+    current = &knowledge->main;
     coverage_prepare();
     tuning_prepare();
     return &knowledge->credit;
@@ -85,24 +95,32 @@ static void cut_here(void) {
     knowledge->cuts[count - 1] = standing->choices;
 }
 
+HOT struct known_features *known_of(enum feature_kind kind) {
+    return kind == FEATURE_CODE ? &knowledge->main : current;
+}
+
 __attribute__((noinline)) static bool reach_rare_feature(uint32_t feature, enum feature_kind kind,
                                                          uint8_t promptness) {
     bool is_in_prefix = standing->choices <= now.prefix_length;
     struct credit *credit = &knowledge->credit;
     if (now.lists_features && is_in_prefix && credit->count < MAX_LISTED)
         credit->features[credit->count++] = feature;
-    uint8_t *credited = &knowledge->credited[feature];
+    struct known_features *known = known_of(kind);
+    bool is_main = known == &knowledge->main,
+         *is_new = is_main ? &credit->is_new : &knowledge->is_new_since_restart;
+    uint8_t *credited = &known->credited[feature];
     if (*credited >= promptness) return true;
-    bool is_kept = knowledge->inputs_added[kind] < input_limits[kind];
-    knowledge->result.was_new |= !*credited;
+    bool is_kept = known->inputs_added[kind] < input_limits[kind];
+    knowledge->result.was_new |= !*credited && is_main;
+    knowledge->has_new_code |= kind == FEATURE_CODE;
     if (!is_in_prefix && is_kept && channel->recording.count < MAX_INPUT / 2 / sizeof(struct input_entry)) {
         cut_here();
         return false;
     }
-    channel->status.features += !*credited;
+    channel->status.features += !*credited && is_main;
     *credited = is_kept && !now.lists_features ? promptness : UINT8_MAX;
-    knowledge->inputs_added[kind] += is_kept && !credit->is_new;
-    credit->is_new |= is_kept;
+    known->inputs_added[kind] += is_kept && !*is_new;
+    *is_new |= is_kept;
     return true;
 }
 
@@ -121,12 +139,12 @@ HOT uint32_t feature_of(uint64_t hash) { return (uint32_t)(hash >> (64 - FEATURE
 
 HOT bool reach(uint64_t hash, enum feature_kind kind) {
     uint8_t promptness = is_state(kind) ? promptness_now() : UINT8_MAX;
-    return (knowledge->credited[feature_of(hash)] >= promptness && !now.lists_features) ||
+    return (known_of(kind)->credited[feature_of(hash)] >= promptness && !now.lists_features) ||
            reach_rare_feature(feature_of(hash), kind, promptness);
 }
 
 bool reach_code_feature(uint64_t hash) {
-    if (knowledge->credited[feature_of(hash)] < UINT8_MAX) carrier_distrust();
+    if (knowledge->main.credited[feature_of(hash)] < UINT8_MAX) carrier_distrust();
     return reach(hash, FEATURE_CODE);
 }
 
@@ -276,12 +294,14 @@ void feedback_begin(const struct input *input) {
         .prefix_length = proposes ? input->header.prefix_length : UINT32_MAX};
     knowledge->cut_count = knowledge->credit.count = 0;
     knowledge->credit.is_new = knowledge->result.was_new = false;
+    knowledge->has_new_code = knowledge->is_new_since_restart = false;
     watch_as_assigned(input);
 }
 
 void feedback_join(const struct input *input) {
     knowledge = (struct knowledge *)(void *)channel->knowledge;
     mode = knowledge->mode;
+    current = &knowledge->main;
     coverage_prepare();
     if (knowledge->assignment.is_on)
         watch_as_assigned(input);
@@ -289,24 +309,36 @@ void feedback_join(const struct input *input) {
         watch_nothing();
 }
 
-static void propose(const struct input *input, struct advice *advice) {
-    uint32_t length = knowledge->cuts[knowledge->cut_count - 1], last = 0;
-    uint8_t *bytes = channel->proposal.bytes;
-    size_t size =
-        sizeof input->header + input->header.racy_count * sizeof *input->racy + input->header.plan_size;
-    memcpy(bytes, channel->input.bytes, size);
-    memcpy(bytes, &input->header, sizeof input->header);
+// Appends the decisions of the last run, up to choice number `length`.
+static void add_prefix(struct input_bytes *input, uint32_t length) {
     const struct recorded_choice *choice = channel->recording.choices,
                                  *end = choice + channel->recording.count;
-    for (; choice < end && choice->choice <= length && size < MAX_INPUT; size += sizeof(struct input_entry)) {
+    for (uint32_t last = 0; choice < end && choice->choice <= length && input->size < MAX_INPUT;
+         input->size += sizeof(struct input_entry)) {
         struct input_entry entry = {UINT16_MAX, NO_DECISION};
         if (choice->choice - last <= UINT16_MAX)
             entry = (struct input_entry){(uint16_t)(choice->choice - last), (uint16_t)choice->decision};
         last += entry.gap;
         choice += entry.decision != NO_DECISION;
-        memcpy(bytes + size, &entry, sizeof entry);
+        memcpy(input->bytes + input->size, &entry, sizeof entry);
     }
-    channel->proposal.size = (uint32_t)size;
+}
+
+void spell_out_input(void) {
+    struct input input = input_parse(channel->input.bytes, channel->input.size);
+    if (!channel->input.size || input.header.prefix_length) return;
+    input.header.prefix_length = UINT32_MAX - 1;
+    memcpy(channel->input.bytes, &input.header, sizeof input.header);
+    add_prefix(&channel->input, input.header.prefix_length);
+}
+
+static void propose(const struct input *input, struct advice *advice) {
+    struct input_bytes *proposal = &channel->proposal;
+    proposal->size = (uint32_t)(sizeof input->header + input->header.racy_count * sizeof *input->racy +
+                                input->header.plan_size);
+    memcpy(proposal->bytes, channel->input.bytes, proposal->size);
+    memcpy(proposal->bytes, &input->header, sizeof input->header);
+    add_prefix(proposal, knowledge->cuts[knowledge->cut_count - 1]);
     const struct data_bytes *data = &channel->target.data;
     memcpy(&channel->target.proposed, data,
            offsetof(struct data_bytes, bytes) + LESSER(data->size, (uint32_t)MAX_DATA));
@@ -318,14 +350,25 @@ static void propose(const struct input *input, struct advice *advice) {
 // The one way to a state that the corpus keeps may be a dead end. So each time the search has doubled in
 // length, states count once more.
 static void reopen_states(void) {
-    for (size_t feature = 0; feature < COUNT_OF(knowledge->credited); feature++) {
-        uint8_t *credited = &knowledge->credited[feature];
+    for (size_t feature = 0; feature < COUNT_OF(knowledge->main.credited); feature++) {
+        uint8_t *credited = &knowledge->main.credited[feature];
         if (*credited && *credited < UINT8_MAX) *credited = 1;
     }
     for (enum feature_kind kind = 0; kind < FEATURE_KINDS; kind++)
         if (is_state(kind))
-            knowledge->inputs_added[kind] =
-                LESSER(knowledge->inputs_added[kind], input_limits[kind] - EXTRA_INPUTS);
+            knowledge->main.inputs_added[kind] =
+                LESSER(knowledge->main.inputs_added[kind], input_limits[kind] - EXTRA_INPUTS);
+}
+
+// A fuzz target's data takes too long to find again.
+static void mind_restarts(void) {
+    if (mode != FEEDBACK_NEW || channel->target.is_present || channel->restraints & STARTS_CHILDREN) return;
+    if (is_restarted() && knowledge->is_new_since_restart) keep_restarted_input(&channel->input);
+    if (count_run_for_restarts(knowledge->has_new_code)) {
+        if (!since_restart) since_restart = reserve_memory(sizeof *since_restart, true);
+        memset(since_restart, 0, sizeof *since_restart);
+    }
+    current = is_restarted() ? since_restart : &knowledge->main;
 }
 
 void feedback_end(const struct input *input) {
@@ -339,4 +382,5 @@ void feedback_end(const struct input *input) {
     channel->status.corpus_size += knowledge->credit.is_new && mode != FEEDBACK_BLIND;
     if (knowledge->result.was_new) channel->status.last_new_run = channel->status.runs;
     tune(input, knowledge->result);
+    mind_restarts();
 }

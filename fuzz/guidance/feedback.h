@@ -24,6 +24,8 @@ void feedback_begin(const struct input *input);
 void feedback_join(const struct input *input);
 // In the worker, after a run that gave feedback.
 void feedback_end(const struct input *input);
+// After a run that no input has steered: adds its decisions to the bare input in the channel.
+void spell_out_input(void);
 
 // For code_coverage.c. Returns whether the feature is now credited to an input.
 bool reach_code_feature(uint64_t hash);

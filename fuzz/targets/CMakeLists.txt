@@ -1,7 +1,8 @@
 # Each target becomes a libFuzzer and AFL++ binary in thread/, and on demand in address/, none/ and coverage/.
 file(GLOB sources CONFIGURE_DEPENDS *.c *.cpp)
 file(GLOB support CONFIGURE_DEPENDS support/*.c)
-file(GLOB_RECURSE headers CONFIGURE_DEPENDS support/*.h "${PROJECT_SOURCE_DIR}/primitives/include/*")
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS support/*.h "${PROJECT_SOURCE_DIR}/primitives/include/*"
+     "${PROJECT_SOURCE_DIR}/harness/linearizable/order_search.h")
 
 function(heddle_add_fuzz_targets variant sanitizer)
   set(folder "${CMAKE_CURRENT_BINARY_DIR}/${variant}")
@@ -21,7 +22,7 @@ function(heddle_add_fuzz_targets variant sanitizer)
       COMMAND ${CMAKE_COMMAND} -E env HEDDLE_SANITIZE=${sanitizer} ${compiler} --heddle-fuzzer -O1
               ${HEDDLE_WARNINGS} "${source}" "${archive}" "${library}" ${ARGN} -o "${folder}/${name}"
       DEPENDS "${source}" "${archive}" ${headers} "${library}"
-              "${HEDDLE_PARTS_DIR}/runtime-${sanitizer}.o" "${HEDDLE_PARTS_DIR}/fuzzer-main.o"
+              "${HEDDLE_PARTS_DIR}/runtime-${sanitizer}.o" "${HEDDLE_PARTS_DIR}/fuzzer-main.o" "${HEDDLE_PARTS_DIR}/linearizable.a"
       VERBATIM)
     list(APPEND programs "${folder}/${name}")
   endforeach()
@@ -34,6 +35,13 @@ heddle_add_fuzz_targets(address address)
 heddle_add_fuzz_targets(none none)
 heddle_add_fuzz_targets(coverage none -fprofile-instr-generate -fprofile-update=single)
 add_custom_target(heddle_fuzz_targets ALL DEPENDS heddle_fuzz_targets_thread)
+
+set(inputs "${CMAKE_CURRENT_SOURCE_DIR}/proofs/three_by_two.c" "${CMAKE_CURRENT_BINARY_DIR}/library/open-unoptimised.a")
+add_custom_command(OUTPUT three_by_two
+  COMMAND ${CMAKE_COMMAND} -E env HEDDLE_SANITIZE=thread $<TARGET_FILE:heddle_cc> ${HEDDLE_WARNINGS} ${inputs} -o three_by_two
+  DEPENDS ${inputs} ${headers} "${HEDDLE_PARTS_DIR}/runtime-thread.o" VERBATIM)
+add_custom_target(heddle_proofs ALL DEPENDS three_by_two)
+add_dependencies(heddle_proofs heddle_toolchain heddle_sync_open_unoptimised)
 
 function(heddle_add_target_test name class)
   heddle_add_python_test(targets.${name} -m unittest -v test_targets.${class})

@@ -43,6 +43,14 @@ class Exhaustive(HeddleTest):
                                 *bounds, configuration, source, *objects, OPEN_LIBRARY)
                     self.assertEqual(self.report()["result"], "exhausted")
 
+    def test_three_threads_with_two_calls_each(self):
+        """The benchmark has the scenes that take longer."""
+        for scene in "mutex", "rwlock", "semaphore", "condition", "barrier", "pairing":
+            with self.subTest(scene):
+                self.heddle("fuzz", "--exhaustive", "--runs", 1_000_000, "--spurious", 0, "--",
+                            BUILD / "fuzz" / "targets" / "three_by_two", scene)
+                self.assertEqual(self.report()["result"], "exhausted")
+
 
 class UsersProgram(HeddleTest):
     def audit(self, waiting):

@@ -82,8 +82,10 @@ static void add_runtime(struct words *command, const struct toolchain *toolchain
 
 static void add_libraries(struct words *command, const struct toolchain *toolchain, enum product product) {
     if (product == PRODUCT_PROGRAM) {
-        const char *primitives = toolchain_part(toolchain, "libheddle-whole.a", OPTIONAL);
-        if (primitives) add_for_linker(command, LIST(primitives));
+        for (char *const *name = LIST("libheddle-whole.a", "linearizable.a"); *name; name++) {
+            const char *archive = toolchain_part(toolchain, *name, OPTIONAL);
+            if (archive) add_for_linker(command, LIST(archive));
+        }
         add_for_linker(command,
                        LIST("--wrap=_tcase_add_test", toolchain_part(toolchain, "fallbacks.a", REQUIRED)));
         add_for_linker(command, LIST("--no-as-needed", "-lm", "-ldl", "-lrt"));

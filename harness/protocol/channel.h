@@ -40,6 +40,7 @@ enum {
     MAX_BLIND_SPOTS = 128,
     MAX_WEAK_ATOMICS = 512,
     MAX_IMAGES = 16,
+    GRAPH_BYTES = 512 << 20,
 };
 
 enum mode {
@@ -145,10 +146,13 @@ enum ending {
     // Not the program's fault.
     END_WRONG_CARRIER, // start again with `status.carrier` and `restraints`
     END_ERROR,         // heddle cannot work here: exit status 2
+    // Findings that earlier releases did not have.
+    END_NOT_LINEARIZABLE,
+    ENDING_COUNT
 };
 
 static inline bool ending_is_finding(unsigned ending) {
-    return ending >= END_DEADLOCK && ending <= END_MISUSE;
+    return (ending >= END_DEADLOCK && ending <= END_MISUSE) || ending == END_NOT_LINEARIZABLE;
 }
 
 static inline bool is_giving_up(unsigned ending) {
@@ -197,10 +201,11 @@ struct status {
     _Atomic bool stop;           // set by heddle: end the search after this run
     _Atomic bool finished;       // the search ended in order: look at `outcome`
     uint8_t carrier;
-    char carrier_reason[MESSAGE_SIZE]; // a clause such as "the program calls chroot", or empty
-    uint64_t corpus_size, features, last_new_run;
+    char carrier_reason[MESSAGE_SIZE];            // a clause such as "the program calls chroot", or empty
+    uint64_t corpus_size, features, last_new_run; // an exhaustive search counts its states as features
     uint64_t known_failures;
     bool exhausted;
+    float collision_chance;    // that two states were taken for one, if a proof rests on hashes
     double explored;           // an exhaustive search's estimate of how far it is, from 0 to 1
     char bounds[MESSAGE_SIZE]; // the bounds that cut an exhaustive search short, as a list in words
     // HyperLogLog registers over the runs' fingerprints: the top 12 bits choose the register, which keeps the
@@ -350,6 +355,8 @@ struct channel {
     struct lore lore;
     struct causes causes;
     struct target target;
+    char graph_file[PATH_SIZE]; // GRAPH_BYTES of zeros that the workers of an exhaustive search share, or
+                                // empty
 };
 
 #endif

@@ -7,6 +7,11 @@
 // These bytes stand just before the first instruction of every function that heddle-cc has compiled.
 #define REBUILT_MARK UINT64_C(0x2165646464656821)
 
+// Each such function begins with these: if the word at FRAME_HOOK_OFFSET from the thread pointer is not 0, it
+// is called before the function makes its frame. glibc leaves that word 0 and unused.
+#define FRAME_HOOK_CODE "\x64\x48\x83\x3c\x25\x38\0\0\0\0\x74\x08\x64\xff\x14\x25\x38\0\0\0"
+enum { FRAME_HOOK_OFFSET = 0x38 };
+
 // What an instruction that the runtime cannot perform by itself does to one operand in memory.
 enum effect {
     EFFECT_LOAD,

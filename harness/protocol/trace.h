@@ -34,6 +34,8 @@ enum event_kind {
     EVENT_MEMBER,    // the events that follow are those of the process that is member number `value`
     EVENT_FORK,      // `thread` made member number `value` as a copy of its process
     EVENT_COMPLAINT, // `thread` printed the line whose key is `object`
+    EVENT_CALL,      // at the end: `thread` made the call `text` of the function at `stack`, which returned
+                // `value`. `object` has its places in the history, as checker_calls.h says
     EVENT_KIND_COUNT
 };
 

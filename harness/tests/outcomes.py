@@ -8,6 +8,7 @@ from support import ROOT, HeddleTest
 
 PROGRAMS = ROOT / "harness" / "tests" / "programs"
 UNREDUCED = {"HEDDLE_UNREDUCED": "1"}
+BY_TREE, BY_GRAPH = ({"HEDDLE_EXHAUSTIVE_BY": way} for way in ("tree", "graph"))
 
 Outcomes = dict[int, set[int]]
 

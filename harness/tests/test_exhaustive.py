@@ -1,5 +1,5 @@
 """--exhaustive: the reduction loses no outcome, and `exhausted` is said only when it is true."""
-from outcomes import PROGRAMS, UNREDUCED, OutcomeTest
+from outcomes import BY_GRAPH, BY_TREE, PROGRAMS, UNREDUCED, OutcomeTest
 from support import CASES, QUEUE, kinds
 
 # The letters are statements of programs/random_programs.c.
@@ -13,15 +13,19 @@ class RandomPrograms(OutcomeTest):
     def setUp(self):
         super().setUp()
         self.program = self.compile(PROGRAMS / "random_programs.c", "-O1", sanitize="none")
+        self.unoptimised = self.compile(PROGRAMS / "random_programs.c", sanitize="none", name="unoptimised")
 
     def compare(self, count, threads, statements, letters, *options, reference=(), env=UNREDUCED):
         with self.subTest(threads=threads, letters=letters, options=options):
             arguments = [0, count, threads, statements, letters]
-            reduced, runs = self.outcomes(self.program, arguments, *options)
+            reduced, runs = self.outcomes(self.program, arguments, *options, env=BY_TREE)
             whole, all_runs = self.outcomes(self.program, arguments, *options, *reference, env=env)
             self.assertEqual(len(whole), count)
             self.assertEqual([seed for seed in range(count) if reduced[seed] != whole[seed]], [])
             self.assertLess(runs, all_runs)
+            if "c11" not in options:
+                by_graph, _ = self.outcomes(self.unoptimised, arguments, *options, env=BY_GRAPH)
+                self.assertEqual([seed for seed in range(count) if by_graph[seed] != whole[seed]], [])
 
     def test_against_unreduced_enumeration(self):
         self.compare(600, 2, 4, "lsxcizrwh")
@@ -37,7 +41,7 @@ class RandomPrograms(OutcomeTest):
         self.compare(40, 3, 5, "lsxcimnt", "--preemptions", 2)
 
     def test_larger_programs_against_the_other_reduction(self):
-        by_states = {"reference": ("--preemptions", 200), "env": None}
+        by_states = {"reference": ("--preemptions", 200), "env": BY_TREE}
         self.compare(60, 3, 6, "lsxci", **by_states)
         self.compare(60, 3, 4, EVERYTHING, "--spurious", 0, **by_states)
         self.compare(10, 4, 4, "lsxmv", **by_states)
@@ -49,15 +53,17 @@ class RandomPrograms(OutcomeTest):
         arguments = [0, 20, 3, 7, "lsxm"]
         for bound in [(), ("--preemptions", 1)]:
             whole, _ = self.outcomes(self.program, arguments, *bound)
-            parts = [self.outcomes(self.program, arguments, "--shard", f"{part}/3", *bound, result=None)[0]
-                     for part in (1, 2, 3)]
+            parts = [self.outcomes(self.program, arguments, "--shard", f"{part}/3", *bound, result=None,
+                                   env=BY_TREE)[0] for part in (1, 2, 3)]
             self.assertEqual({seed: set().union(*(part[seed] for part in parts)) for seed in whole}, whole)
             self.assertNotIn(whole, parts)
+            for env in BY_TREE, BY_GRAPH, None:
+                self.assertEqual(self.outcomes(self.program, arguments, "--jobs", 3, *bound, env=env)[0], whole)
 
 
 class Verdicts(OutcomeTest):
-    def audit(self, source, *options, status=0):
-        self.heddle("audit", "--exhaustive", "--runs", 100000, source, *options, status=status)
+    def audit(self, source, *options, status=0, env=None):
+        self.heddle("audit", "--exhaustive", "--runs", 100000, source, *options, status=status, env=env)
         return self.report()
 
     def two_threads(self, shared, first, second):
@@ -133,11 +139,13 @@ class Verdicts(OutcomeTest):
             """)
         self.assertEqual(kinds(self.audit(source, status=1)), ["assertion"])
 
-    def test_spinning_is_bounded_and_said_to_be(self):
+    def test_spinning_is_bounded_and_said_to_be_unless_states_repeat(self):
         for pause in ["", "sched_yield();"]:
-            report = self.audit(self.two_threads("atomic_int x;", "x = 1;", f"while (!x) {{ {pause} }}"))
-            self.assertEqual(report["result"], "exhausted")
-            self.assertIn("spins", report["coverage"]["bounds"])
+            source = self.two_threads("atomic_int x;", "x = 1;", f"while (!x) {{ {pause} }}")
+            for env in BY_TREE, BY_GRAPH:
+                report = self.audit(source, env=env)
+                self.assertEqual(report["result"], "exhausted")
+                self.assertEqual("spins" in report["coverage"]["bounds"], env is BY_TREE)
 
     def test_what_follows_a_long_spin_is_reached(self):
         source = self.two_threads("atomic_int x;", "x = 1;", "for (int n = 0; !x; n++) assert(n < 300);")

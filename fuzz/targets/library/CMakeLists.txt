@@ -6,23 +6,6 @@ file(GLOB headers CONFIGURE_DEPENDS "${primitives}/src/*.h" "${primitives}/inclu
      "${PROJECT_SOURCE_DIR}/harness/protocol/library_calls.h")
 set(flags "-I${primitives}/src" "-I${PROJECT_SOURCE_DIR}/harness" -DHEDDLE_UNDER_HARNESS)
 
-# Compiles SOURCES with heddle-cc into the archive `output`.
-function(heddle_add_instrumented_archive output sanitizer)
-  cmake_parse_arguments(PARSE_ARGV 2 given "" "" "SOURCES;FLAGS;DEPENDS")
-  cmake_path(GET output STEM name)
-  set(folder "${CMAKE_CURRENT_BINARY_DIR}/${name}")
-  file(MAKE_DIRECTORY "${folder}")
-  list(TRANSFORM given_SOURCES REPLACE "^.*/(.*)\\.c$" "\\1.o" OUTPUT_VARIABLE objects)
-  add_custom_command(
-    OUTPUT "${output}"
-    COMMAND ${CMAKE_COMMAND} -E env HEDDLE_SANITIZE=${sanitizer} $<TARGET_FILE:heddle_cc> -c -O2 -g -fPIC
-            ${HEDDLE_WARNINGS} "-I${PROJECT_SOURCE_DIR}/primitives/include" ${given_FLAGS} ${given_SOURCES}
-    COMMAND ${CMAKE_COMMAND} -E rm -f "${output}"
-    COMMAND ${CMAKE_AR} rcs "${output}" ${objects}
-    DEPENDS heddle_cc heddle_pass ${given_SOURCES} ${given_DEPENDS}
-    WORKING_DIRECTORY "${folder}" VERBATIM)
-endfunction()
-
 # Each frame stays, so that the library can find its caller and a stack names the call.
 list(TRANSFORM sources REPLACE "^.*/(.*)\\.c$" "\\1.o" OUTPUT_VARIABLE objects)
 set(folder "${CMAKE_CURRENT_BINARY_DIR}/whole")
@@ -46,6 +29,10 @@ foreach(sanitizer thread address none)
     SOURCES ${sources} FLAGS ${flags} DEPENDS ${headers})
   add_custom_target(heddle_sync_open_${sanitizer} DEPENDS "${CMAKE_CURRENT_BINARY_DIR}/open-${sanitizer}.a")
 endforeach()
+# Only unoptimised code keeps no dead values, which an exhaustive search would take for states.
+heddle_add_instrumented_archive("${CMAKE_CURRENT_BINARY_DIR}/open-unoptimised.a" thread
+  SOURCES ${sources} FLAGS ${flags} -O0 DEPENDS ${headers})
+add_custom_target(heddle_sync_open_unoptimised DEPENDS "${CMAKE_CURRENT_BINARY_DIR}/open-unoptimised.a")
 heddle_add_instrumented_archive("${CMAKE_CURRENT_BINARY_DIR}/open-coverage.a" none
   SOURCES ${sources} FLAGS ${flags} -fprofile-instr-generate -fprofile-update=single -fcoverage-mapping
   DEPENDS ${headers})

@@ -3,18 +3,15 @@
 // gives up.
 #include "history.h"
 
+#include "../../../harness/linearizable/order_search.h"
+
 #include <stdio.h>
 
 enum phase { NOT_BEGUN, WAITING, FINISHED };
-enum mark { STARTED, HAS_BEGUN, RETURNED, QUIET };
 
 static struct call calls[MAX_CALLS];
 static int call_count;
-static struct {
-    enum mark mark;
-    int id;
-} marks[8 * MAX_CALLS];
-static int mark_count;
+static struct heddle_history history;
 static const struct target *judged;
 static int written[MAX_CALLS][2]; // a sanitizer cell each
 
@@ -24,10 +21,9 @@ void observe(int id) { assert(id >= 0 && id < MAX_CALLS && written[id][0] == id 
 
 #pragma clang attribute push(__attribute__((no_sanitize("thread", "coverage"))), apply_to = function)
 
-static void add_mark(enum mark mark, int id) {
-    assert(mark_count < 8 * MAX_CALLS);
-    marks[mark_count].mark = mark;
-    marks[mark_count++].id = id;
+static void add_mark(struct heddle_mark mark) {
+    assert(history.count < HEDDLE_MAX_MARKS);
+    history.marks[history.count++] = mark;
 }
 
 const struct call *history_start(int thread, struct plan plan, enum form form) {
@@ -37,7 +33,7 @@ const struct call *history_start(int thread, struct plan plan, enum form form) {
     call->operation = plan.operation;
     call->argument = plan.argument;
     call->form = form;
-    add_mark(STARTED, call->id);
+    add_mark((struct heddle_mark){MARK_STARTED, call->id});
     write_for_observers(call->id);
     return call;
 }
@@ -46,21 +42,23 @@ void history_return(int id, struct outcome outcome) {
     calls[id].has_returned = true;
     calls[id].status = outcome.status;
     calls[id].result = outcome.result;
-    add_mark(RETURNED, id);
+    add_mark((struct heddle_mark){MARK_RETURNED, id});
 }
 
-void history_has_begun(int id) { add_mark(HAS_BEGUN, id); }
+void history_has_begun(int id) { add_mark((struct heddle_mark){MARK_HAS_BEGUN, id}); }
 
-void history_quiet(void) { add_mark(QUIET, 0); }
+void history_quiet(void) { add_mark((struct heddle_mark){MARK_QUIET, 0}); }
 
 bool history_overlaps_another(const struct call *call) {
     int under_way = 0;
-    for (int index = 0; index < mark_count; index++) {
-        bool is_own = marks[index].id == call->id;
-        if (marks[index].mark == STARTED && !is_own && marks[index].id > call->id) return true;
-        if (marks[index].mark == STARTED && is_own && under_way > 0) return true;
-        if (marks[index].mark == RETURNED && is_own) break;
-        under_way += (marks[index].mark == STARTED) - (marks[index].mark == RETURNED);
+    for (int index = 0; index < history.count; index++) {
+        bool is_own = history.marks[index].call == call->id;
+        if (history.marks[index].kind == MARK_STARTED && !is_own && history.marks[index].call > call->id)
+            return true;
+        if (history.marks[index].kind == MARK_STARTED && is_own && under_way > 0) return true;
+        if (history.marks[index].kind == MARK_RETURNED && is_own) break;
+        under_way +=
+            (history.marks[index].kind == MARK_STARTED) - (history.marks[index].kind == MARK_RETURNED);
     }
     return false;
 }
@@ -156,72 +154,59 @@ static bool is_quiet(const struct state *state, uint64_t pending, bool stopped) 
     return true;
 }
 
-struct position {
-    int mark;
-    uint64_t pending;
-    bool stopped; // a stop request has started
-};
-
-// Passes every mark that the state agrees with, so that calls make their steps as late as they can.
-static struct position advance(const struct state *state, struct position at) {
-    for (; at.mark < mark_count; at.mark++) {
-        enum mark mark = marks[at.mark].mark;
-        int id = marks[at.mark].id;
-        if (mark == HAS_BEGUN && state->phases[id] == NOT_BEGUN) break;
-        if (mark == RETURNED && state->phases[id] != FINISHED) break;
-        if (mark == QUIET && !is_quiet(state, at.pending, at.stopped)) break;
-        if (mark == STARTED && calls[id].operation == STOP_OPERATION) at.stopped = true;
-        if (mark == STARTED || mark == RETURNED) at.pending ^= UINT64_C(1) << id;
-    }
-    return at;
-}
-
-static bool explains(const struct state *state, struct position at);
-
-static bool explains_after_step(const struct state *state, struct position at, const struct call *call) {
-    for (int option = 0, option_count = 1; option < option_count; option++) {
-        struct state next = after_step(state, call, option);
-        option_count = next.option_count;
-        bool has_moved = next.phases[call->id] != state->phases[call->id];
-        if (has_moved && explains(&next, at)) return true;
-    }
+static bool is_stop_requested(struct heddle_moment at) {
+    for (int id = 0; id < call_count; id++)
+        if (at.started >> id & 1 && calls[id].operation == STOP_OPERATION) return true;
     return false;
 }
 
-static bool explains(const struct state *state, struct position at) {
-    if (state->contradicted) return false;
-    at = advance(state, at);
-    if (at.mark == mark_count) return true;
-    for (int id = 0; id < call_count; id++) {
-        const struct call *call = &calls[id];
-        if (!(at.pending >> id & 1) || state->phases[id] == FINISHED) continue;
-        bool waiting = state->phases[id] == WAITING;
-        if (waiting && (call->status == ETIMEDOUT || (call->status == ECANCELED && at.stopped))) {
-            struct state next = *state;
-            give_up(&next, call, call->status);
-            if (explains(&next, at)) return true;
-        }
-        if ((!waiting || judged->waiters_retry) && explains_after_step(state, at, call)) return true;
+static bool agrees(const void *given, struct heddle_mark mark, struct heddle_moment at) {
+    const struct state *state = given;
+    if (mark.kind == MARK_QUIET) return is_quiet(state, at.pending, is_stop_requested(at));
+    return mark.kind == MARK_RETURNED ? state->phases[mark.call] == FINISHED
+                                      : state->phases[mark.call] != NOT_BEGUN;
+}
+
+static bool explains(const struct heddle_model *model, const struct state *state, struct heddle_moment at) {
+    return !state->contradicted && heddle_find_order(model, state, at);
+}
+
+static bool tries(const struct heddle_model *model, const void *given, int id, struct heddle_moment at) {
+    const struct state *state = given;
+    const struct call *call = &calls[id];
+    bool waiting = state->phases[id] == WAITING;
+    if (waiting && (call->status == ETIMEDOUT || (call->status == ECANCELED && is_stop_requested(at)))) {
+        struct state next = *state;
+        give_up(&next, call, call->status);
+        if (explains(model, &next, at)) return true;
+    }
+    if (state->phases[id] == FINISHED || (waiting && !judged->waiters_retry)) return false;
+    for (int option = 0, option_count = 1; option < option_count; option++) {
+        struct state next = after_step(state, call, option);
+        option_count = next.option_count;
+        if (next.phases[id] != state->phases[id] && explains(model, &next, at)) return true;
     }
     return false;
 }
 
 static void print_history(void) {
-    for (int index = 0; index < mark_count; index++) {
-        const struct call *call = &calls[marks[index].id];
-        if (marks[index].mark == STARTED)
+    for (int index = 0; index < history.count; index++) {
+        const struct call *call = &calls[history.marks[index].call];
+        if (history.marks[index].kind == MARK_STARTED)
             fprintf(stderr, "call %d starts in thread %d: operation %d, argument %d, form %d\n", call->id,
                     call->thread, call->operation, call->argument, call->form);
-        if (marks[index].mark == RETURNED)
+        if (history.marks[index].kind == MARK_RETURNED)
             fprintf(stderr, "call %d returns: status %d, result %d\n", call->id, call->status, call->result);
-        if (marks[index].mark == HAS_BEGUN) fprintf(stderr, "call %d has made its step\n", call->id);
-        if (marks[index].mark == QUIET) fprintf(stderr, "no thread can run\n");
+        if (history.marks[index].kind == MARK_HAS_BEGUN)
+            fprintf(stderr, "call %d has made its step\n", call->id);
+        if (history.marks[index].kind == MARK_QUIET) fprintf(stderr, "no thread can run\n");
     }
 }
 
 void history_judge(const struct target *target) {
     judged = target;
-    bool model_allows_history = explains(&target->start, (struct position){0});
+    bool model_allows_history =
+        explains(&(struct heddle_model){&history, agrees, tries}, &target->start, (struct heddle_moment){0});
     if (!model_allows_history) print_history();
     assert(model_allows_history);
 }

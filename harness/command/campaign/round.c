@@ -3,11 +3,15 @@
 
 #include "campaign/corpus.h"
 #include "support/allocation.h"
+#include "support/files.h"
 #include "support/interruption.h"
 #include "support/messages.h"
 #include "support/splitmix.h"
 
+#include <errno.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 #define LAST_RUN_SECONDS 1.0   // for the run that is under way when the search ends
 #define FIRST_RUN_SECONDS 3.0  // instead, if no run has finished yet
@@ -48,12 +52,20 @@ static void configure(struct campaign *campaign, struct channel *channel, uint32
     if (campaign->dictionary) set_path_setting(channel->target.dictionary, campaign->dictionary);
 }
 
+static int make_graph_file(void) {
+    int file = memory_file("heddle-graph");
+    if (ftruncate(file, GRAPH_BYTES) != 0) fail("cannot share memory between workers: %s", strerror(errno));
+    return file;
+}
+
 static struct round start_round(struct campaign *campaign) {
     struct session *session = campaign->session;
     const struct options *options = session->options;
     uint64_t runs_left = campaign->runs ? campaign->runs - session->summary.runs : UINT64_MAX;
     uint32_t count = options->jobs < runs_left ? options->jobs : (uint32_t)runs_left;
-    struct round round = {.jobs = allocate_zeroed(count, sizeof *round.jobs), .count = count};
+    struct round round = {
+        .jobs = allocate_zeroed(count, sizeof *round.jobs), .count = count, .graph_file = -1};
+    if (campaign->engine == ENGINE_EXHAUSTIVE && count > 1) round.graph_file = make_graph_file();
     bool uses_afl = campaign->engine == ENGINE_AFL;
     for (uint32_t i = 0; i < count; i++) {
         struct job *job = &round.jobs[i];
@@ -61,6 +73,10 @@ static struct round start_round(struct campaign *campaign) {
                                  uses_afl ? CAPTURE_TOGETHER : CAPTURE_NOTHING);
         job->started = job->last_run_ended = now();
         configure(campaign, job->worker->channel, i, count);
+        if (round.graph_file >= 0) {
+            SCOPED_TEXT path = descriptor_path(round.graph_file);
+            set_path_setting(job->worker->channel->graph_file, path);
+        }
         if (uses_afl) {
             job->afl_instance = afl_start(&campaign->afl, job->worker, i, count);
         } else {
@@ -86,6 +102,7 @@ static void show(const struct campaign *campaign, const struct round *round, dou
     for (size_t i = 0; i < round->count; i++) {
         const struct status *status = &round->jobs[i].worker->channel->status;
         if (status->corpus_size > progress.corpus_size) progress.corpus_size = status->corpus_size;
+        if (status->features > progress.states) progress.states = status->features;
         if (progress.explored >= 0) progress.explored += status->explored / (double)round->count;
     }
     show_progress(&progress);
@@ -188,4 +205,5 @@ void round_free(struct round *round) {
         free(round->jobs[i].afl_instance);
     }
     free(round->jobs);
+    if (round->graph_file >= 0) close(round->graph_file);
 }

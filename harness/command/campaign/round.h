@@ -31,6 +31,7 @@ struct job {
 struct round {
     struct job *jobs;
     size_t count;
+    int graph_file; // or -1
 };
 
 // Returns with every worker ended and settled, and the runs and seconds added to the session's summary.

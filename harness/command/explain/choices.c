@@ -100,6 +100,10 @@ static const char *needs_phrase(struct pool *pool, const uint64_t *counts) {
                                    : "It happens under the default schedule.";
 }
 
+static bool is_told_by_calls(const struct traced_run *run, unsigned kind) {
+    return kind == ACTION_PICK && run->outcome.ending == END_NOT_LINEARIZABLE;
+}
+
 void set_choices(json_t *finding, struct traced_run *run) {
     uint64_t counts[KIND_COUNT] = {0};
     for (size_t i = 0; i < run->departure_count; i++) counts[kind_of(&run->departures[i])]++;
@@ -110,18 +114,19 @@ void set_choices(json_t *finding, struct traced_run *run) {
         counts[kind_at(run, event)]++;
     }
     for (unsigned kind = 0; kind < KIND_COUNT; kind++) set_count(finding, kinds[kind].field, counts[kind]);
+    if (is_told_by_calls(run, ACTION_PICK)) counts[ACTION_PICK] = 0;
     set_text(finding, "needs", needs_phrase(run->pool, counts));
 
     json_t *choices = json_array();
     FOR_EACH_EVENT_BEFORE (event, run, run->end) {
         if (json_array_size(choices) == MAX_CHOICES_LISTED) break;
         const char *phrase = choice_phrase(run, event);
-        if (!phrase) continue;
+        if (!phrase || is_told_by_calls(run, kind_at(run, event))) continue;
         json_t *choice = json_object();
         set_text(choice, "kind", kinds[kind_at(run, event)].field);
         set_count(choice, "thread", subject_of(run, event)->thread);
         set_text(choice, "text", phrase);
-        set_frame(choice, event_place(run, subject_of(run, event))->user);
+        if (!is_start_of_call(event)) set_frame(choice, event_place(run, subject_of(run, event))->user);
         json_array_insert_new(choices, 0, choice);
     }
     json_object_set_new(finding, "choices", choices);

@@ -17,6 +17,7 @@ static void tell_ending(struct story *story) {
     case END_LOST_WAKEUP: tell_lost_wakeup(story); break;
     case END_LIVELOCK: tell_livelock(story); break;
     case END_STARVATION: tell_starvation(story); break;
+    case END_NOT_LINEARIZABLE: tell_calls(story); break;
     case END_DATA_RACE: tell_data_race(story); break;
     case END_USE_AFTER_FREE:
     case END_MEMORY_ERROR: tell_memory_error(story); break;

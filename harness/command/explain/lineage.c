@@ -63,7 +63,7 @@ void keep_lineage(struct traced_run *run, const struct channel *channel) {
         if (event->kind == EVENT_MEMBER || kept_until[current] == NOT_KEPT) continue;
         bool is_cause = event->kind == EVENT_COMPLAINT && run->cause && event->object == run->cause->key;
         bool is_fork = event->kind == EVENT_FORK && event->value == kept_until[current];
-        if (event->kind >= EVENT_MEMBER && !is_cause && !is_fork) continue;
+        if ((event->kind == EVENT_FORK || event->kind == EVENT_COMPLAINT) && !is_cause && !is_fork) continue;
         if (is_cause)
             *event =
                 (struct event){EVENT_FAULT, 0, event->thread, NO_THREAD, event->stack, .time = event->time};

@@ -113,6 +113,7 @@ const char *object_phrase(struct traced_run *run, const struct event *event) {
 
 const char *action_phrase(struct traced_run *run, const struct event *event) {
     const struct operation_words *words = operation_words(event->operation);
+    if (is_start_of_call(event)) return "start its next call";
     const char *call = enclosing_call(event->operation, event_place(run, event));
     if (call) {
         const char *name = words->unnamed ? object_name(run, event) : NULL;

@@ -41,6 +41,7 @@ void tell_lost_wakeup(struct story *story);
 void tell_livelock(struct story *story);
 void tell_starvation(struct story *story);
 void tell_fault(struct story *story);
+void tell_calls(struct story *story);
 // Returns false unless a line of the output is the cause.
 bool tell_complaint(struct story *story);
 void tell_data_race(struct story *story);

@@ -55,6 +55,10 @@ const struct traced_thread *run_thread(const struct traced_run *run, uint32_t nu
 const struct place *event_place(struct traced_run *run, const struct event *event);
 // The first event of `kind` after `after`, which may be NULL, or NULL.
 const struct event *next_event(const struct traced_run *run, const struct event *after, enum event_kind kind);
+// Of one that heddle_check_linearizable makes. heddle_point has no object.
+static inline bool is_start_of_call(const struct event *event) {
+    return event->operation == OP_POINT && event->object;
+}
 // The ACQUIRE since which `thread` holds `object`, or NULL.
 const struct event *hold_of(const struct traced_run *run, uint32_t thread, uint64_t object);
 // The departure that an EVENT_DEPARTURE stands for, or NULL for any other event.

@@ -59,6 +59,8 @@ json_t *coverage_of(const struct status *status) {
     json_object_set_new(coverage, "still_finding_new_states",
                         json_boolean(status->last_new_run > runs - runs / 4));
     set_amount(coverage, "explored", byte_is_set(&status->exhausted) ? 1 : fmin(status->explored, 1));
+    set_amount(coverage, "collision_chance",
+               byte_is_set(&status->exhausted) ? fmin(status->collision_chance, 1) : 0);
     set_text(coverage, "bounds", printable(&pool, pool_format(&pool, "%.*s", MESSAGE_SIZE, status->bounds)));
     symbols_close(symbols);
     pool_free(&pool);
@@ -159,6 +161,8 @@ static json_t *coverage_join(const json_t *first, const json_t *second) {
         number_field(first, "explored") * (double)before + number_field(second, "explored") * (double)added;
     set_count(coverage, "searches", before + added);
     set_amount(coverage, "explored", before + added ? fmin(explored / (double)(before + added), 1) : 0);
+    set_amount(coverage, "collision_chance",
+               fmax(number_field(first, "collision_chance"), number_field(second, "collision_chance")));
     const char *bounds = text_field(first, "bounds"), *more = text_field(second, "bounds");
     SCOPED_TEXT both = format_text("%s%s%s", bounds, *bounds ? "; " : "", more);
     if (!strstr(bounds, more)) bounds = strstr(more, bounds) ? more : both;

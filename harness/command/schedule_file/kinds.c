@@ -15,12 +15,13 @@ static const char *const names[] = {
     [END_USE_AFTER_FREE] = "use-after-free",
     [END_MEMORY_ERROR] = "memory-error",
     [END_MISUSE] = "misuse",
+    [END_NOT_LINEARIZABLE] = "not-linearizable",
 };
 
 const char *kind_name(unsigned ending) { return ending_is_finding(ending) ? names[ending] : NULL; }
 
 enum ending kind_named(const char *name) {
-    for (enum ending ending = END_DEADLOCK; ending_is_finding(ending); ending++)
-        if (strcmp(name, names[ending]) == 0) return ending;
+    for (enum ending ending = END_DEADLOCK; ending < ENDING_COUNT; ending++)
+        if (ending_is_finding(ending) && strcmp(name, names[ending]) == 0) return ending;
     return END_NONE;
 }

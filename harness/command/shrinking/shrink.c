@@ -30,8 +30,16 @@ static size_t count_surprises(const struct departures *departures) {
     return count;
 }
 
-static bool is_simpler(const struct trial *one, const struct trial *other) {
+static size_t count_calls(const struct shrinker *shrinker, const struct departures *departures) {
+    size_t count = 0;
+    for (size_t i = 0; shrinker->judge->picks_are_calls && i < departures->count; i++)
+        count += departures->items[i].action == ACTION_PICK;
+    return count;
+}
+
+static bool is_simpler(const struct shrinker *shrinker, const struct trial *one, const struct trial *other) {
     uint64_t costs[][2] = {
+        {count_calls(shrinker, &one->taken), count_calls(shrinker, &other->taken)},
         {one->delays, other->delays},
         {count_preemptions(&one->taken), count_preemptions(&other->taken)},
         {count_surprises(&one->taken), count_surprises(&other->taken)},
@@ -59,7 +67,8 @@ static bool draft_fails(struct shrinker *shrinker, struct wander wander) {
 }
 
 static bool draft_improves(struct shrinker *shrinker, struct trial *trial) {
-    if (!draft_fails(shrinker, (struct wander){0}) || !is_simpler(&shrinker->latest, trial)) return false;
+    if (!draft_fails(shrinker, (struct wander){0}) || !is_simpler(shrinker, &shrinker->latest, trial))
+        return false;
     swap(trial, &shrinker->latest);
     return true;
 }
@@ -168,11 +177,45 @@ static bool vary(struct shrinker *shrinker, const struct trial *trial) {
            memcmp(taken->items, trial->taken.items, taken->count * sizeof *taken->items) != 0;
 }
 
+// Without some calls, the others need a schedule of their own.
+static bool draft_fewer_calls(struct shrinker *shrinker, const struct trial *trial, struct wander *wander) {
+    start_draft(shrinker, trial);
+    struct departures *draft = &shrinker->draft;
+    size_t count = 0;
+    for (size_t i = 0; i < draft->count; i++)
+        if (draft->items[i].action == ACTION_PICK) count = i + 1;
+    if (!count) return false;
+    *wander = (struct wander){draft->items[count - 1].step + 1, splitmix_next(&shrinker->random) | 1};
+    departures_remove(draft, count, SIZE_MAX);
+    size_t calls = count_calls(shrinker, draft);
+    while (count_calls(shrinker, draft) == calls ? calls : draft->count && pick(shrinker, 2))
+        departures_remove(draft, pick(shrinker, draft->count), 1);
+    return true;
+}
+
+static void drop_calls(struct shrinker *shrinker, struct trial *trial) {
+    enum { TRIES_IN_A_ROW = 20000 };
+    struct wander wander;
+    for (size_t idle = 0;
+         idle < TRIES_IN_A_ROW && has_effort_left(shrinker) && draft_fewer_calls(shrinker, trial, &wander);
+         idle++) {
+        if (!draft_fails(shrinker, wander) || !is_simpler(shrinker, &shrinker->latest, trial)) continue;
+        swap(trial, &shrinker->latest);
+        idle = 0;
+    }
+}
+
 void shrink(struct judge *judge, struct trial *failing, uint64_t seed, unsigned thoroughness) {
     struct shrinker shrinker = {.judge = judge, .random = seed};
     uint64_t start = judge->effort;
     shrinker.effort_limit = start + (uint64_t)REDUCING_EFFORT * thoroughness;
     reduce(&shrinker, failing);
+    if (judge->picks_are_calls) {
+        drop_calls(&shrinker, failing);
+        start = judge->effort;
+        shrinker.effort_limit = start + (uint64_t)REDUCING_EFFORT * thoroughness;
+        reduce(&shrinker, failing);
+    }
 
     shrinker.effort_limit = start + (uint64_t)VARYING_EFFORT * thoroughness;
     struct trial variant = {0};
@@ -181,8 +224,8 @@ void shrink(struct judge *judge, struct trial *failing, uint64_t seed, unsigned 
         if (!vary(&shrinker, failing)) continue;
         swap(&variant, &shrinker.latest);
         reduce(&shrinker, &variant);
-        if (is_simpler(failing, &variant)) continue;
-        if (is_simpler(&variant, failing)) idle = 0;
+        if (is_simpler(&shrinker, failing, &variant)) continue;
+        if (is_simpler(&shrinker, &variant, failing)) idle = 0;
         swap(failing, &variant); // an equal one too: it has other neighbours
     }
     departures_free(&variant.taken);

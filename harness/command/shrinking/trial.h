@@ -23,6 +23,7 @@ struct judge {
     // `fails` adds about a microsecond's worth for each microsecond of work. It is counted and not timed, so
     // that the same seed gives the same result. EFFORT_SPENT ends any search.
     uint64_t effort;
+    bool picks_are_calls; // so the fewest of them count for more than anything else
 };
 
 #define EFFORT_SPENT (UINT64_MAX / 2)

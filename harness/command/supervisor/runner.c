@@ -177,7 +177,8 @@ static bool fails_as_wanted(struct judge *judge, const struct departures *given,
 
 struct judge *runner_judge(struct runner *runner, enum ending ending, const uint64_t *signature,
                            double seconds) {
-    runner->judge = (struct judge){.fails = fails_as_wanted};
+    runner->judge =
+        (struct judge){.fails = fails_as_wanted, .picks_are_calls = ending == END_NOT_LINEARIZABLE};
     runner->wanted_ending = ending;
     runner->wanted_signature = signature ? *signature : 0;
     runner->any_signature = !signature;

@@ -151,7 +151,7 @@ static void describe_death(struct worker *worker) {
 
 const struct outcome *worker_settle(struct worker *worker, bool has_reported) {
     struct outcome *outcome = &worker->channel->outcome;
-    if (!has_reported || outcome->ending == END_NONE || outcome->ending > END_ERROR) {
+    if (!has_reported || outcome->ending == END_NONE || outcome->ending >= ENDING_COUNT) {
         child_stop(&worker->child);
         describe_death(worker);
     }

@@ -65,6 +65,7 @@ static char *progress_text(const struct progress_line *progress) {
     fprintf(stream, "%" PRIu64 " runs, %.0f runs/s", progress->runs,
             (double)progress->runs / progress->seconds);
     if (progress->explored >= 0) {
+        if (progress->states) fprintf(stream, ", %" PRIu64 " states", progress->states);
         fprintf(stream, ", about %.1f%% explored", 100 * progress->explored);
     } else {
         fprintf(stream, ", corpus %" PRIu64, progress->corpus_size);

@@ -15,7 +15,8 @@ void on_failure(void (*last_words)(void *context, const char *message), void *co
 struct progress_line {
     uint64_t runs, corpus_size, findings;
     double seconds, seconds_left; // the latter is negative without a time limit
-    double explored;              // negative unless the search is exhaustive
+    uint64_t states;
+    double explored; // negative unless the search is exhaustive
 };
 
 // May be called often. A terminal gets a live line, and a log a plain one now and then.

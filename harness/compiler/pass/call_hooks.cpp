@@ -12,10 +12,26 @@ namespace {
 // The C and C++ libraries are modelled, and their calls are the most frequent of all. The last names are
 // linked into the program from the system's own archives.
 bool is_of_the_system(std::string_view name) {
-    for (std::string_view prefix :
-         {"llvm.", "pthread_", "sem_wait", "sem_post", "__cxa_", "_ZNSt", "_ZNKSt", "_ZSt", "__tsan_",
-          "__asan_", "heddle_harness_", "__errno_location", "__assert_fail", "__atomic_", "__llvm_",
-          "llvm_gc", "__gcov_", "__cpu_indicator_init", "at_quick_exit"})
+    for (std::string_view prefix : {"llvm.",
+                                    "pthread_",
+                                    "sem_wait",
+                                    "sem_post",
+                                    "__cxa_",
+                                    "_ZNSt",
+                                    "_ZNKSt",
+                                    "_ZSt",
+                                    "__tsan_",
+                                    "__asan_",
+                                    "__heddle_",
+                                    "heddle_harness_",
+                                    "__errno_location",
+                                    "__assert_fail",
+                                    "__atomic_",
+                                    "__llvm_",
+                                    "llvm_gc",
+                                    "__gcov_",
+                                    "__cpu_indicator_init",
+                                    "at_quick_exit"})
         if (name.substr(0, prefix.size()) == prefix) return true;
     return false;
 }

@@ -75,6 +75,14 @@ void mark_as_rebuilt(Function &function) {
     function.setPrefixData(ConstantDataArray::get(function.getContext(), words));
 }
 
+void hook_frame(Function &function) {
+    bool is_ordinary =
+        function.getCallingConv() == CallingConv::C || function.getCallingConv() == CallingConv::Fast;
+    if (!is_ordinary || function.hasPrologueData()) return;
+    function.setPrologueData(ConstantDataArray::getString(
+        function.getContext(), StringRef(FRAME_HOOK_CODE, sizeof FRAME_HOOK_CODE - 1), false));
+}
+
 // For libheddle, which tells the runtime by itself what it does.
 void keep_sanitizers_out(Function &function) {
     function.addFnAttr(Attribute::DisableSanitizerInstrumentation);
@@ -125,6 +133,7 @@ void instrument(Module &module) {
     bool synchronises_in_assembly = false;
     for (Function *function : functions) {
         mark_as_rebuilt(*function);
+        hook_frame(*function);
         if (module.getNamedGlobal("__heddle_as_it_is")) keep_sanitizers_out(*function);
         if (function->hasFnAttribute(Attribute::DisableSanitizerInstrumentation)) continue;
         Instructions original;

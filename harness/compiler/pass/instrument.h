@@ -68,6 +68,10 @@ void turn_copies_into_calls(const Instructions &instructions);
 bool is_barrier(const llvm::Instruction &instruction);
 bool may_order_memory(const llvm::Instruction &instruction);
 void instrument(llvm::Module &module);
+// It runs before the optimiser, which may join loops.
+void hook_endless_loops(llvm::Module &module);
+// It runs after the sanitizers' passes, whose hooks make for temporaries too.
+void clear_dead_values(llvm::Module &module);
 
 } // namespace heddle
 

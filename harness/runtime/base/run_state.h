@@ -5,8 +5,11 @@
 
 #include "base/common.h"
 
-// For small variables, which lie together and are copied in one piece.
+// For small variables, which lie together and are copied in one piece. Two runs are in the same state only if
+// these are equal.
 #define RUN_STATE __attribute__((used, section("heddle_run_state")))
+// The same for counts and records, which are no part of that comparison.
+#define RUN_NOTES __attribute__((used, section("heddle_run_notes")))
 
 // For large ones, which cost nothing until a run writes them.
 #define LARGE_RUN_STATE __attribute__((used, section("heddle_large_run_state")))
@@ -38,5 +41,7 @@ void ask_undo(struct undo *undo);
 typedef void range_visitor(struct range range);
 void run_state_take_snapshot(range_visitor *keep);
 void run_state_undo(void);
+// All that is marked RUN_STATE.
+struct range small_run_state(void);
 
 #endif

@@ -3,32 +3,60 @@
 
 #include "base/system.h"
 
-static char *memory;
-static size_t used, kept;
+static struct pile {
+    char *memory;
+    size_t used, kept;
+} of_heddle, of_models;
 
-void *scratch_allocate(size_t size) {
-    if (UNLIKELY(!memory)) memory = reserve_zone(ZONE_SCRATCH);
-    char *block = memory + used;
-    used += round_up(size, 16);
-    if (UNLIKELY(used > range_size(zone_range(ZONE_SCRATCH)))) __builtin_trap();
+static size_t pile_bytes(void) { return range_size(zone_range(ZONE_SCRATCH)) / 2; }
+
+HOT void *allocate(struct pile *pile, size_t size) {
+    if (UNLIKELY(!pile->memory)) {
+        of_heddle.memory = reserve_zone(ZONE_SCRATCH);
+        of_models.memory = of_heddle.memory + pile_bytes();
+    }
+    char *block = pile->memory + pile->used;
+    pile->used += round_up(size, 16);
+    if (UNLIKELY(pile->used > pile_bytes())) __builtin_trap();
     return block;
 }
 
-void *scratch_grow(void *array, size_t count, size_t *capacity, size_t element_size) {
+static void *lengthen(struct pile *pile, void *array, size_t count, size_t *capacity, size_t element_size) {
     if (count < *capacity) return array;
     size_t old = *capacity;
     *capacity = GREATER(2 * count, (size_t)8);
-    void *longer = scratch_allocate(*capacity * element_size);
+    void *longer = allocate(pile, *capacity * element_size);
     return old ? memcpy(longer, array, old * element_size) : longer;
 }
 
-struct range scratch_take_snapshot(void) {
-    return range_at(memory, kept = used);
+void *scratch_allocate(size_t size) { return allocate(&of_heddle, size); }
+void *model_allocate(size_t size) { return allocate(&of_models, size); }
+
+void *scratch_grow(void *array, size_t count, size_t *capacity, size_t element_size) {
+    return lengthen(&of_heddle, array, count, capacity, element_size);
+}
+
+void *model_grow(void *array, size_t count, size_t *capacity, size_t element_size) {
+    return lengthen(&of_models, array, count, capacity, element_size);
+}
+
+struct range model_memory(void) {
+    return range_at(of_models.memory, of_models.used);
+}
+
+void scratch_take_snapshot(range_visitor *keep) {
+    keep(range_at(of_heddle.memory, of_heddle.kept = of_heddle.used));
+    keep(range_at(of_models.memory, of_models.kept = of_models.used));
+}
+
+HOT void reset(struct pile *pile) {
+    if (pile->used != pile->kept) clear_memory(pile->memory + pile->kept, pile->used - pile->kept);
+    pile->used = pile->kept;
 }
 
 void scratch_reset(void) {
-    clear_memory(memory + kept, used - kept);
-    used = kept;
+    reset(&of_heddle);
+    reset(&of_models);
 }
 
 static void grow(struct map *map) {

@@ -8,8 +8,12 @@
 void *scratch_allocate(size_t size);
 // Returns `array`, or a longer copy of it, with room for more than `count` elements.
 void *scratch_grow(void *array, size_t count, size_t *capacity, size_t element_size);
-// For the carrier. The first returns what is in use, and the second clears all that has been added since.
-struct range scratch_take_snapshot(void);
+// The same two for what a model knows. Like RUN_STATE, it is part of the program's state.
+void *model_allocate(size_t size);
+void *model_grow(void *array, size_t count, size_t *capacity, size_t element_size);
+struct range model_memory(void);
+// For the carrier. The first tells what is in use, and the second clears all that has been added since.
+void scratch_take_snapshot(range_visitor *keep);
 void scratch_reset(void);
 
 // From keys other than 0 to pointers. All zero is empty.

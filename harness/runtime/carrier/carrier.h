@@ -32,12 +32,14 @@ bool needs_no_undoing(void);
 void require_fork(const char *reason);
 // Ends the run likewise, so that heddle starts another worker with this `enum restraint`.
 void require_restraint(enum restraint restraint);
-// Has the next reset look at everything, because the program has run code that it never ran before. The
-// second has them all do so.
+// Has the next reset look at everything, because the program may have run code that it never ran before.
 void carrier_distrust(void);
-void carrier_distrust_all_runs(void);
-// For the main thread of a run in place: a hash of all that the run has changed in the program's memory, and
-// of that thread's stack and registers. It is 0 if that would take too long.
+// The same for its pages alone, which costs less.
+void carrier_distrust_pages(void);
+// In a run in place: tells of all that it has changed in the program's globals and heap. Returns false if
+// that would take too long.
+bool carrier_visit_changes(range_visitor *visit);
+// For its main thread: a hash of that, and of the thread's stack and registers; or else 0.
 uint64_t carrier_changes_digest(void);
 // The pages of this range are about to lose what they hold, and not by a write.
 void expect_pages_to_go(struct range range);
@@ -58,6 +60,10 @@ void expect_unseen_descriptor(int descriptor);
 // From the handler of a real signal: passes it on to the running thread, unless that is the caller. Returns
 // whether it did.
 bool carrier_forward_signal(int signal);
+
+char *thread_pointer_of(const struct thread *thread);
+// Of a fiber: with its control block.
+struct range carrier_thread_locals(const struct thread *thread);
 
 // `entry` runs when the thread is first switched to, and ends in thread_finish.
 void carrier_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size);

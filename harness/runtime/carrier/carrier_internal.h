@@ -48,8 +48,8 @@ void pages_copy_always(struct range range);
 // Finds the pages that have been written for the first time. Returns whether there were any faults.
 bool pages_look(void);
 size_t count_written_bytes(void);
-// Of how those differ from the snapshot, or 0.
-uint64_t pages_digest(void);
+// Tells of the parts that differ from the snapshot, or returns false.
+bool pages_visit_changes(range_visitor *visit);
 bool pages_restore(void);
 
 // twin.c. They return false if there is no twin.
@@ -80,7 +80,6 @@ void give_thread_a_signal_stack(uint32_t slot);
 // Those of a new fiber, or else those that the calling kernel thread has.
 void make_thread_locals(const struct thread *thread);
 void adopt_thread_locals(const struct thread *thread);
-char *thread_pointer_of(const struct thread *thread);
 void thread_locals_take_snapshot(range_visitor *keep);
 uint64_t thread_locals_digest(uint64_t digest);
 size_t thread_locals_size(void);

@@ -30,6 +30,7 @@ void watch_cycle_counter(void) {
 static uint64_t virtual_cycles(void) {
     enum { PER_NANOSECOND = 2, PER_READING = 64 };
     const uint64_t at_start = UINT64_C(1) << 47;
+    note_use_of_date();
     readings_in_a_row = run->steps - last_step <= 1 ? readings_in_a_row + 1 : 1;
     last_step = run->steps;
     extra += PER_READING * readings_in_a_row;

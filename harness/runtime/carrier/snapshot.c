@@ -16,13 +16,13 @@
 static struct range arguments_and_environment;
 static uintptr_t kept_break;
 static unsigned long long module_loads;
-static bool is_distrusted, looks_always, has_unseen_faults;
+static bool is_distrusted, are_pages_distrusted, has_unseen_faults;
 static size_t written_bytes;
 static uint64_t resets, calm_resets;
 RUN_STATE static int ignoring;
 
 void carrier_distrust(void) { is_distrusted = true; }
-void carrier_distrust_all_runs(void) { looks_always = true; }
+void carrier_distrust_pages(void) { are_pages_distrusted = true; }
 void note_ignoring(int change) { ignoring += change; }
 
 void snapshot_prepare(char **arguments) {
@@ -87,7 +87,7 @@ const char *snapshot_take(void) {
     sanitizer_take_snapshot(keep_own);
     thread_locals_take_snapshot(keep);
     run_state_take_snapshot(keep_unhashed);
-    keep_unhashed(scratch_take_snapshot());
+    scratch_take_snapshot(keep_unhashed);
     keep(arguments_and_environment);
     keep_own(break_memory());
     kept_break = break_memory().end;
@@ -103,7 +103,7 @@ const char *snapshot_take(void) {
 // writes a new page of the C library's only in code that is new. So there it is enough to ask now and then.
 static bool must_look(void) {
     enum { CALM_RESETS = 512, RESETS_PER_LOOK = 64 };
-    return is_distrusted || looks_always || !is_small_program() || has_entered_libraries() ||
+    return is_distrusted || are_pages_distrusted || !is_small_program() || has_entered_libraries() ||
            calm_resets < CALM_RESETS || resets % RESETS_PER_LOOK == 0;
 }
 
@@ -117,17 +117,25 @@ static const char *look_beyond_pages(void) {
     return end < kept_break ? "the program gives back memory from before its threads with brk" : NULL;
 }
 
-uint64_t carrier_changes_digest(void) {
+bool carrier_visit_changes(range_visitor *visit) {
     enum { MOST_BYTES = 1 << 20 };
     if (carrier_kind() != CARRIER_FIBERS || carrier_is_disposable() ||
         range_size(heap_added()) + mappings_size() > MOST_BYTES)
-        return 0;
+        return false;
     has_unseen_faults |= pages_look();
-    if (has_unseen_faults && break_memory().end != kept_break) return 0;
-    uint64_t pages = pages_digest();
-    return pages ? mix(mix(digest_memory(pages, heap_added()), mappings_digest()),
-                       stack_digest(carrier_stack(self)))
-                 : 0;
+    if ((has_unseen_faults && break_memory().end != kept_break) || !pages_visit_changes(visit)) return false;
+    visit(heap_added());
+    return true;
+}
+
+static uint64_t changes;
+
+static void digest_change(struct range range) { changes += digest_memory(range.begin, range); }
+
+uint64_t carrier_changes_digest(void) {
+    changes = 0;
+    if (!carrier_visit_changes(digest_change)) return 0;
+    return mix(mix(changes, mappings_digest()), stack_digest(carrier_stack(self))) | 1;
 }
 
 // At once, since the fuzzer needs the folder and the descriptors between runs.
@@ -151,6 +159,6 @@ const char *snapshot_restore(void) {
     if (obstacle) return obstacle;
     if (!pages_restore()) return "heddle has lost its copy of the program's memory";
     resets++;
-    is_distrusted = false;
+    is_distrusted = are_pages_distrusted = false;
     return NULL;
 }

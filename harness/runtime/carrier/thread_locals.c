@@ -12,6 +12,11 @@ static bool has_had_late_modules;
 
 INLINED char *thread_pointer_of(const struct thread *thread) { return pointers[thread->slot]; }
 
+struct range carrier_thread_locals(const struct thread *thread) {
+    return range_at(pointers[thread->slot] - static_locals_size(),
+                    thread->slot ? control_block_room() : static_locals_size());
+}
+
 void adopt_thread_locals(const struct thread *thread) { pointers[thread->slot] = thread_pointer(); }
 
 COLD static char *add_block(uint32_t slot) {
@@ -29,6 +34,7 @@ void make_thread_locals(const struct thread *thread) {
     if (UNLIKELY(!pointers[thread->slot])) pointers[thread->slot] = add_block(thread->slot);
     char *pointer = pointers[thread->slot];
     renew_control_block(pointer);
+    clean_new_frames(pointer, run->compares_states);
     has_had_late_modules |= has_late_modules();
     if (UNLIKELY(has_had_late_modules)) {
         renew_all_thread_locals(pointer);

@@ -203,18 +203,15 @@ static bool differs(const struct piece *piece, size_t offset, size_t size) {
     return memcmp(piece->memory + offset, piece->saved + offset, size) != 0;
 }
 
-uint64_t pages_digest(void) {
+bool pages_visit_changes(range_visitor *visit) {
     enum { LINE = 256 };
-    uint64_t digest = 1;
-    if (blank_count || !save_new_pieces()) return 0;
+    if (blank_count || !save_new_pieces()) return false;
     for (const struct piece *piece = pieces; piece < pieces + piece_count; piece++)
         for (size_t offset = 0, size; piece->is_hashed && offset < piece->size; offset += size) {
-            uintptr_t address = (uintptr_t)piece->memory + offset;
-            size = LESSER(piece->size - offset, LINE - address % LINE);
-            if (differs(piece, offset, size))
-                digest += digest_memory(address, range_at((void *)address, size));
+            size = LESSER(piece->size - offset, LINE - (uintptr_t)(piece->memory + offset) % LINE);
+            if (differs(piece, offset, size)) visit(range_at(piece->memory + offset, size));
         }
-    return digest;
+    return true;
 }
 
 // Pages that only a few runs have written would otherwise be copied for ever.

@@ -20,6 +20,8 @@ SECTIONS {
         heddle_run_state_begin = .;
         *(heddle_run_state)
         heddle_run_state_end = .;
+        *(heddle_run_notes)
+        heddle_run_notes_end = .;
         /* It shares no page with what every run writes. */
         . += 4096;
         heddle_large_run_state_begin = .;

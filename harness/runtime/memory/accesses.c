@@ -11,6 +11,7 @@
 #include "sanitizer/hooks.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/access_steps.h"
+#include "scheduler/scheduler.h"
 
 #include <errno.h>
 #include <netdb.h>
@@ -34,11 +35,12 @@ HOT bool is_alone(void) { return run->thread_count == 1 && !run->is_in_format_1;
 HOT bool is_stopped_at(void) { return standing->strategy->stops_at && standing->strategy->stops_at(); }
 
 // Returns whether it was one.
-HOT bool offer_as_step(const void *address, size_t size, bool writes, uintptr_t code) {
+HOT bool offer_as_step(const void *address, size_t size, bool writes, uintptr_t code, bool is_in_call) {
     enum { LONGEST = 1024 }; // to a strategy, the start of a long range stands for it all
     enum operation operation = writes ? OP_WRITE : OP_READ;
     if (names_accesses) name_access(operation);
     if ((!is_racy(code) && !is_stopped_at()) || is_alone()) return false;
+    if (!is_in_call) describe_step(size, 0, 0);
     access_step(operation, address, code);
     if (standing->strategy->accessed)
         standing->strategy->accessed((uintptr_t)address, LESSER(size, (size_t)LONGEST), writes);
@@ -46,14 +48,14 @@ HOT bool offer_as_step(const void *address, size_t size, bool writes, uintptr_t 
 }
 
 __attribute__((noinline)) static void examine(const void *address, size_t size, bool writes, uintptr_t code,
-                                              bool is_counted) {
+                                              bool is_counted, bool is_in_call) {
     if (!self) return;
     if (UNLIKELY(run->is_in_format_1) && (address == &errno || address == &h_errno)) return;
     if (UNLIKELY(address == &errno)) {
-        if (!writes && !offer_as_step(address, size, false, code)) note_reading_of_errno(code);
+        if (!writes && !offer_as_step(address, size, false, code, is_in_call)) note_reading_of_errno(code);
         return;
     }
-    bool is_step = is_counted && offer_as_step(address, size, writes, code);
+    bool is_step = is_counted && offer_as_step(address, size, writes, code, is_in_call);
     if (is_looking_for_races)
         look_for_race((uintptr_t)address, size, (writes ? ACCESS_WRITES : 0) | (is_step ? ACCESS_IS_STEP : 0),
                       code);
@@ -61,7 +63,7 @@ __attribute__((noinline)) static void examine(const void *address, size_t size, 
 
 void examine_range(const void *address, size_t size, bool writes, uintptr_t code, bool is_in_format_1) {
     if (size && accesses_are_examined)
-        examine(address, size, writes, code, is_in_format_1 || !run->is_in_format_1);
+        examine(address, size, writes, code, is_in_format_1 || !run->is_in_format_1, true);
 }
 
 void offer_call_as_step(const void *reason, uintptr_t code) {
@@ -77,7 +79,7 @@ HOT bool may_matter(const void *address, size_t size, bool writes, uintptr_t cod
 }
 
 __attribute__((noinline)) static void sift(const void *address, size_t size, bool writes, uintptr_t code) {
-    if (may_matter(address, size, writes, code)) examine(address, size, writes, code, true);
+    if (may_matter(address, size, writes, code)) examine(address, size, writes, code, true, false);
 }
 
 HOT void count(const void *address, size_t size, bool writes, uintptr_t code) {
@@ -103,7 +105,7 @@ void note_hooked_access(const void *address, size_t size, bool writes, uintptr_t
 
 void count_access(const void *address, size_t size, bool writes, uintptr_t code) {
     if (count_down_access()) watch_stretch(address, writes, code);
-    if (accesses_are_examined) offer_as_step(address, size, writes, code);
+    if (accesses_are_examined) offer_as_step(address, size, writes, code, true);
 }
 
 static void note_access(const void *address, size_t size, bool writes, uintptr_t code) {
@@ -133,7 +135,7 @@ void note_free(uintptr_t address, size_t size) {
         __real___tsan_##name(address);                                                                       \
     }                                                                                                        \
     __attribute__((noinline)) static void sift_##name(void *address) {                                       \
-        if (may_matter(address, size, writes, CALLER)) examine(address, size, writes, CALLER, true);         \
+        if (may_matter(address, size, writes, CALLER)) examine(address, size, writes, CALLER, true, false);  \
         __real___tsan_##name(address);                                                                       \
     }                                                                                                        \
     EXPORT void __wrap___tsan_##name(void *address) {                                                        \

@@ -9,7 +9,7 @@
 #include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
 
-static bool atomics_are_watched;
+RUN_NOTES static bool atomics_are_watched;
 
 void watch_atomics(void) { atomics_are_watched = true; }
 
@@ -40,7 +40,9 @@ HOT void announce(const volatile void *object, uintptr_t code) {
     if (UNLIKELY(run->is_tracing)) __real___tsan_func_entry(code);
 }
 
-HOT void begin(enum operation operation, const volatile void *object, int order, uintptr_t code) {
+HOT void begin(enum operation operation, const volatile void *object, int order, word128 operand,
+               word128 expected, uintptr_t code) {
+    if (!((operand | expected) >> 64)) describe_step((uint64_t)operand, (uint64_t)expected, 0);
     step(operation, (const void *)object, place_of(code));
     if (UNLIKELY(program_has_assembly)) heed_compiler_barriers(operation, order);
     announce(object, code);
@@ -111,7 +113,7 @@ ATOMIC_UPDATES(DEFINE_UPDATE, 128)
     EXPORT word##bits __wrap___tsan_atomic##bits##_##name(volatile word##bits *object, word##bits operand,   \
                                                           int order) {                                       \
         if (UNLIKELY(!self)) return __real___tsan_atomic##bits##_##name(object, operand, order);             \
-        begin(OP_UPDATE, object, order, CALLER);                                                             \
+        begin(OP_UPDATE, object, order, operand, 0, CALLER);                                                 \
         EXAMINE(bits, return (word##bits)atomic.result, .kind = ATOMIC_UPDATE, .operand = operand,           \
                 .update = name##_of);                                                                        \
         word##bits old = __real___tsan_atomic##bits##_##name(object, operand, order);                        \
@@ -125,7 +127,7 @@ ATOMIC_UPDATES(DEFINE_UPDATE, 128)
     ATOMIC_UPDATES(WRAP_UPDATE, bits)                                                                        \
     EXPORT word##bits __wrap___tsan_atomic##bits##_load(const volatile word##bits *object, int order) {      \
         if (UNLIKELY(!self)) return __real___tsan_atomic##bits##_load(object, order);                        \
-        begin(OP_LOAD, object, order, CALLER);                                                               \
+        begin(OP_LOAD, object, order, 0, 0, CALLER);                                                         \
         EXAMINE(bits, return (word##bits)atomic.result, .kind = ATOMIC_LOAD);                                \
         word##bits value = __real___tsan_atomic##bits##_load(object, order);                                 \
         order_load(object, order);                                                                           \
@@ -138,7 +140,7 @@ ATOMIC_UPDATES(DEFINE_UPDATE, 128)
             __real___tsan_atomic##bits##_store(object, value, order);                                        \
             return;                                                                                          \
         }                                                                                                    \
-        begin(OP_STORE, object, order, CALLER);                                                              \
+        begin(OP_STORE, object, order, value, 0, CALLER);                                                    \
         EXAMINE(bits, return, .kind = ATOMIC_STORE, .operand = value);                                       \
         bool changes = *object != value;                                                                     \
         __real___tsan_atomic##bits##_store(object, value, order);                                            \
@@ -150,7 +152,7 @@ ATOMIC_UPDATES(DEFINE_UPDATE, 128)
         if (UNLIKELY(!self))                                                                                 \
             return __real___tsan_atomic##bits##_compare_exchange_val(object, expected, value, order,         \
                                                                      failure_order);                         \
-        begin(OP_UPDATE, object, order, CALLER);                                                             \
+        begin(OP_UPDATE, object, order, value, expected, CALLER);                                            \
         EXAMINE(bits, return (word##bits)atomic.result, .kind = ATOMIC_COMPARE_EXCHANGE, .operand = value,   \
                 .expected = expected, .failure_order = failure_order);                                       \
         word##bits old = __real___tsan_atomic##bits##_compare_exchange_val(object, expected, value, order,   \

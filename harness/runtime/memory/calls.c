@@ -25,8 +25,8 @@ static struct known_function {
 
 static struct callback *callbacks[THREAD_CEILING];
 PART_OF_RUN_STATE(main_callbacks, callbacks[0]); // NOLINT(bugprone-sizeof-expression)
-RUN_STATE static struct callback *spare_callbacks;
-RUN_STATE static bool is_watching;
+RUN_NOTES static struct callback *spare_callbacks;
+RUN_NOTES static bool is_watching;
 static bool forwards_calls;
 static unsigned long long module_loads;
 

@@ -44,7 +44,7 @@ static bool early_is_closed, is_sanitizer_ready;
 static uint8_t snapshots;
 
 // ThreadSanitizer's record of blocks is no part of a snapshot, so it is told what a reset does to them.
-RUN_STATE static struct {
+RUN_NOTES static struct {
     struct header **taken;
     struct range *given_back; // from before the snapshot
     size_t taken_count, taken_capacity, given_count, given_capacity;

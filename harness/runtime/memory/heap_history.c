@@ -9,7 +9,7 @@ struct block {
     uint32_t allocator, freer, allocation_stack, free_stack;
 };
 
-RUN_STATE static struct map blocks; // the latest at each address
+RUN_NOTES static struct map blocks; // the latest at each address
 
 void trace_allocation(struct range range) {
     struct block *block = map_obtain(&blocks, range.begin, sizeof *block);

@@ -47,6 +47,7 @@ bool is_looking_for_races;
 
 static struct {
     void (*learn)(uintptr_t code);
+    access_listener *listener;
     struct map lines;
     uint32_t many_lines;
     uint8_t *lines_by_place;
@@ -62,6 +63,8 @@ void look_for_races(void (*learn)(uintptr_t code), enum thoroughness thoroughnes
                                 .many_lines = thoroughness == THOROUGHLY ? LINES_OF_A_THOROUGH_SEARCH
                                                                          : LINES_OF_A_QUICK_SEARCH};
 }
+
+void tell_of_accesses(access_listener *listener) { state.listener = listener; }
 
 void look_for_no_races(void) { is_looking_for_races = false; }
 
@@ -222,7 +225,8 @@ INLINED bool may_race(uintptr_t address, size_t size, bool writes, uintptr_t cod
     state.cost.accesses++;
     const struct line *line = map_find(&state.lines, address / LINE + 1);
     if (!line || size > GRANULE) return run->thread_count > 1 && (line || may_add_line(code));
-    return self && (!adds_nothing(line, address, size, writes) || UNLIKELY(is_in_handler()));
+    return self &&
+           (!adds_nothing(line, address, size, writes) || UNLIKELY(is_in_handler() || state.listener));
 }
 
 static void look_in_line(uintptr_t address, size_t size, unsigned flags, uintptr_t code) {
@@ -241,6 +245,7 @@ void look_for_race(uintptr_t address, size_t size, unsigned flags, uintptr_t cod
     if (UNLIKELY(is_cancellable_anywhere()) && (flags & ~(unsigned)ACCESS_IS_STEP) == ACCESS_WRITES)
         make_steps_for(code);
     if (UNLIKELY(is_in_handler())) flags |= ACCESS_IS_IN_HANDLER;
+    if (UNLIKELY(state.listener)) state.listener(address, size, flags);
     state.cost.accesses += size / GRANULE;
     for (size_t length; size; address += length, size -= length) {
         length = LESSER(size, LINE - address % LINE);
@@ -267,8 +272,32 @@ static void forget_in_line(const struct map_entry *entry, struct range freed) {
     }
 }
 
+// An access that a later one stands for is left out, and so is one that every thread comes after.
+uint64_t digest_accesses(uintptr_t address, const uint8_t bytes_by_kind[ACCESS_KINDS], bool expects_fences) {
+    const struct line *line = map_find(&state.lines, address / LINE + 1);
+    const struct access *newest = line ? line->granules[address % LINE / GRANULE].accesses : NULL;
+    const uint64_t *steps = standing->strategy->racy_places;
+    uint64_t digest = 0;
+    for (const struct access *old = newest; old; old = old->next) {
+        bool is_step = steps && set_has(steps, racy_hash_of(old->code));
+        uint8_t bytes = old->bytes & bytes_by_kind[old->flags % ACCESS_KINDS | (is_step ? ACCESS_IS_ATOMIC : 0)];
+        for (const struct access *later = newest; bytes && later != old; later = later->next)
+            if (is_as_strong(later, old) && (later->slot == old->slot || conflict(later, old)) &&
+                (!steps || !set_has(steps, racy_hash_of(later->code)) ||
+                 (is_step && later->slot == old->slot)))
+                bytes &= (uint8_t)~later->bytes;
+        uint64_t followers = bytes ? digest_followers(old->slot, old->tick, expects_fences) : 0;
+        if (followers)
+            digest +=
+                scramble(mix(mix(followers, address), (uint64_t)old->slot << 24 | (uint64_t)is_step << 16 |
+                                                          (uint64_t)old->flags << 8 | bytes));
+    }
+    return digest;
+}
+
 void forget_accesses(uintptr_t address, size_t size) {
     struct range freed = {address, address + size};
+    if (UNLIKELY(state.listener) && !is_ignored()) state.listener(address, size, ACCESS_WRITES);
     if (!state.lines.entries) return;
     if (size / LINE > state.lines.mask)
         for (size_t index = 0; index <= state.lines.mask; index++)

@@ -11,7 +11,7 @@ enum {
     MILLION = 1 << 20, // after so many accesses, even a thread that writes lets the others run
 };
 
-RUN_STATE static struct {
+RUN_NOTES static struct {
     uint64_t step;         // of the run, when the stretch began
     int32_t skipped;       // accesses that the countdown was last set to let by
     uint32_t count;        // accesses in the stretch

@@ -16,7 +16,7 @@ struct exchange {
     bool may_fail_spuriously, has_failed_spuriously;
 };
 
-RUN_STATE static struct map exchanges; // by id + 1
+RUN_NOTES static struct map exchanges; // by id + 1
 
 static struct exchange *own_exchange(void) {
     return map_obtain(&exchanges, (uintptr_t)self->id + 1, sizeof(struct exchange));

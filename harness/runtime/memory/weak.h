@@ -17,6 +17,7 @@ bool perform_weakly(struct atomic *atomic);
 // The object of the step before a seq_cst fence.
 extern const void *const order_of_fences;
 void fence_weakly(int order);
+bool has_kept_stores(void);
 // The next owner of the memory must not read the stores of the last.
 void forget_stores(uintptr_t address, size_t size);
 void see_through_kernel(const void *word);

@@ -6,7 +6,7 @@
 
 enum { BLOCK = 16 };
 
-RUN_STATE static struct map blocks; // lists of histories
+RUN_NOTES static struct map blocks; // lists of histories
 
 static uintptr_t key_of(uintptr_t address) { return address / BLOCK + 1; }
 
@@ -17,6 +17,8 @@ static void forget_in(struct map_entry *entry, struct range freed) {
         else
             link = &(*link)->neighbour;
 }
+
+bool has_kept_stores(void) { return blocks.entries; }
 
 void forget_stores(uintptr_t address, size_t size) {
     if (!blocks.entries) return;

@@ -22,7 +22,7 @@ struct ordered_event {
     struct vector_clock clock; // of a fence
 };
 
-RUN_STATE static struct {
+RUN_NOTES static struct {
     struct ordered_event *events;
     uint32_t count;
     bool follows_steps; // as it always does in format 1

@@ -19,7 +19,9 @@ EXPORT unsigned heddle_harness_pick(unsigned count) {
 }
 
 EXPORT void heddle_harness_point(void) {
-    if (self) step(OP_POINT, NULL, HERE);
+    if (!self) return;
+    describe_plain_step();
+    step(OP_POINT, NULL, HERE);
 }
 
 EXPORT void heddle_harness_order_by_steps(void) { keep_order_of_steps(); }

@@ -44,6 +44,7 @@ void access_step(enum operation operation, const void *object, uintptr_t code) {
     me->operation = (uint8_t)operation;
     me->object = object;
     me->place = code;
+    me->has_acted |= operation == OP_WRITE;
     if (++own_standing.choices < pace.fast_until) return;
     uint32_t departures = channel->recording.count;
     reschedule(me);

@@ -21,7 +21,7 @@ struct count {
     bool is_offered;
 };
 
-RUN_STATE static struct {
+RUN_NOTES static struct {
     struct map counts;
     uint64_t spun;
     const struct thread *counter; // the last that was seen to have many rounds to go
@@ -29,7 +29,7 @@ RUN_STATE static struct {
     uint64_t steps_left;
 } state;
 
-RUN_STATE static struct {
+RUN_NOTES static struct {
     const struct thread *thread;
     uint64_t began, ends;
     uint64_t steps_of_others; // when it was last left
@@ -164,6 +164,7 @@ bool spins_on(struct thread *me) {
         return false;
     }
     own_standing.choices--;
+    pace.is_described = false;
     if (!is_step) return true;
     own_run.steps--;
     me->steps--;

@@ -3,10 +3,6 @@
 #include "base/turns.h"
 #include "scheduler/scheduler_internal.h"
 
-enum { MAX_EARLY_TIMEOUTS = 16 };
-
-RUN_STATE static uint32_t early_timeouts;
-
 void delays_begin(void) {
     channel->delays.count = 0;
     channel->delays.lost = 0;
@@ -14,7 +10,7 @@ void delays_begin(void) {
 }
 
 static bool has_early_timeouts_left(void) {
-    return early_timeouts < MAX_EARLY_TIMEOUTS || channel->experiment.kind == EXPERIMENT_STALL ||
+    return standing->early_timeouts < MAX_EARLY_TIMEOUTS || channel->experiment.kind == EXPERIMENT_STALL ||
            channel->experiment.kind == EXPERIMENT_LATE_STALL;
 }
 
@@ -103,7 +99,7 @@ static void hide_time_lost(int64_t until, const struct thread *latecomer) {
 }
 
 static void lose_time_until(int64_t time, const struct thread *latecomer) {
-    early_timeouts++;
+    own_standing.early_timeouts++;
     if (channel->experiment.kind == EXPERIMENT_UNNOTICED) hide_time_lost(time, latecomer);
     if (!run->is_in_format_1) note_time_lost(time);
     skip_to(time);

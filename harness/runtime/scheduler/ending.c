@@ -83,6 +83,12 @@ void leave_run(void) {
     carrier_leave();
 }
 
+void abandon_run(void) {
+    if (!run->is_doomed) set_outcome(END_PASSED, 0, "");
+    channel->outcome.code = rules->expect_exit;
+    leave_run();
+}
+
 void doom_run(void) {
     own_run.is_doomed = true;
     run_review_watch();

@@ -16,7 +16,7 @@ enum {
 #define LONG_TIME INT64_C(60000000000)
 
 // The stretch of the run for which the same threads have been blocked.
-RUN_STATE static struct {
+RUN_NOTES static struct {
     uint64_t who; // a hash of them, or 0
     uint64_t began, idle_before;
     int64_t time;
@@ -25,7 +25,7 @@ RUN_STATE static struct {
     uintptr_t places[PLACES_OF_A_POLLER];
 } stall;
 
-RUN_STATE static uint64_t next_look = FIRST_LOOK;
+RUN_NOTES static uint64_t next_look = FIRST_LOOK;
 
 void hangs_begin(void) {
     stall.who = 0;
@@ -40,8 +40,7 @@ static const struct thread *blocker_of(const struct thread *thread) {
                : NULL;
 }
 
-// Its blockers come round in a cycle, or the last of them has ended with the lock held.
-static bool can_never_go_on(const struct thread *thread) {
+bool can_never_go_on(const struct thread *thread) {
     const struct thread *next = blocker_of(thread);
     for (uint32_t left = run->live_count; next && !next->is_finished && left; left--) next = blocker_of(next);
     return next;

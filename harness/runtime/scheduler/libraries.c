@@ -4,7 +4,7 @@
 enum { LIBRARY_BITS = 64, KEPT_RELEASES = 512 };
 
 static uint64_t tokens[LIBRARY_BITS];
-RUN_STATE static struct {
+RUN_NOTES static struct {
     uint64_t entered;
     uint64_t last_libraries; // of the latest stay
     uint32_t last_thread;

@@ -6,6 +6,7 @@
 // second rule calls it livelock when memory has stood quite still for a far longer time, and no count is
 // coming nearer to a bound.
 #include "base/system.h"
+#include "base/turns.h"
 #include "scheduler/carrier_contract.h"
 #include "scheduler/sanitizer_contract.h"
 #include "scheduler/scheduler_internal.h"
@@ -29,11 +30,12 @@ struct defendant {
     uint32_t misses;
 };
 
-RUN_STATE bool fairness_is_forced;
+RUN_NOTES bool fairness_is_forced;
 
-RUN_STATE static struct {
+RUN_NOTES static struct {
     uint64_t next_check, checked_at, next_trial, still_since, idle_before, last_digest;
-    uint64_t trial_ends; // 0 outside a trial
+    uint64_t trial_began, trial_ends; // the second is 0 outside a trial
+    bool has_recurred, is_watching_endless_threads;
     uint64_t random;
     uint32_t digest_count;
     uint64_t *digests;
@@ -51,7 +53,8 @@ static bool has_stood_still_for(uint64_t steps) {
 }
 
 static void review_fairness(void) {
-    fairness_is_forced = state.trial_ends || has_stood_still_for(STILL_STEPS_FOR_FAIRNESS);
+    fairness_is_forced = state.trial_ends || state.is_watching_endless_threads ||
+                         has_stood_still_for(STILL_STEPS_FOR_FAIRNESS);
     run_review_watch();
 }
 
@@ -62,13 +65,14 @@ static void acquit(void) {
 }
 
 static void begin_trial(void) {
+    state.has_recurred = true;
+    state.trial_began = run->steps;
     state.trial_ends = run->steps + TRIAL_STEPS + 64 * (uint64_t)run->live_count;
     state.defendant_count = run->thread_count;
     state.defendants = scratch_allocate(run->slot_count * sizeof *state.defendants);
 }
 
-// Returns whether memory has been in this state before.
-static bool look_at_memory(void) {
+uint64_t digest_shared_memory(void) {
     uint64_t digest = carrier_memory_digest();
     // The stack of a thread that is blocked for long may hold what the others work on.
     for (uint32_t slot = 0; slot < run->slot_count; slot++) {
@@ -78,6 +82,12 @@ static bool look_at_memory(void) {
             digest += digest_memory(0, carrier_used_stack(thread)) +
                       sanitizer_digest_frames(thread, carrier_used_stack(thread));
     }
+    return digest;
+}
+
+// Returns whether memory has been in this state before.
+static bool look_at_memory(void) {
+    uint64_t digest = digest_shared_memory();
     state.checked_at = run->steps;
     if (!state.digests) state.digests = scratch_allocate(REMEMBERED * sizeof *state.digests);
     if (digest != state.last_digest) {
@@ -102,6 +112,11 @@ static bool wake_bystander(void) {
 
 // Those that run may only be waiting for a sleeper whose wakeup was lost.
 static void end_in_livelock(const char *message) {
+    if (rescue()) {
+        livelock_begin();
+        run_review_watch();
+        return;
+    }
     end_if_wakeup_was_lost(run->steps - LESSER(run->steps / 2, (uint64_t)TRIAL_STEPS));
     if (!run->is_probing) end_stuck(END_LIVELOCK, message);
 }
@@ -120,6 +135,9 @@ static void reach_verdict(void) {
     } else if (wake_bystander() || (look_outside(true))) {
         acquit();
         state.next_trial = 0;
+    } else if (is_endless_since(state.trial_began)) {
+        if (!runs_by_itself() && !has_relatives()) abandon_run();
+        acquit();
     } else {
         end_in_livelock("threads keep running under a fair schedule, and keep coming back to the same state");
     }
@@ -177,13 +195,19 @@ static bool is_time_to_look(void) {
 
 static _Noreturn void cut_run(void) {
     channel->causes.is_cut = true;
-    end_run(END_LIMIT, "a run took more than %llu steps (--max-steps)", (unsigned long long)rules->max_steps);
+    end_run(END_LIMIT, "a run took more than %llu steps (--max-steps)%s",
+            (unsigned long long)rules->max_steps,
+            is_endless_since(run->steps / 2) ? ", and its threads never end" : "");
 }
 
 void check_progress(void) {
     beat();
     look_for_hang();
     if (run->is_probing) return;
+    if (watch_endless_threads(state.has_recurred) != state.is_watching_endless_threads) {
+        state.is_watching_endless_threads ^= true;
+        review_fairness();
+    }
     if (is_time_to_look()) {
         if (look_at_memory() && run->steps >= state.next_trial) begin_trial();
         review_fairness();
@@ -193,6 +217,15 @@ void check_progress(void) {
         (channel->asks_for_cut && (pace.cut_at || !channel->cut_length)))
         cut_run();
     if (run->steps < rules->max_steps) return;
+    const struct thread *stuck = thread_left_behind();
+    if (stuck) {
+        char message[MESSAGE_SIZE];
+        format_into(message, sizeof message,
+                    "T%u gets nowhere under a fair schedule, while other threads go round endless loops",
+                    stuck->id);
+        end_in_livelock(message);
+        return;
+    }
     // A long loop that works on its own stack changes nothing either, but it does not keep waiting.
     bool is_waiting =
         pace.idle_steps - state.idle_before >= (run->steps - state.still_since) / STEPS_PER_WAIT;

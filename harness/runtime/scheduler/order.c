@@ -2,11 +2,12 @@
 #include "scheduler/order.h"
 
 #include "scheduler/sanitizer_contract.h"
+#include "scheduler/scheduler_internal.h"
 
-RUN_STATE static struct map clocks; // by token
+RUN_NOTES static struct map clocks; // by token
 static struct thread_clocks thread_clocks[THREAD_CEILING];
 PART_OF_RUN_STATE(main_clocks, thread_clocks[0]);
-RUN_STATE static bool keeps_clocks;
+RUN_NOTES static bool keeps_clocks;
 
 static void forget_clocks(void) {
     memset(thread_clocks + 1, 0, (run->slot_count - 1) * sizeof *thread_clocks);
@@ -46,6 +47,27 @@ INLINED struct thread_clocks *clocks_of(const struct thread *thread) {
 
 INLINED uint32_t own_tick(void) { return clock_tick(&thread_clocks[self->slot].now, self->slot); }
 
+uint64_t digest_followers(uint32_t slot, uint32_t tick, bool expects_fences) {
+    uint64_t digest = 1;
+    bool do_all_follow = true;
+    for (uint32_t other = 0; other < run->slot_count; other++) {
+        if (threads[other].is_finished || other == slot) continue;
+        const struct thread_clocks *theirs = &thread_clocks[other];
+        unsigned ways = clock_tick(&theirs->now, slot) >= tick
+                            ? 2 + (clock_tick(&theirs->released, slot) >= tick)
+                            : expects_fences && clock_tick(&theirs->unacquired, slot) >= tick;
+        do_all_follow &= ways >= 2;
+        digest = mix(digest, ways);
+    }
+    if (do_all_follow) return 0;
+    digest = mix(digest, clock_tick(&thread_clocks[slot].released, slot) >= tick);
+    for (size_t index = 0; clocks.entries && index <= clocks.mask; index++) {
+        const struct map_entry *token = &clocks.entries[index];
+        if (token->value && clock_tick(token->value, slot) >= tick) digest += scramble(mix(0, token->key));
+    }
+    return digest | 1;
+}
+
 void load_in_clocks(const void *object, bool acquires) {
     struct thread_clocks *mine = clocks_of(self);
     clock_join(acquires ? &mine->now : &mine->unacquired, clock_of(object));
@@ -60,6 +82,7 @@ void store_in_clocks(const void *object, bool releases, bool is_update) {
 }
 
 void acquire_fence_in_clocks(void) {
+    own_run.has_had_fence = true;
     struct thread_clocks *mine = clocks_of(self);
     clock_join(&mine->now, &mine->unacquired);
 }

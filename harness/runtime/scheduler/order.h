@@ -28,6 +28,9 @@ HOT struct vector_clock *thread_clock(const struct thread *thread) { return &clo
 // The running thread's, or 0 if its clock has not been asked for.
 uint32_t own_tick(void);
 
+// A hash of which threads and tokens come after this tick of the slot's, or 0 if all threads do.
+uint64_t digest_followers(uint32_t slot, uint32_t tick, bool expects_fences);
+
 // For the rest of the run.
 void keep_clocks(void);
 // All that happened before a release of `token` happens before what follows an acquire of it.

@@ -5,9 +5,9 @@
 #include "scheduler/run_control.h"
 #include "scheduler/scheduler_internal.h"
 
-RUN_STATE struct pace pace;
-RUN_STATE struct run own_run;
-RUN_STATE struct standing own_standing;
+RUN_NOTES struct pace pace;
+RUN_NOTES struct run own_run;
+RUN_NOTES struct standing own_standing;
 struct thread own_threads[THREAD_CEILING];
 uint64_t own_runnable[SET_WORDS], own_spuriously_wakeable[SET_WORDS], own_timed[SET_WORDS];
 __thread const struct thread *running_thread;
@@ -22,7 +22,7 @@ const uint64_t *const runnable = own_runnable, *const spuriously_wakeable = own_
 // of threads that it can tell apart anyway, and the longest free first.
 enum { FRESH_SLOTS = 256 };
 static uint16_t free_slots[THREAD_CEILING];
-RUN_STATE static uint32_t first_free, free_count;
+RUN_NOTES static uint32_t first_free, free_count;
 
 // At the snapshot there is one thread, and so only the first word of each set is in use.
 static uint64_t first_words[3];

@@ -37,6 +37,9 @@ struct thread {
     bool is_patient;      // its wait is a long one
     bool is_kept_waiting; // for as long as other threads are busy
     bool is_joined_by_main;
+    bool is_set_aside;                   // it spins for good
+    bool is_named;                       // the program has been told which thread it is
+    bool has_acted;                      // it has changed something since it last began a round
     bool may_be_loading;                 // a module, or unloading one
     bool is_in_section;                  // it has taken a lock, and has not given one up since
     uint32_t steps;                      // plain accesses aside
@@ -64,6 +67,9 @@ struct thread {
     uint8_t repeated_polls, next_poll;
     const void *polled[POLL_MEMORY];
     uint32_t computed_alone; // at its step after computing: millions of accesses, if none was a step
+    uint64_t round_began_at; // in steps of the run: its last round of an endless loop, if the one before did
+                             // anything
+    uint32_t round_began_after; // its `steps` at the start of any round
     uint32_t calls_in_a_row, steps_at_last_call;
 
     uint32_t handler_depth; // of signals' handlers
@@ -87,6 +93,11 @@ struct run {
     uint32_t slot_count, thread_count, live_count;
     uint32_t comparisons_to_watch; // for note_comparison
     bool is_in_format_1;
+    bool compares_states; // its strategy does
+    bool has_used_date;   // what the program does may depend on `now`
+    bool was_helped;      // time has passed, or a step was made, only because the run has been long
+    bool was_left_endless;
+    bool has_had_fence; // that acquires
     bool is_setting_up;     // what it does now will be part of the snapshot
     bool has_skipped_steps; // in a long row of calls, or of accesses at one place
     bool is_tracing;        // events go to the trace

@@ -32,6 +32,11 @@ void set_handler_depth(uint32_t depth);
 // Each of them calls `errand`, which must make no step.
 void on_other_threads(void (*errand)(void));
 
+// If the run gets stuck while the running thread is blocked, that thread is interrupted instead, once.
+// Threads that spin for good are then set aside, until it is stuck again and nobody asks.
+void ask_for_rescue(bool asks);
+bool awaits_rescue(void);
+
 // The set-up
 
 // The caller is about to do what a snapshot could not hold, such as to add a thread or to make a pipe. It may
@@ -70,6 +75,25 @@ void step_before_call(enum operation operation, const void *object, uintptr_t pl
 // The thread is about to call the loader, which holds a real lock. Until it returns, those calls are no
 // steps.
 void note_call_of_loader(void);
+
+// Just before a step or a sleep: these, with its object and deadline, are all that the model has kept of the
+// call. Without this, runs are in the same state only if the model's own frames are equal too.
+void keep_operands(uint64_t first, uint64_t second, uint64_t third);
+HOT void describe_step(uint64_t first, uint64_t second, uint64_t third) {
+    if (UNLIKELY(run->compares_states)) keep_operands(first, second, third);
+}
+HOT void describe_plain_step(void) { describe_step(0, 0, 0); }
+// The program learns something that tells this thread from others, or that depends on the time of day.
+void note_naming(const struct thread *thread);
+void note_use_of_date(void);
+// The running thread takes a lock that orders its holders, or gives it up.
+void tell_of_hold(enum event_kind kind, const void *lock, bool is_shared);
+HOT void note_hold(enum event_kind kind, const void *lock, bool is_shared) {
+    trace_lock(kind, lock, is_shared);
+    if (UNLIKELY(run->compares_states)) tell_of_hold(kind, lock, is_shared);
+}
+// It begins a round of a loop that has no way out.
+void note_round(void);
 
 // The operation just performed only looked at `object`, or did change something. A thread that keeps looking
 // is spinning.

@@ -21,6 +21,7 @@ struct pace {
     bool skips_sections;
     bool is_spinning_on; // the running thread's steps are not counted: see bounded_spins.c
     bool is_giving_up;
+    bool is_described; // see descriptions.c
     struct refusal {
         const struct thread *thread;
         uint32_t until; // in its steps
@@ -170,11 +171,25 @@ bool is_blocked_since(const struct thread *thread, uint64_t step);
 // Ends the run if one of those threads would go on if it were woken.
 void end_if_wakeup_was_lost(uint64_t since);
 
+// endless.c
+
+// Called once per quantum. `has_recurred` says whether memory has ever come back to a state. Returns whether
+// the run is being watched, for which turns have to be fair.
+bool watch_endless_threads(bool has_recurred);
+// At the limit of steps: a thread that has got nowhere, while the others have shown that they only repeat.
+const struct thread *thread_left_behind(void);
+
 // hangs.c
 
 void hangs_begin(void);
+// Its blockers come round in a cycle, or the last of them has ended with the lock held.
+bool can_never_go_on(const struct thread *thread);
 // Called once per quantum, and when no thread can run. It may return in a probe of the running thread.
 void look_for_hang(void);
+
+// rescue.c: for a run that is stuck. Both return whether some thread can run now.
+bool rescue(void);
+bool bring_back_spinners(void);
 
 // probes.c
 
@@ -202,6 +217,8 @@ void resume_in_libraries(void);
 
 // livelock.c
 void livelock_begin(void);
+// A hash of all that threads share.
+uint64_t digest_shared_memory(void);
 // Called once per quantum. It also holds the run to its limit of steps.
 void check_progress(void);
 extern bool fairness_is_forced;

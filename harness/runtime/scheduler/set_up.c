@@ -8,8 +8,8 @@
 #include "scheduler/carrier_contract.h"
 #include "scheduler/run_control.h"
 
-RUN_STATE static bool passes_clock, is_behind_clock;
-RUN_STATE static uint32_t work_behind_clock;
+RUN_NOTES static bool passes_clock, is_behind_clock;
+RUN_NOTES static uint32_t work_behind_clock;
 
 void begin_set_up(bool with_plain_clock) {
     own_run.is_setting_up = true;

@@ -12,8 +12,8 @@
 struct walk {
     uintptr_t *frames;
     size_t count, capacity;
-    struct range stack;
-    uint64_t digest;
+    struct resting_place place;
+    uintptr_t beyond; // if set, the first frame past this address is wanted
 };
 
 // An overflow inside the unwinder could not be told from a fault of heddle's, so it is brought about first.
@@ -71,26 +71,35 @@ uint64_t stack_signature(void) {
     return signature;
 }
 
-static _Unwind_Reason_Code digest_frame(struct _Unwind_Context *context, void *argument) {
-    static const int callee_saved[] = {CALLEE_SAVED_REGISTERS};
+static _Unwind_Reason_Code look_for_rest(struct _Unwind_Context *context, void *argument) {
+    static const int callee_saved[CALLEE_SAVED_COUNT] = {CALLEE_SAVED_REGISTERS};
     struct walk *walk = argument;
-    if (is_runtime_code(_Unwind_GetIP(context))) return _URC_NO_REASON;
-    walk->digest = _Unwind_GetIP(context);
-    for (size_t index = 0; index < COUNT_OF(callee_saved); index++)
-        walk->digest = mix(walk->digest, _Unwind_GetGR(context, callee_saved[index]));
-    uintptr_t bottom = _Unwind_GetCFA(context);
-    // On a stack of the program's own making, nothing is known to repeat.
-    walk->digest = range_holds(walk->stack, bottom)
-                       ? digest_memory(walk->digest, (struct range){bottom, walk->stack.end})
-                       : run->steps;
+    uintptr_t code = _Unwind_GetIP(context), bottom = _Unwind_GetCFA(context);
+    walk->place.path = mix(walk->place.path, code);
+    if (!code || (walk->beyond ? bottom <= walk->beyond : is_runtime_code(code))) return _URC_NO_REASON;
+    for (size_t index = 0; index < CALLEE_SAVED_COUNT; index++)
+        walk->place.registers[index] = _Unwind_GetGR(context, callee_saved[index]);
+    walk->place.bottom = bottom;
+    walk->place.code = code;
     return _URC_END_OF_STACK;
 }
 
+__attribute__((noinline)) struct resting_place find_resting_place(bool is_innermost) {
+    struct walk walk = {.beyond = is_innermost ? (uintptr_t)__builtin_dwarf_cfa() : 0};
+    unwind(look_for_rest, &walk);
+    return walk.place;
+}
+
 uint64_t stack_digest(struct range stack) {
-    struct walk walk = {.stack = stack};
-    unwind(digest_frame, &walk);
+    struct resting_place place = find_resting_place(false);
     __builtin_unwind_init();
-    uintptr_t top = (uintptr_t)&walk;
-    return walk.digest +
+    uint64_t digest = digest_memory(place.code, range_at(place.registers, sizeof place.registers));
+    // On a stack of the program's own making, nothing is known to repeat.
+    if (place.bottom)
+        digest = range_holds(stack, place.bottom)
+                     ? digest_memory(digest, (struct range){place.bottom, stack.end})
+                     : run->steps;
+    uintptr_t top = (uintptr_t)&place;
+    return digest +
            (range_holds(stack, top) ? sanitizer_digest_frames(self, (struct range){top, stack.end}) : 0);
 }

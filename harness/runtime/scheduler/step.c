@@ -46,6 +46,7 @@ COLD static void wait_until_somebody_can_run(void) {
     while (!set_from(runnable, 0)) {
         if (look_outside(true)) continue;
         int64_t deadline = next_deadline();
+        if (deadline == NO_DEADLINE && (rescue() || bring_back_spinners())) return;
         if (deadline == NO_DEADLINE)
             end_stuck(END_DEADLOCK, "no thread can run");
         else
@@ -190,6 +191,7 @@ bool are_touches_heard(void) { return standing->strategy->touched; }
 INLINED void note_change(void) {
     struct thread *me = self;
     me->repeated_polls = 0;
+    me->has_acted = true;
     bool has_value = me->operation == OP_STORE || me->operation == OP_UPDATE ||
                      me->operation == OP_SEM_POST || me->operation == OP_SEM_WAIT;
     if (UNLIKELY(pace.is_observed) && has_value) observe_change(me->object);

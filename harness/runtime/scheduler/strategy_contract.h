@@ -20,7 +20,7 @@ struct queue {
 struct standing {
     uint32_t choices; // asked so far
     uint32_t set_words;
-    uint32_t spurious_left, faults_left;
+    uint32_t spurious_left, faults_left, early_timeouts;
     uint8_t asked_about; // the operation of the choice among options that is being made
     uint64_t spin_steps; // for OP_SPIN_ON: about how many are left
     bool
@@ -83,6 +83,8 @@ struct strategy {
     void (*freed)(uintptr_t address, size_t size);
     // May be NULL. Told of each object that the current step uses beside its own.
     void (*touched)(const void *object, bool changes);
+    // For one that compares states. Told of each lock that is taken or given up.
+    void (*held)(const void *lock, bool is_taken, bool is_shared);
 };
 
 extern const struct strategy default_strategy;
@@ -101,6 +103,22 @@ void consult_again_by(uint32_t choice);
 // Nor is it asked at an unlock, wait or notify inside a critical section.
 void skip_sections(bool skips);
 
+// For a strategy that compares states, at the start of a run.
+void begin_comparing_states(void);
+// Returns, once, what the model has said of the step at which the running thread has arrived, or else NULL.
+enum { OPERAND_COUNT = 3 };
+const uint64_t *take_operands(void);
+// How far the clock has been moved while threads could run.
+int64_t time_skipped(void);
+
+// Whether, since this step of the run, every thread has gone round an endless loop or only waits for those.
+bool is_endless_since(uint64_t step);
+// Has the runs of this process end as passed once that is so, or no longer. Those that compare states go on.
+void leave_endless_runs(bool leaves);
+bool are_endless_runs_left(void);
+// Ends the run as passed, from within a strategy.
+_Noreturn void abandon_run(void);
+
 // A thread yields after about this many steps of its own, so that the default schedule is fair.
 enum { QUANTUM = 512 };
 
@@ -113,6 +131,7 @@ HOT bool may_wake_spuriously(const struct thread *thread) {
     return standing->spurious_left && set_has(spuriously_wakeable, thread->slot);
 }
 
+enum { MAX_EARLY_TIMEOUTS = 16 };
 // Whether the thread's deadline may be reached now, although others could run.
 bool may_time_out(const struct thread *thread);
 // Whether the clock would pass the end of a sleep that is known to let threads settle.

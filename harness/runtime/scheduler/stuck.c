@@ -7,8 +7,8 @@
 static uint64_t would_go_on[SET_WORDS];
 
 bool is_blocked_since(const struct thread *thread, uint64_t step) {
-    return !thread->is_finished && !can_run(thread) && thread->deadline == NO_DEADLINE &&
-           thread->waiting_since <= step;
+    return !thread->is_finished && !can_run(thread) && !thread->is_set_aside &&
+           thread->deadline == NO_DEADLINE && thread->waiting_since <= step;
 }
 
 static bool is_shown(const struct thread *thread, enum ending ending, uint64_t since) {

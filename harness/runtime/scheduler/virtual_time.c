@@ -4,7 +4,7 @@
 
 enum { CLOCK_TICK = 1000, LEAST_JUMP = 1000000, YIELDS_PER_JUMP = 64, READINGS_PER_STEP = 16 };
 
-RUN_STATE static struct {
+RUN_NOTES static struct {
     int64_t skipped; // while others could have run
     uint32_t yields;
     uint64_t readings;                      // since the last step that was not one
@@ -79,6 +79,8 @@ bool may_skip_to(int64_t deadline) {
            deadline < earliest_deadline(true);
 }
 
+int64_t time_skipped(void) { return state.skipped; }
+
 void skip_to(int64_t deadline) {
     if (deadline - run->now < LONG_DELAY || has_horizon()) state.skipped += deadline - run->now;
     advance_clock(deadline);
@@ -104,8 +106,10 @@ void let_time_pass(void) {
     look_outside(false);
     int64_t deadline = next_deadline();
     if (deadline == NO_DEADLINE) return;
-    if ((earliest_deadline(true) == NO_DEADLINE || may_skip_to(deadline)) && may_hurry_to(deadline))
+    if ((earliest_deadline(true) == NO_DEADLINE || may_skip_to(deadline)) && may_hurry_to(deadline)) {
+        own_run.was_helped = true;
         skip_to(deadline);
+    }
 }
 
 // A main thread that sleeps while the others work is giving them time, and waits on nothing. Any other long
@@ -134,6 +138,7 @@ void hurry_long_waits(void) {
             state.hurried_among = run->live_count;
             state.has_hurried_watchdog |= !gives_time(thread);
         }
+        own_run.was_helped = true;
         advance_clock(deadline);
         return;
     }
@@ -153,6 +158,8 @@ int64_t read_clock(uintptr_t place) {
     int64_t ticks = 1;
     if (state.readings >= READINGS_PER_SPEEDUP && earliest_deadline(true) == NO_DEADLINE)
         ticks += (int64_t)state.readings / READINGS_PER_SPEEDUP;
+    note_use_of_date();
+    own_run.was_helped |= state.readings == READINGS_PER_STEP;
     if (state.readings % READINGS_PER_STEP == 0) yielding_step(OP_SPIN, &run->now, place);
     state.reading_step = run->steps;
     if (UNLIKELY(self->met_deadline)) come_back_late_perhaps(self);

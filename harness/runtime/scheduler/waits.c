@@ -72,6 +72,7 @@ INLINED void step_at_gate(struct gate gate) {
 
 INLINED void open_gate(const void *key) {
     self->is_in_section = false;
+    self->has_acted = true;
     touch(key, true);
     const struct queue *queue = find_queue(key);
     if (!queue) return;
@@ -264,6 +265,7 @@ uint32_t wake_all(const void *object, uint64_t bits) {
         next = thread->next_sleeper;
         if (!(bits & ~thread->wait->ignored)) continue;
         end_wait(own(thread), WAKE_NOTIFY);
+        self->has_acted = true;
         woken++;
     }
     return woken;

@@ -3,6 +3,7 @@
 #include "carrier/carrier.h"
 #include "guidance/feedback.h"
 #include "guidance/mutator.h"
+#include "guidance/restarts.h"
 #include "models/processes/known_endings.h"
 #include "scheduler/ending.h"
 #include "scheduler/run_control.h"
@@ -36,7 +37,8 @@ static bool is_over(void) {
     uint64_t limit = channel->settings.max_runs,
              runs = atomic_load_explicit(&channel->status.runs, memory_order_relaxed);
     return atomic_load_explicit(&channel->status.stop, memory_order_relaxed) || (limit && runs >= limit) ||
-           (UNLIKELY(channel->may_stop_early) && runs > LEAST_RUNS + FACTOR * channel->status.last_new_run);
+           (UNLIKELY(channel->may_stop_early) &&
+            (has_side_search_exhausted() || runs > LEAST_RUNS + FACTOR * channel->status.last_new_run));
 }
 
 // A line that heddle has not read yet may be the complaint of another check.
@@ -119,6 +121,9 @@ static enum verdict check_freshness(void) {
     static uint64_t compared_length;
     // What a run that is cut has printed is no sign of a leak.
     if (compared_length != channel->cut_length || (has_failed && channel->causes.is_cut)) has_first = false;
+    static bool were_endless_runs_left;
+    has_first &= were_endless_runs_left == are_endless_runs_left();
+    were_endless_runs_left = are_endless_runs_left();
     compared_length = channel->cut_length;
     note_cut();
     if (compared_length != channel->cut_length && !has_failed)
@@ -190,12 +195,14 @@ static enum verdict execute(const uint8_t *bytes, size_t size) {
     next_input.size = LESSER(size, (size_t)INPUT_SIZE);
     input = input_parse(bytes, next_input.size);
     enum verdict verdict = search_run(prepare_input_run);
-    if (verdict == VERDICT_GO_ON) feedback_end(&input);
-    return verdict;
+    if (verdict != VERDICT_GO_ON) return verdict;
+    feedback_end(&input);
+    return standalone_arguments ? verdict : search_on_the_side();
 }
 
 static size_t mutate(uint8_t *bytes, size_t size, size_t capacity, uint64_t seed, data_mutator *mutate_data) {
     if (mutate_data) return mutate_with_data(channel, bytes, size, capacity, seed, mutate_data);
+    if (is_restarted()) size = draw_restarted_input(bytes, capacity, ~seed);
     return mutate_input(advice_in(channel), &channel->proposal, bytes, size, capacity, seed);
 }
 

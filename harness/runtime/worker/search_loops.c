@@ -5,22 +5,39 @@
 #include "strategy/exhaustive/exhaustive.h"
 #include "worker/worker.h"
 
-static void steer_by_tree(void) {
+#include <time.h>
+
+static void steer_exhaustively(void) {
     feedback_begin(NULL);
-    follow_tree();
+    exhaustive_steer();
 }
 
-static void prepare_tree_run(void) { begin_run(steer_by_tree); }
+void prepare_exhaustive_run(void) { begin_run(steer_exhaustively); }
+
+static void wait_for_other_workers(void) {
+    const struct timespec moment = {.tv_nsec = 100000};
+    system_call(SYS_nanosleep, &moment, NULL);
+    beat();
+    if (!channel->status.stop) return;
+    channel->outcome.ending = END_PASSED;
+    channel->status.finished = true;
+    leave_process(0);
+}
 
 static _Noreturn void search_exhaustively(void) {
-    enum progress progress = PROGRESS_MORE;
+    enum progress progress;
     feedback_prepare(FEEDBACK_BLIND);
-    exhaustive_prepare();
-    carrier_distrust_all_runs();
-    while (progress == PROGRESS_MORE) {
-        if (search_run(prepare_tree_run) != VERDICT_GO_ON) leave_process(0);
-        progress = exhaustive_advance();
+    exhaustive_prepare(true);
+    while ((progress = exhaustive_plan_run()) <= PROGRESS_BUSY) {
+        if (progress == PROGRESS_BUSY) {
+            wait_for_other_workers();
+            continue;
+        }
+        if (search_run(prepare_exhaustive_run) != VERDICT_GO_ON) leave_process(0);
+        exhaustive_finish_run();
     }
+    // The other workers may have left this one nothing to do.
+    if (channel->outcome.ending == END_NONE) channel->outcome.ending = END_PASSED;
     if (progress == PROGRESS_DIVERGED)
         require_fork("one schedule gave two different runs, so something outlasts a run");
     // Where there can be no proof, the rest of the budget may still find something.

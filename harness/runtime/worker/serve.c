@@ -25,6 +25,7 @@ static void steer(void) {
 }
 
 void prepare_ordered_run(void) {
+    carrier_distrust_pages();
     struct recording *given = &channel->given_recording;
     bool is_recorded = channel->request.source == SOURCE_RECORDING;
     if (is_recorded && !own_member) {
@@ -42,7 +43,6 @@ static void end_debugged_run(void) {
 
 void serve(void) {
     struct request *request = &channel->request;
-    carrier_distrust_all_runs();
     for (bool can_go_on = true; can_go_on;) {
         while (request->asked == request->answered) futex_sleep(&request->asked, request->answered, true);
         uint32_t asked = request->asked;

@@ -57,6 +57,8 @@ enum start_news review_starting_point(bool is_old_input) {
 
 bool is_trying_clock_starts(void) { return stage == AT_CLOCK; }
 
+bool has_start_settled(void) { return stage == SETTLED; }
+
 void fit_input_to_start(struct input *input) {
     if (!has_moved) return;
     input->is_in_format_1 = false;

@@ -15,6 +15,7 @@ _Noreturn void give_up(enum ending ending, const char *message);
 
 // search_loops.c
 _Noreturn void search(void);
+void prepare_exhaustive_run(void);
 
 // search.c
 // Makes one run of the search and counts it. `prepare` calls begin_run. Unless the verdict is to go on, the
@@ -24,12 +25,18 @@ enum verdict search_run(void (*prepare)(void));
 _Noreturn void search_with_fuzzer(enum engine engine, int argument_count, char **arguments);
 _Noreturn void search_blindly(void);
 
+// side_search.c
+// After each run of a fuzzer's input: makes some runs of the exhaustive search, if they are due.
+enum verdict search_on_the_side(void);
+bool has_side_search_exhausted(void);
+
 // starting_point.c
 // Called before each run of a search.
 enum start_news { START_IS_AS_BEFORE, START_HAS_MOVED, SET_UP_HAS_ENDED_RUN };
 enum start_news review_starting_point(bool is_old_input);
 // Whether runs are made in forks for now, since the set-up may yet go on from the snapshot.
 bool is_trying_clock_starts(void);
+bool has_start_settled(void);
 // Changes an input, and its copy in the channel, if it asks for something else than the set-up has done.
 struct input;
 void fit_input_to_start(struct input *input);

@@ -1,5 +1,5 @@
 // Lets a test see how the runs of a search ended. They fill a hash set in the file `outcomes`, which the test
-// has made of zeros. It is for one worker at a time.
+// has made of zeros. Several workers may do so at once.
 #ifndef HEDDLE_TESTS_OUTCOMES_H
 #define HEDDLE_TESTS_OUTCOMES_H
 
@@ -25,12 +25,16 @@ __attribute__((constructor(50))) static void map_records(void) {
     close(file);
 }
 
-UNSEEN static void record_outcome(uint64_t program, uint64_t outcome) {
+// A worker claims a record with one instruction, which must be no step. Two may record the same outcome.
+__attribute__((disable_sanitizer_instrumentation)) UNSEEN static void record_outcome(uint64_t program, uint64_t outcome) {
     uint64_t start = (outcome + (program << 40)) * 0x9e3779b97f4a7c15U >> 32;
     for (uint64_t index = start; index < start + record_count; index++) {
         struct record *record = &records[index % record_count];
-        if (!record->program_plus_one) *record = (struct record){program + 1, outcome};
-        if (record->program_plus_one == program + 1 && record->outcome == outcome) return;
+        if (__sync_bool_compare_and_swap(&record->program_plus_one, 0, UINT64_MAX)) {
+            record->outcome = outcome;
+            __atomic_store_n(&record->program_plus_one, program + 1, __ATOMIC_RELEASE);
+        }
+        if (__atomic_load_n(&record->program_plus_one, __ATOMIC_ACQUIRE) == program + 1 && record->outcome == outcome) return;
     }
     abort();
 }

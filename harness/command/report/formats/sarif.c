@@ -20,6 +20,7 @@ static const char *const rules[][2] = {
     {"use-after-free", "The program uses memory that was freed."},
     {"memory-error", "The program accesses or frees memory that is not its own."},
     {"misuse", "The program breaks a precondition of a synchronisation call."},
+    {"not-linearizable", "No order of the same calls, made one at a time, gives the same results."},
 };
 
 static const char *percent_encoded(struct pool *pool, const char *path) {

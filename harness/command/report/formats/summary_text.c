@@ -62,9 +62,12 @@ static void print_progress(struct console *console, const struct report *report)
     struct pool *pool = &console->pool;
     bool exhausted = report->summary.result == RESULT_EXHAUSTED;
     const char *growth = "";
-    if (count_field(coverage, "states") && flag_field(coverage, "still_finding_new_states"))
+    uint64_t states = count_field(coverage, "states");
+    if (states && report->summary.exhaustive)
+        growth = pool_format(pool, " They led to %s.", counted(pool, states, "state"));
+    else if (states && flag_field(coverage, "still_finding_new_states"))
         growth = " New states were still turning up, so a longer search may find more.";
-    else if (count_field(coverage, "states"))
+    else if (states)
         growth = pool_format(pool, " No new state turned up after run %s%s.",
                              grouped(pool, count_field(coverage, "last_new_run")),
                              count_field(coverage, "searches") > 1 ? " of any worker" : "");
@@ -78,6 +81,11 @@ static void print_progress(struct console *console, const struct report *report)
         print_line(console, pool_format(pool, "Bounds that applied: %s.", text_field(coverage, "bounds")));
     else if (exhausted)
         print_line(console, "No bound cut the search short.");
+    if (exhausted && number_field(coverage, "collision_chance") > 0)
+        print_line(console,
+                   pool_format(pool,
+                               "%s, told apart by their hashes. The chance of a collision is about %.0e.",
+                               counted(pool, states, "state"), number_field(coverage, "collision_chance")));
 }
 
 static void print_gaps(struct console *console, const json_t *gaps, const char *heading) {

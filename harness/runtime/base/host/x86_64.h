@@ -48,6 +48,7 @@ HOT void stop_for_debugger(void) { __asm__ volatile("int3"); }
 
 // By their DWARF numbers.
 #define CALLEE_SAVED_REGISTERS 3, 6, 12, 13, 14, 15
+enum { CALLEE_SAVED_COUNT = 6 };
 
 // Where a signal found the thread.
 HOT uintptr_t interrupted_code(const ucontext_t *context) {
@@ -88,6 +89,13 @@ uintptr_t target_of_stub(uintptr_t code);
 bool follows_pause(uintptr_t code);
 // A hash of the general registers and the top of the stack.
 uint64_t digest_registers(const ucontext_t *context);
+
+// Has each function of heddle-cc's that this thread calls begin with a frame of zeros, or no longer. What
+// earlier calls have left there would make equal states look different.
+void clean_new_frames(char *thread_pointer, bool cleans);
+// Calls `routine` with nothing of the caller's in its registers. `*top` is set to the end of its frames.
+void *call_cleanly(void *argument, void *(*routine)(void *), uintptr_t *top)
+    __attribute__((visibility("hidden")));
 
 // Boost.Context
 struct context_switch {

@@ -66,14 +66,14 @@ static int enter(int descriptor, struct description *description, bool was_opene
     description->references++;
     drop_descriptor(descriptor);
     UNDO_AFTER_RUN(close_leftovers);
-    table = scratch_grow(table, (size_t)descriptor, &capacity, sizeof *table);
+    table = model_grow(table, (size_t)descriptor, &capacity, sizeof *table);
     limit = GREATER(limit, (size_t)descriptor + 1);
     table[descriptor] = (struct entry){description, was_opened_by_run};
     return descriptor;
 }
 
 static struct description *describe(enum descriptor_kind kind) {
-    struct description *description = scratch_allocate(sizeof *description);
+    struct description *description = model_allocate(sizeof *description);
     description->kind = kind;
     description->children_before = children_started();
     description->object = kind == DESCRIPTOR_SOCKET    ? (const void *)&network

@@ -12,7 +12,7 @@ enum { ON_THE_STACK = FD_SETSIZE, MAX_ENTRIES = 1 << 20 };
 
 #define NEW_ENTRIES(count)                                                                                   \
     ((count) <= ON_THE_STACK ? alloca((count) * sizeof(struct pollfd))                                       \
-                             : scratch_allocate((count) * sizeof(struct pollfd)))
+                             : model_allocate((count) * sizeof(struct pollfd)))
 
 struct polling {
     const struct pollfd *entries;
@@ -196,7 +196,7 @@ INTERCEPT(int, epoll_create, int size) { return size > 0 ? intercepted_epoll_cre
 static void note_interest(struct description *epoll, int descriptor, const struct epoll_event *event) {
     struct interest **link = &epoll->interests;
     while (*link && (*link)->descriptor != descriptor) link = &(*link)->next;
-    if (!*link) *link = scratch_allocate(sizeof **link);
+    if (!*link) *link = model_allocate(sizeof **link);
     **link = (struct interest){(*link)->next, descriptor, event ? event->data.u64 : 0};
     if (!event) *link = (*link)->next;
 }

@@ -30,7 +30,7 @@ void cut_short_perhaps(const struct descriptor_call *call, int flags, struct msg
     for (size_t index = 0; index < message->msg_iovlen; index++) total += message->msg_iov[index].iov_len;
     size_t size = may_be_short(call, flags, total) ? shorten_perhaps(total) : total;
     if (size == total) return;
-    struct iovec *parts = scratch_allocate(message->msg_iovlen * sizeof *parts);
+    struct iovec *parts = model_allocate(message->msg_iovlen * sizeof *parts);
     size_t count = 0;
     for (; size; size -= parts[count++].iov_len)
         parts[count] =

@@ -15,7 +15,7 @@ struct stream_lock {
     uint32_t holder, depth;
 };
 
-RUN_STATE static struct map locks; // by stream
+RUN_NOTES static struct map locks; // by stream
 
 static struct stream_lock *lock_of(FILE *stream) {
     struct stream_lock *lock = map_obtain(&locks, (uintptr_t)stream, sizeof *lock);
@@ -77,13 +77,13 @@ void hold_stream(FILE *stream) {
     lock->holder = self->id;
     pass_gate(stream, true);
     acquire(stream);
-    trace_lock(EVENT_ACQUIRE, stream, false);
+    note_hold(EVENT_ACQUIRE, stream, false);
 }
 
 void let_go_of_stream(FILE *stream) {
     if (!self || --lock_of(stream)->depth) return;
     release(stream);
-    trace_lock(EVENT_RELEASE, stream, false);
+    note_hold(EVENT_RELEASE, stream, false);
     open_gate(stream);
 }
 

@@ -58,7 +58,7 @@ static int refuse_to_seek(void *argument, off64_t *offset, int from) {
 }
 
 FILE *open_modelled_stream(int descriptor, const char *mode, pid_t child) {
-    struct cookie *cookie = scratch_allocate(sizeof *cookie);
+    struct cookie *cookie = model_allocate(sizeof *cookie);
     FILE *stream =
         LIBC(fopencookie)(cookie, mode, (cookie_io_functions_t){read_part, write_all, refuse_to_seek, NULL});
     if (!stream) return NULL;

@@ -53,6 +53,7 @@ INTERCEPT(int, pthread_barrier_wait, pthread_barrier_t *object) {
     if (!self) return barrier->parties == 1 ? PTHREAD_BARRIER_SERIAL_THREAD : EINVAL;
     if (is_left_to_the_kernel(barrier))
         end_run(END_UNSUPPORTED, "a barrier that is process-shared with another process is not modelled");
+    describe_plain_step();
     step(OP_BARRIER, barrier, HERE);
     sanitizer_use(barrier, CALLER);
     if (!barrier->parties)
@@ -64,6 +65,7 @@ INTERCEPT(int, pthread_barrier_wait, pthread_barrier_t *object) {
     }
     release(token_of(self));
     struct wait wait = {.operation = OP_BARRIER, .object = barrier, .place = HERE, .deadline = NO_DEADLINE};
+    describe_plain_step();
     while (sleep_on(&wait) != WAKE_NOTIFY && returns_to_wait()) {
     }
     acquire(token_of(self));

@@ -30,6 +30,7 @@ COLD static enum wake_cause look_before_cancel(const struct wait *wait) {
 int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct timeout timeout,
                    uintptr_t code) {
     if (timeout.time && (!is_valid_time(timeout.time) || !is_wait_clock(timeout.clock))) return EINVAL;
+    describe_step((uintptr_t)mutex, (uintptr_t)timeout.time, (uint32_t)timeout.clock);
     use(OP_WAIT, condition, code);
     if (run->is_in_format_1) cancellation_point(place_of(code));
     const struct thread *other = first_sleeper(condition);
@@ -45,6 +46,7 @@ int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct tim
                         .deadline = timeout.time ? deadline_at(timeout.clock, timeout.time) : NO_DEADLINE,
                         .may_wake_spuriously = true,
                         .lock = inside_mutex(mutex)->holder ? NULL : &inside_mutex(mutex)->holder};
+    describe_step((uintptr_t)mutex, (uintptr_t)condition, !wait.lock);
     enum wake_cause cause = must_cancel() ? look_before_cancel(&wait) : sleep_here(&wait);
     if (UNLIKELY(cause == WAKE_INTERRUPT)) cause = resume_after_handler(&wait);
     bool is_overtaken = cause != WAKE_INTERRUPT && is_overtaken_by_cancel();
@@ -56,6 +58,7 @@ int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct tim
 }
 
 int condition_signal(pthread_cond_t *condition, uintptr_t code) {
+    describe_plain_step();
     use(OP_SIGNAL, condition, code);
     notify_those_in_handlers(condition);
     note_notify(wake_one(condition, UINT32_MAX) != NULL);
@@ -63,6 +66,7 @@ int condition_signal(pthread_cond_t *condition, uintptr_t code) {
 }
 
 int condition_broadcast(pthread_cond_t *condition, uintptr_t code) {
+    describe_plain_step();
     use(OP_BROADCAST, condition, code);
     notify_those_in_handlers(condition);
     note_notify(wake_all(condition, UINT32_MAX));
@@ -77,6 +81,7 @@ static void refuse_if_waited_on(const pthread_cond_t *condition, const char *act
 }
 
 int condition_destroy(pthread_cond_t *condition, uintptr_t code) {
+    describe_plain_step();
     step(OP_DESTROY, condition, place_of(code));
     sanitizer_use(condition, code);
     refuse_if_waited_on(condition, "destruction");

@@ -18,6 +18,8 @@ static uint64_t bits_of(const long arguments[6], uint32_t bitset) {
 static long wait_on(const uint32_t *word, uint32_t expected, int64_t deadline, uint64_t bits,
                     uintptr_t place) {
     if (!word) return -EFAULT;
+    if (deadline != NO_DEADLINE) note_use_of_date();
+    describe_step(expected, (uint64_t)deadline, bits);
     step(OP_FUTEX_WAIT, word, place);
     pass_kernel_barrier(word);
     struct wait wait = {.operation = OP_FUTEX_WAIT,
@@ -29,6 +31,7 @@ static long wait_on(const uint32_t *word, uint32_t expected, int64_t deadline, u
     for (struct posix_thread *me = posix_self(); *word == expected;) {
         if (meet_fault(FAULT_INTERRUPTS, 1)) return -EINTR;
         me->interruption = 0;
+        describe_step(expected, 0, bits);
         enum wake_cause cause = sleep_on(&wait);
         pass_kernel_barrier(word);
         if (cause != WAKE_INTERRUPT) return cause == WAKE_TIMEOUT ? -ETIMEDOUT : 0;
@@ -115,6 +118,7 @@ long futex_call(const long arguments[6], uintptr_t place) {
     if (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET)
         return start_wait(arguments, command == FUTEX_WAIT_BITSET, place);
     if (!word) return 0;
+    if (command == FUTEX_WAKE) describe_step((uint32_t)count, (uint32_t)arguments[1], 0);
     step(OP_FUTEX_WAKE, word, place);
     pass_kernel_barrier(word);
     uint64_t all = bits_of(arguments, UINT32_MAX);

@@ -11,13 +11,14 @@
 #include "protocol/library_calls.h"
 
 // The latest whole call, and how many polls its thread had repeated before it.
-RUN_STATE static struct {
+RUN_NOTES static struct {
     uint64_t step; // from 1
     uint8_t polls;
 } call;
 
 bool heddle_harness_library_step(enum operation operation, const void *object, uintptr_t code) {
     if (!self || run->is_in_format_1) return self;
+    describe_plain_step();
     step(operation, object, place_of(code));
     call = (__typeof__(call)){run->steps + 1, self->repeated_polls};
     if (operation == OP_LOAD)
@@ -46,9 +47,10 @@ void heddle_harness_library_release(const void *address) {
 
 void heddle_harness_library_event(enum library_event event, const void *object) {
     if (!self) return;
+    // Where the library's own atomics are under test, its locks must not be trusted to order anything.
     if (event < LIBRARY_WAS_HEARD)
-        trace_lock(event == LIBRARY_RELEASES ? EVENT_RELEASE : EVENT_ACQUIRE, object,
-                   event == LIBRARY_SHARES);
+        (call.step ? note_hold : trace_lock)(event == LIBRARY_RELEASES ? EVENT_RELEASE : EVENT_ACQUIRE,
+                                             object, event == LIBRARY_SHARES);
     else if (call.step == run->steps + 1 && event == LIBRARY_WOULD_BLOCK)
         for (unsigned poll = 0; poll <= call.polls; poll++) note_poll(object); // it was no change after all
     else if (call.step == run->steps + 1)
@@ -56,6 +58,7 @@ void heddle_harness_library_event(enum library_event event, const void *object) 
 }
 
 static void use_word(enum operation operation, const uint32_t *word, bool is_step, uintptr_t place) {
+    if (is_step) describe_plain_step();
     if (is_step || run->is_in_format_1) step(operation, word, place);
     touch(word, true);
     pass_kernel_barrier(word);
@@ -74,6 +77,7 @@ int heddle_harness_library_sleep(const struct library_sleep *sleep) {
         .deadline = sleep->deadline ? deadline_at(sleep->clock, sleep->deadline) : NO_DEADLINE,
         .ignored = UINT64_MAX, // the object may begin with a futex
         .may_wake_spuriously = sleep->operation == OP_WAIT || !sleep->code || run->is_in_format_1};
+    describe_plain_step();
     enum wake_cause cause = sleep_on(&wait);
     pass_kernel_barrier(sleep->word);
     return cause == WAKE_TIMEOUT ? ETIMEDOUT : run->is_probing ? EINTR : 0;

@@ -24,7 +24,7 @@ HOT int take(pthread_mutex_t *mutex) {
     inside_mutex(mutex)->depth = 1;
     pass_gate(mutex, true);
     acquire(mutex);
-    trace_lock(EVENT_ACQUIRE, mutex, false);
+    note_hold(EVENT_ACQUIRE, mutex, false);
     return UNLIKELY(is_robust(mutex)) ? robust_taken(mutex) : 0;
 }
 
@@ -46,14 +46,18 @@ HOT int wait_and_take(pthread_mutex_t *mutex, int64_t deadline, uintptr_t code) 
 
 HOT int lock(pthread_mutex_t *mutex, struct timeout timeout, uintptr_t code) {
     if (UNLIKELY(is_mine(mutex)) && checks_its_holder(mutex)) {
+        describe_plain_step();
         step(OP_LOCK, mutex, place_of(code));
         return type_of(mutex) == PTHREAD_MUTEX_RECURSIVE ? take_again(mutex) : EDEADLK;
     }
+    if (!timeout.time) describe_plain_step();
     if (!timeout.time) return wait_and_take(mutex, NO_DEADLINE, code);
     if (!is_wait_clock(timeout.clock)) return EINVAL;
     // The time is looked at only if the call would block.
     if (!is_valid_time(timeout.time)) return wait_and_take(mutex, 0, code) ? EINVAL : 0;
-    return wait_and_take(mutex, deadline_at(timeout.clock, timeout.time), code);
+    int64_t deadline = deadline_at(timeout.clock, timeout.time);
+    describe_plain_step();
+    return wait_and_take(mutex, deadline, code);
 }
 
 int mutex_lock(pthread_mutex_t *mutex, struct timeout timeout, uintptr_t code) {
@@ -61,6 +65,7 @@ int mutex_lock(pthread_mutex_t *mutex, struct timeout timeout, uintptr_t code) {
 }
 
 int mutex_try(pthread_mutex_t *mutex, uintptr_t code) {
+    describe_plain_step();
     step(OP_TRY, mutex, place_of(code));
     use(mutex, code);
     if (!inside_mutex(mutex)->holder) return take(mutex);
@@ -83,12 +88,13 @@ HOT int give_up(pthread_mutex_t *mutex, const char *action, uintptr_t code) {
     if (UNLIKELY(is_robust(mutex))) robust_given_up(mutex);
     inside_mutex(mutex)->holder = 0;
     release(mutex);
-    trace_lock(EVENT_RELEASE, mutex, false);
+    note_hold(EVENT_RELEASE, mutex, false);
     open_gate(mutex);
     return 0;
 }
 
 int mutex_unlock(pthread_mutex_t *mutex, uintptr_t code) {
+    describe_plain_step();
     step(OP_UNLOCK, mutex, place_of(code));
     return give_up(mutex, "unlock of", code);
 }
@@ -109,6 +115,7 @@ int mutex_return_from_wait(pthread_mutex_t *mutex, uintptr_t code) {
 }
 
 int mutex_destroy(pthread_mutex_t *mutex, uintptr_t code) {
+    describe_plain_step();
     step(OP_DESTROY, mutex, place_of(code));
     sanitizer_use(mutex, code);
     if (inside_mutex(mutex)->holder)

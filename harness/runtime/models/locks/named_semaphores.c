@@ -43,7 +43,7 @@ static sem_t *reopen(struct named *named) {
 
 static sem_t *create(struct named **link, const char *name, mode_t mode, unsigned count) {
     if (count > SEM_VALUE_MAX) return refuse(EINVAL);
-    struct named *named = *link = scratch_allocate(sizeof *named);
+    struct named *named = *link = model_allocate(sizeof *named);
     named->mode = mode;
     memcpy(named->name, name, strlen(name));
     LIBC(sem_init)(&named->semaphore, 0, count);

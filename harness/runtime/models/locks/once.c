@@ -17,6 +17,7 @@ void run_once(int *state, void (*routine)(void), uintptr_t code) {
     // In a child, glibc starts again what another thread of the parent was in the middle of.
     if (*state < 0 && is_left_in_parent((uint32_t)(-*state - 1))) *state = 0;
     while (*state != ONCE_DONE) {
+        describe_step((uintptr_t)routine, 0, 0);
         step_at_gate((struct gate){OP_ONCE, state, state, place_of(code), NO_DEADLINE, *state >= 0,
                                    (uint32_t)(-*state - 1)});
         if (*state < 0 || *state == ONCE_DONE) continue;

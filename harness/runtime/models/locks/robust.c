@@ -11,7 +11,7 @@ static void let_go(pthread_mutex_t *mutex) {
     inside_mutex(mutex)->holder = 0;
     inside_mutex(mutex)->depth = 0;
     release(mutex);
-    trace_lock(EVENT_RELEASE, mutex, false);
+    note_hold(EVENT_RELEASE, mutex, false);
     open_gate(mutex);
 }
 

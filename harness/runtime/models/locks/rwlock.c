@@ -10,6 +10,8 @@ struct reader {
     uint32_t id, depth;
 };
 
+RUN_STATE static struct reader *spare_readers;
+
 static const void *reader_gate(const struct rwlock *lock) { return (const char *)lock + 1; }
 static const void *reader_token(const struct rwlock *lock) { return (const char *)lock + 8; }
 static bool admits_reader(const struct rwlock *lock) { return !lock->writer && !lock->queued_writers; }
@@ -45,13 +47,14 @@ static int take(struct rwlock *lock, bool writes) {
         if (rules->starvation) pass_gate(lock, false);
         struct reader *mine = my_hold(lock);
         if (!mine) {
-            mine = scratch_allocate(sizeof *mine);
+            mine = spare_readers ? spare_readers : model_allocate(sizeof *mine);
+            spare_readers = mine->next;
             *mine = (struct reader){lock->readers, self->id, 0};
             lock->readers = mine;
         }
         if (mine->depth++) return 0;
     }
-    trace_lock(EVENT_ACQUIRE, lock, !writes);
+    note_hold(EVENT_ACQUIRE, lock, !writes);
     set_gates(lock);
     return 0;
 }
@@ -63,6 +66,7 @@ static bool admits(const struct rwlock *lock, bool writes) {
 static bool wait_for_turn(const struct rwlock *lock, bool writes, int64_t deadline, uintptr_t code) {
     check_before_waiting(lock, code);
     do {
+        describe_step(writes, 0, 0);
         step_at_gate((struct gate){writes ? OP_WRITE_LOCK : OP_READ_LOCK, lock,
                                    writes ? lock : reader_gate(lock), place_of(code), deadline,
                                    admits(lock, writes), writes ? holder_of(lock) : lock->writer - 1});
@@ -73,6 +77,7 @@ static bool wait_for_turn(const struct rwlock *lock, bool writes, int64_t deadli
 
 // Joining the queue is a step of its own, since from then on readers are kept out.
 static bool queue_as_writer(struct rwlock *lock, int64_t deadline, uintptr_t code) {
+    describe_step((uint64_t)deadline, 0, 0);
     step(OP_WRITE_LOCK, lock, place_of(code));
     use(lock, code);
     if (admits_writer(lock)) return true;
@@ -97,6 +102,7 @@ static int lock_until(pthread_rwlock_t *object, bool writes, struct timeout time
 
 static int try_lock(pthread_rwlock_t *object, bool writes, uintptr_t code) {
     struct rwlock *lock = (struct rwlock *)object;
+    describe_step(writes, 0, 0);
     step(OP_TRY, lock, place_of(code));
     use(lock, code);
     if (admits(lock, writes)) return take(lock, writes);
@@ -104,16 +110,19 @@ static int try_lock(pthread_rwlock_t *object, bool writes, uintptr_t code) {
     return EBUSY;
 }
 
-static void drop_reader(struct rwlock *lock, const struct reader *leaving) {
+static void drop_reader(struct rwlock *lock, struct reader *leaving) {
     struct reader head = {.next = lock->readers}, *before = &head;
     while (before->next != leaving) before = before->next;
     before->next = leaving->next;
     lock->readers = head.next;
+    *leaving = (struct reader){.next = spare_readers};
+    spare_readers = leaving;
 }
 
 INTERCEPT(int, pthread_rwlock_unlock, pthread_rwlock_t *object) {
     PASS_THROUGH_ON(pthread_rwlock_unlock, object);
     struct rwlock *lock = (struct rwlock *)object;
+    describe_plain_step();
     step(OP_UNLOCK, lock, HERE);
     use(lock, CALLER);
     struct reader *mine = my_hold(lock);
@@ -124,7 +133,7 @@ INTERCEPT(int, pthread_rwlock_unlock, pthread_rwlock_t *object) {
     if (mine && --mine->depth) return 0;
     if (mine) drop_reader(lock, mine);
     lock->writer = 0;
-    trace_lock(EVENT_RELEASE, lock, mine);
+    note_hold(EVENT_RELEASE, lock, mine);
     set_gates(lock);
     return 0;
 }
@@ -137,6 +146,7 @@ INTERCEPT(int, pthread_rwlock_init, pthread_rwlock_t *object, const pthread_rwlo
 INTERCEPT(int, pthread_rwlock_destroy, pthread_rwlock_t *object) {
     PASS_THROUGH_ON(pthread_rwlock_destroy, object);
     struct rwlock *lock = (struct rwlock *)object;
+    describe_plain_step();
     step(OP_DESTROY, lock, HERE);
     sanitizer_use(lock, CALLER);
     if (!admits_writer(lock))

@@ -35,6 +35,7 @@ static int wait_until(sem_t *object, struct timeout timeout, uintptr_t code) {
     cancellation_point(place_of(code));
     do {
         if (!semaphore->count && meet_fault(FAULT_INTERRUPTS, 1)) return fail_with(EINTR);
+        describe_plain_step();
         step_at_gate((struct gate){OP_SEM_WAIT, object, object, place_of(code), deadline, semaphore->count,
                                    NO_THREAD});
         cancellation_point(place_of(code));
@@ -56,6 +57,7 @@ INTERCEPT(int, sem_init, sem_t *object, int shared, unsigned count) {
 
 INTERCEPT(int, sem_destroy, sem_t *object) {
     PASS_THROUGH_ON(sem_destroy, object);
+    describe_plain_step();
     step(OP_DESTROY, object, HERE);
     sanitizer_use(object, CALLER);
     if (gate_has_contenders(object))
@@ -81,6 +83,7 @@ INTERCEPT(int, sem_clockwait, sem_t *object, clockid_t clock, const struct times
 
 INTERCEPT(int, sem_trywait, sem_t *object) {
     PASS_THROUGH_ON(sem_trywait, object);
+    describe_plain_step();
     step(OP_TRY, object, HERE);
     struct semaphore *semaphore = use(object, CALLER);
     if (semaphore->count) return take(semaphore);
@@ -90,6 +93,7 @@ INTERCEPT(int, sem_trywait, sem_t *object) {
 
 INTERCEPT(int, sem_post, sem_t *object) {
     PASS_THROUGH_ON(sem_post, object);
+    describe_plain_step();
     step(OP_SEM_POST, object, HERE);
     struct semaphore *semaphore = use(object, CALLER);
     if (semaphore->count >= SEM_VALUE_MAX) return fail_with(EOVERFLOW);
@@ -102,6 +106,7 @@ INTERCEPT(int, sem_post, sem_t *object) {
 
 INTERCEPT(int, sem_getvalue, sem_t *object, int *count) {
     PASS_THROUGH_ON(sem_getvalue, object, count);
+    describe_step((uintptr_t)count, 0, 0);
     step(OP_INSPECT, object, HERE);
     int value = (int)use(object, CALLER)->count;
     note_poll(object);

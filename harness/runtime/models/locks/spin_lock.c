@@ -11,7 +11,7 @@ static int take(pthread_spinlock_t *lock) {
     *lock = -(int)self->id - 1;
     pass_gate((void *)lock, true);
     acquire((void *)lock);
-    trace_lock(EVENT_ACQUIRE, (void *)lock, false);
+    note_hold(EVENT_ACQUIRE, (void *)lock, false);
     return 0;
 }
 
@@ -23,6 +23,7 @@ INTERCEPT(int, pthread_spin_init, pthread_spinlock_t *lock, int shared) {
 INTERCEPT(int, pthread_spin_lock, pthread_spinlock_t *lock) {
     PASS_THROUGH_ON(pthread_spin_lock, lock);
     check_before_waiting((const void *)lock, CALLER);
+    describe_plain_step();
     do
         step_at_gate((struct gate){OP_LOCK, (void *)lock, (void *)lock, HERE, NO_DEADLINE,
                                    *lock == SPIN_LOCK_FREE, holder_of(lock)});
@@ -33,6 +34,7 @@ INTERCEPT(int, pthread_spin_lock, pthread_spinlock_t *lock) {
 
 INTERCEPT(int, pthread_spin_trylock, pthread_spinlock_t *lock) {
     PASS_THROUGH_ON(pthread_spin_trylock, lock);
+    describe_plain_step();
     step(OP_TRY, (void *)lock, HERE);
     sanitizer_use((void *)lock, CALLER);
     if (*lock == SPIN_LOCK_FREE) return take(lock);
@@ -42,6 +44,7 @@ INTERCEPT(int, pthread_spin_trylock, pthread_spinlock_t *lock) {
 
 INTERCEPT(int, pthread_spin_unlock, pthread_spinlock_t *lock) {
     PASS_THROUGH_ON(pthread_spin_unlock, lock);
+    describe_plain_step();
     step(OP_UNLOCK, (void *)lock, HERE);
     sanitizer_use((void *)lock, CALLER);
     if (holder_of(lock) != self->id)
@@ -49,7 +52,7 @@ INTERCEPT(int, pthread_spin_unlock, pthread_spinlock_t *lock) {
                    "unlock of a spin lock that this thread does not hold");
     *lock = SPIN_LOCK_FREE;
     release((void *)lock);
-    trace_lock(EVENT_RELEASE, (void *)lock, false);
+    note_hold(EVENT_RELEASE, (void *)lock, false);
     open_gate((void *)lock);
     return 0;
 }

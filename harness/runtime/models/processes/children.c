@@ -60,7 +60,7 @@ void after_starting_member(void) {
 uint32_t children_started(void) { return started_count; }
 
 void add_child(pid_t child) {
-    children = scratch_grow(children, child_count, &capacity, sizeof *children);
+    children = model_grow(children, child_count, &capacity, sizeof *children);
     children[child_count++] = child;
 }
 

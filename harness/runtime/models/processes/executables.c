@@ -96,7 +96,7 @@ const char *find_executable(const char *name, char buffer[PATH_SIZE]) {
 
 static char *setting(const char *name, const char *value, const char *more) {
     size_t size = strlen(name) + strlen(value) + strlen(more) + sizeof "=:";
-    char *text = scratch_allocate(size);
+    char *text = model_allocate(size);
     format_into(text, size, "%s=%s%s%s", name, value, *more ? ":" : "", more);
     return text;
 }
@@ -105,7 +105,7 @@ char *const *environment_for_member(char *const *environment, enum executable_ki
     enum { ADDED = 3 };
     size_t count = 0, kept = 0;
     while (environment && environment[count]) count++;
-    char **result = scratch_allocate((count + ADDED + 1) * sizeof *result);
+    char **result = model_allocate((count + ADDED + 1) * sizeof *result);
     const char *preloaded = "";
     for (size_t index = 0; index < count; index++) {
         if (kind == EXECUTABLE_PLAIN && begins_with(environment[index], "LD_PRELOAD="))

@@ -38,6 +38,7 @@ pid_t pinned_process_id(pid_t real) {
 }
 
 pid_t kernel_id_of(const struct thread *thread) {
+    note_naming(thread);
     return thread->id ? PINNED_ID + (pid_t)thread->id : process_id();
 }
 

@@ -18,16 +18,16 @@ static uint64_t known[KNOWN_STATES];
 static uint64_t hits, misses;
 static bool is_worth_hashing; // an ending has been seen to be much work
 
-RUN_STATE static bool is_allowed;
-RUN_STATE static uint32_t joined;
-RUN_STATE static struct ending_so_far {
+RUN_NOTES static bool is_allowed;
+RUN_NOTES static uint32_t joined;
+RUN_NOTES static struct ending_so_far {
     uint64_t state, work; // the first is 0 if it was not hashed
     uint32_t thread_count, options;
 } start;
 
 void allow_known_ending(void) { is_allowed = misses < FREE_MISSES + hits && !rules->weak_memory; }
 
-static bool depends_on_the_outside(void) {
+bool depends_on_the_outside(void) {
     return !world_is_as_it_was() || has_open_descriptors() || has_kept_files() ||
            has_streams_beside_the_standard_ones() || has_shared_memory() || has_relatives() ||
            channel->target.is_present || may_be_interrupted();

@@ -8,6 +8,8 @@
 
 // For a run of a search that nobody needs to see the end of.
 void allow_known_ending(void);
+// Whether some of the state lies in the kernel, or wherever else no hash of memory reaches.
+bool depends_on_the_outside(void);
 // The running thread has joined another.
 void end_run_if_known(void);
 // The run has passed.

@@ -101,7 +101,7 @@ void note_unseen_progress(void) { progress++; }
 static void add_to(struct mapping **list, struct mapping mapping) {
     UNDO_AFTER_RUN(undo_mappings);
     mapping.next = *list;
-    *list = memcpy(scratch_allocate(sizeof mapping), &mapping, sizeof mapping);
+    *list = memcpy(model_allocate(sizeof mapping), &mapping, sizeof mapping);
 }
 
 static void add_mapping(struct mapping mapping) {

@@ -10,6 +10,7 @@
 #include <sys/random.h>
 
 void fill_with_pinned_bytes(void *buffer, size_t size) {
+    note_naming(self);
     for (size_t done = 0; done < size; done += sizeof(uint64_t)) {
         uint64_t word =
             scramble(mix(((uint64_t)own_member << 32) + self->id + 1, ++posix_self()->random_draws));

@@ -88,7 +88,7 @@ void process_prepare(struct program_start start) {
 }
 
 void process_hide_arguments(void) {
-    char **name_only = scratch_allocate(2 * sizeof *name_only);
+    char **name_only = model_allocate(2 * sizeof *name_only);
     name_only[0] = program.arguments[0];
     program.arguments = name_only;
     program.argument_count = 1;
@@ -105,6 +105,7 @@ static int expected_status(void) { return is_root() ? rules->expect_exit : 0; }
 
 static _Noreturn void end_process(int status, uintptr_t code) {
     end_set_up();
+    describe_step((uint32_t)status, 0, 0);
     step(OP_EXIT, NULL, code);
     retire_sockets();
     if (UNLIKELY(children_started() || own_member)) leave_children();
@@ -148,7 +149,7 @@ void process_main(void) {
 
 static int add_handler(struct handler **list, struct handler handler) {
     handler.next = *list;
-    *list = memcpy(scratch_allocate(sizeof handler), &handler, sizeof handler);
+    *list = memcpy(model_allocate(sizeof handler), &handler, sizeof handler);
     release(*list);
     return 0;
 }
@@ -188,6 +189,7 @@ void process_exit(int status, uintptr_t code) {
     if (posix_self()->local_destructors || (!exit_handlers && destructors_end - destructors > 1))
         step_before_call(OP_DESTRUCTORS, NULL, code);
     run_local_destructors();
+    if (exit_handlers) describe_step((uint32_t)status, 0, 0);
     if (exit_handlers) step(OP_EXIT, NULL, code);
     run_handlers(&exit_handlers, NULL, status);
     if (!destructors_have_run) {

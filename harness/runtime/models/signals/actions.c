@@ -150,7 +150,7 @@ INTERCEPT(int, sigaltstack, const stack_t *stack, stack_t *old) {
     if (stack && !disables && stack->ss_size < LEAST_BYTES) return fail_with(ENOMEM);
     stack_t before = me->signal_stack ? *me->signal_stack : (stack_t){.ss_flags = SS_DISABLE};
     if (stack)
-        me->signal_stack = disables ? NULL : memcpy(scratch_allocate(sizeof *stack), stack, sizeof *stack);
+        me->signal_stack = disables ? NULL : memcpy(model_allocate(sizeof *stack), stack, sizeof *stack);
     if (old) *old = before;
     return 0;
 }

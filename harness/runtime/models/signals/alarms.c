@@ -44,12 +44,12 @@ static void expire(struct timer *timer, uint64_t count) {
 }
 
 static struct posix_timer *add_timer(clockid_t clock, struct sigevent event) {
-    struct posix_timer *posix = scratch_allocate(sizeof *posix);
+    struct posix_timer *posix = model_allocate(sizeof *posix);
     bool sends_signal = event.sigev_notify == SIGEV_SIGNAL || event.sigev_notify == SIGEV_THREAD_ID;
     posix->timer =
         (struct timer){.clock = clock, .signal = sends_signal ? event.sigev_signo : 0, .expire = expire};
     posix->event = event;
-    created = scratch_grow(created, created_count, &capacity, sizeof *created);
+    created = model_grow(created, created_count, &capacity, sizeof *created);
     return created[created_count++] = posix;
 }
 

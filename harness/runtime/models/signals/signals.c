@@ -100,7 +100,7 @@ static bool add_pending(struct pending_signal **list, const siginfo_t *informati
     bool is_queued = information->si_signo >= __SIGRTMIN && information->si_code != SI_TIMER;
     if (!is_queued && signals_on(*list) & signal_bit(information->si_signo)) return false;
     while (*list) list = &(*list)->next;
-    *list = spare && entry_count++ >= FRESH_ENTRIES ? spare : scratch_allocate(sizeof **list);
+    *list = spare && entry_count++ >= FRESH_ENTRIES ? spare : model_allocate(sizeof **list);
     if (*list == spare) spare = spare->next;
     **list = (struct pending_signal){NULL, *information};
     release(*list);

@@ -14,7 +14,7 @@ static bool may_run_on(const struct posix_thread *thread, size_t processor) {
 // A program may name processors of the machine that it was written for, and then runs on any.
 int set_processors(struct posix_thread *thread, size_t size, const cpu_set_t *processors) {
     if (!LIBC(__sched_cpucount)(size, processors)) return EINVAL;
-    cpu_set_t *kept = scratch_allocate(sizeof *kept);
+    cpu_set_t *kept = model_allocate(sizeof *kept);
     thread->processors = NULL;
     for (size_t processor = 0; processor < rules->processors; processor++) {
         if (!CPU_ISSET_S(processor, size, processors)) continue;
@@ -61,6 +61,7 @@ INTERCEPT(int, sched_setaffinity, pid_t id, size_t size, const cpu_set_t *proces
 }
 
 static unsigned own_processor(void) {
+    note_naming(self);
     unsigned processor = self->id % rules->processors;
     while (!may_run_on(posix_self(), processor)) processor = (processor + 1) % rules->processors;
     return processor;

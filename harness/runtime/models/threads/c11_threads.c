@@ -31,9 +31,10 @@ INTERCEPT(int, thrd_create, thrd_t *handle, thrd_start_t routine, void *argument
 INTERCEPT(int, thrd_join, thrd_t handle, int *result) {
     PASS_THROUGH(thrd_join, handle, result);
     void *value = NULL;
+    posix_self()->joined_result = result;
     int error = thread_join(handle, &value, FOREVER, CALLER);
     if (!error) note_write(result, sizeof *result, CALLER);
-    if (result && !error) *result = (int)(intptr_t)value;
+    if (result && !error) *posix_self()->joined_result = (int)(intptr_t)value;
     return result_of(error);
 }
 

@@ -88,6 +88,11 @@ static bool waits_at_cancellation_point(const struct thread *thread) {
     return thread->operation == OP_JOIN || thread->operation == OP_SEM_WAIT;
 }
 
+// A thread that has been cancelled is meant to end.
+EXPORT void __heddle_round(void) {
+    if (self && !posix_self()->is_cancelled) note_round();
+}
+
 INTERCEPT(int, pthread_cancel, pthread_t handle) {
     PASS_THROUGH(pthread_cancel, handle);
     step(OP_CANCEL, thread_of(handle, "cancellation"), HERE);

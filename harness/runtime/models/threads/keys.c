@@ -31,7 +31,7 @@ static struct key_value early_values[KEY_LIMIT]; // set by the constructors of l
 void keys_begin(void) {
     if (key_count == REAL_KEYS) return;
     struct posix_thread *me = posix_self();
-    me->key_values = scratch_grow(NULL, key_count, &me->key_capacity, sizeof *early_values);
+    me->key_values = model_grow(NULL, key_count, &me->key_capacity, sizeof *early_values);
     memcpy(me->key_values, early_values, key_count * sizeof *early_values);
 }
 
@@ -40,7 +40,7 @@ static bool exists(pthread_key_t key) { return key < KEY_LIMIT && keys[key].gene
 static struct key_value *value_of(pthread_key_t key) {
     if (!self) return &early_values[key];
     struct posix_thread *me = posix_self();
-    me->key_values = scratch_grow(me->key_values, key, &me->key_capacity, sizeof *me->key_values);
+    me->key_values = model_grow(me->key_values, key, &me->key_capacity, sizeof *me->key_values);
     return &me->key_values[key];
 }
 
@@ -73,7 +73,7 @@ int key_set(pthread_key_t key, const void *value) {
 }
 
 static void add_destructor(struct local_destructor **link, void (*destructor)(void *), void *object) {
-    struct local_destructor *entry = scratch_allocate(sizeof *entry);
+    struct local_destructor *entry = model_allocate(sizeof *entry);
     *entry = (struct local_destructor){*link, destructor, object};
     *link = entry;
 }
@@ -100,6 +100,10 @@ bool has_destructors(void) {
     for (pthread_key_t key = REAL_KEYS; key < LESSER(key_count, me->key_capacity); key++)
         if (keys[key].destructor && key_get(key)) return true;
     return me->local_destructors || me->late_destructors;
+}
+
+struct range keys_in_use(void) {
+    return range_at(keys + REAL_KEYS, (key_count - REAL_KEYS) * sizeof *keys);
 }
 
 uint64_t digest_own_keys(void) {

@@ -47,6 +47,13 @@ static const struct thread *thread_with_handle(pthread_t handle) {
     return NULL;
 }
 
+uint32_t slot_in_handle(uint64_t word) {
+    return (word - HANDLE_BASE) >> ID_SHIFT < THREAD_CEILING ? (uint32_t)(word >> SLOT_SHIFT) % THREAD_CEILING
+                                                             : 0;
+}
+
+bool are_handles_reused(void) { return handles.are_reused; }
+
 const struct thread *thread_of(pthread_t handle, const char *call) {
     uint32_t slot = handle == main_handle ? 0 : (uint32_t)(handle >> SLOT_SHIFT) % THREAD_CEILING;
     if (slot < run->slot_count && posix_threads[slot].handle == handle && !posix_threads[slot].is_gone)
@@ -91,6 +98,7 @@ void thread_end(void *result) {
     run_local_destructors();
     run_key_destructors();
     posix_self()->about_to_block = UINT64_MAX;
+    describe_plain_step();
     step(OP_FINISH, me, me->routine);
     if (run->live_count == 1U + timer_keeper_is_alive()) process_exit(0, me->routine);
     if (UNLIKELY(posix_self()->robust_mutexes)) abandon_robust_mutexes();
@@ -105,11 +113,11 @@ static void run_thread(void) {
     acquire(self);
     posix_self()->is_signalled = UNLIKELY(may_be_interrupted());
     if (posix_self()->is_signalled) attend();
-    const struct posix_thread *start = posix_self();
-    int (*int_routine)(void *) = (int (*)(void *))(void (*)(void))start->routine;
+    struct posix_thread *me = posix_self();
     void *result = NULL;
-    CALL_PROGRAM(start->routine, result = start->returns_int ? (void *)(intptr_t)int_routine(start->argument)
-                                                             : start->routine(start->argument));
+    CALL_PROGRAM(me->routine, result = call_cleanly(me->argument, me->routine, &me->frames_end));
+    me->frames_end = 0;
+    if (me->returns_int) result = (void *)(intptr_t)(int)(intptr_t)result;
     thread_end(result);
 }
 
@@ -137,6 +145,7 @@ INLINED int thread_create(pthread_t *handle, const pthread_attr_t *attributes, s
     *handle = handle_of(thread);
     carrier_spawn(thread, run_thread, start.stack_size);
     release(thread);
+    describe_plain_step();
     step(OP_CREATE, &thread->parent, place_of(code));
     return 0;
 }
@@ -172,6 +181,7 @@ int thread_join(pthread_t handle, void **result, struct timeout timeout, uintptr
     posix_threads[thread->slot].has_joiner = true;
     bool has_to_wait = !thread->is_finished;
     // As in glibc, only a join that has to wait acts on a cancel.
+    describe_step((uintptr_t)result, has_to_wait, 0);
     do
         step_at_gate((struct gate){OP_JOIN, thread, thread, place_of(code), deadline,
                                    thread->is_finished || must_cancel(), thread->id});
@@ -184,6 +194,7 @@ int thread_join(pthread_t handle, void **result, struct timeout timeout, uintptr
 }
 
 int thread_detach(pthread_t handle, uintptr_t code) {
+    describe_step(handle, 0, 0);
     step(OP_DETACH, thread_of(handle, "detach"), place_of(code));
     const struct thread *thread = joinable_thread(handle, "detach");
     posix_threads[thread->slot].is_detached = true;
@@ -237,4 +248,8 @@ INTERCEPT(pid_t, pthread_gettid_np, pthread_t handle) {
     return thread->is_finished ? -1 : kernel_id_of(thread);
 }
 
-INTERCEPT(pthread_t, pthread_self, void) { return self ? handle_of(self) : LIBC(pthread_self)(); }
+INTERCEPT(pthread_t, pthread_self, void) {
+    if (!self) return LIBC(pthread_self)();
+    note_naming(self);
+    return handle_of(self);
+}

@@ -13,6 +13,7 @@ struct posix_thread {
     void *(*routine)(void *);
     void *argument, *result;
     pthread_t handle;
+    int *joined_result;    // where its thrd_join puts that
     int64_t wall_deadline; // its latest, if that was on the wall clock
     bool returns_int;      // a C11 routine
     bool is_detached, has_joiner, is_gone, is_ending, is_timer_keeper;
@@ -24,6 +25,7 @@ struct posix_thread {
     int lingers_on; // 1 + the descriptor of a call that has had its effect, and has yet to return
     uint32_t random_draws;
     size_t stack_size;
+    uintptr_t frames_end; // while its routine runs
     char name[16];
     int policy, priority;
     uint8_t least_niceness;           // plus 20
@@ -62,6 +64,9 @@ void note_thread_start(void);
 
 // Handles are the same on every carrier. Only the main thread's is a real one.
 HOT pthread_t handle_of(const struct thread *thread) { return posix_threads[thread->slot].handle; }
+// The slot that a handle was made for, or 0 if the word is none. One that is reused names another.
+uint32_t slot_in_handle(uint64_t word);
+bool are_handles_reused(void);
 // Ends the run as misuse, naming `call`, if the thread has been joined, or has ended detached.
 const struct thread *thread_of(pthread_t handle, const char *call);
 
@@ -87,6 +92,7 @@ void keys_begin(void);
 // Whether the running thread has any to run at its end.
 bool has_destructors(void);
 uint64_t digest_own_keys(void);
+struct range keys_in_use(void);
 void run_local_destructors(void);
 void run_key_destructors(void);
 // These run after the other thread-locals' destructors, and after those of the keys.

@@ -69,7 +69,7 @@ void thread_exit(void *result, uintptr_t place) {
     struct posix_thread *me = posix_self();
     begin_ending(result);
     if (has_destructors_on_stack(place)) {
-        me->unwinding = scratch_allocate(sizeof *me->unwinding);
+        me->unwinding = model_allocate(sizeof *me->unwinding);
         me->unwinding->exception_cleanup = refuse_to_be_caught;
     }
     unwind();

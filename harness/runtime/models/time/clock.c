@@ -111,6 +111,7 @@ static int64_t busy_time_on(clockid_t clock) {
 
 int64_t deadline_at(clockid_t clock, const struct timespec *time) {
     if (!time) return NO_DEADLINE;
+    note_use_of_date();
     // The time that is left is what the program means, whichever clock it has read.
     int64_t start =
         is_processor_clock(clock) && !run->is_in_format_1 ? busy_time_on(clock) - run->now : start_of(clock);
@@ -131,11 +132,13 @@ int64_t deadline_after(const struct timespec *duration) {
 
 static int sleep_until(int64_t deadline, struct timespec *remaining, uintptr_t place) {
     if (deadline <= run->now) {
+        describe_plain_step();
         yielding_step(OP_YIELD, self, place);
         cancellation_point(place);
         return 0;
     }
     struct wait wait = {.operation = OP_SLEEP, .object = NO_OBJECT, .place = place, .deadline = deadline};
+    if (!may_meet_fault(FAULT_INTERRUPTS) && !must_cancel()) describe_plain_step();
     int error = 0;
     while (!error) error = sleep_interruptibly(&wait);
     if (error == ETIMEDOUT) {
@@ -183,6 +186,7 @@ INTERCEPT(unsigned, sleep, unsigned seconds) {
 
 INTERCEPT(int, sched_yield, void) {
     if (!self) return (int)system_call(SYS_sched_yield);
+    describe_plain_step();
     yielding_step(OP_YIELD, self, HERE);
     return 0;
 }

@@ -1,273 +1,106 @@
-// The strategy of an exhaustive search: it repeats the path that the tree holds, and then extends it.
+// Shares the runs of an exhaustive search between its two ways, of which either is a proof by itself.
 //
-// Without a bound on preemptions, a node gets more moves only where a race asks for them, and sleep sets keep
-// two runs from being alike. With a bound that would be unsound, because the one run that stands for the
-// others may need too many preemptions. So there every move is tried, and a run is cut only when it has made
-// the same steps as an earlier one, in another order and with no more preemptions to spare.
-#include "strategy/exhaustive/exhaustive.h"
-
-#include "memory/atomics.h"
-#include "memory/race_search.h"
-#include "memory/weak.h"
-#include "scheduler/scheduler.h"
+// The tree skips orders of steps that commute, and so is quick where threads share little. The graph never
+// follows a state up twice, and so is quick where they share much, and ends although the threads do not. It
+// gives up on a program whose state cannot be read, and when its memory is full.
+#include "base/system.h"
+#include "carrier/carrier.h"
 #include "strategy/exhaustive/exhaustive_internal.h"
 
-// All workers try every move at the top of the tree, and share out what hangs below about this many branches.
-enum { SHARED_BRANCHES = 512 };
+#include <stdlib.h>
 
-static struct strategy strategy;
+enum { WORK_PER_RUN = 64, RUNS_PER_REVIEW = 64 };
 
-static struct {
-    uint32_t choices; // `standing->choices` at the last one
-    uint32_t preemptions;
-    uint64_t branches, path; // while at the top of the tree
-    uint64_t parked;         // spinners, which run only when nobody else can
-    uint32_t last_unparked;
-    bool is_at_top, is_dashing, follows_surprise;
-    struct moves asleep;
-} state;
+static struct way {
+    enum progress progress;
+    uint64_t runs;
+} tree, graph, *current;
+static bool is_whole;
+static bool tree_waits; // for the graph to give up: its runs would never end
+static double explored, tree_work_ratio = 1, lead_of_graph;
 
-static const struct attempt *sleepers[MOVE_KINDS][MAX_SLOTS];
-
-// The run goes on to its end all the same: leaving it halfway could leave files and the like behind.
-static void cut(void) {
-    tree->is_cut = true;
-    strategy = (struct strategy){
-        .next = default_strategy.next, .choose = strategy.choose, .racy_places = strategy.racy_places};
+void exhaustive_prepare(bool is_whole_search) {
+    const char *only = LIBC(getenv)("HEDDLE_EXHAUSTIVE_BY");
+    bool is_unreduced = LIBC(getenv)("HEDDLE_UNREDUCED");
+    is_whole = is_whole_search;
+    tree_prepare();
+    if (only && strcmp(only, "graph") == 0) tree.progress = PROGRESS_INCOMPLETE;
+    if (is_unreduced || (only && strcmp(only, "tree") == 0) || !graph_prepare())
+        graph.progress = PROGRESS_INCOMPLETE;
 }
 
-static uint32_t cut_at(struct turn turn) {
-    cut();
-    return default_strategy.next(turn);
+static bool goes_on(const struct way *way) { return way->progress <= PROGRESS_BUSY; }
+
+static void show_status(void) {
+    struct status *status = &channel->status;
+    bool is_by_tree = tree.progress == PROGRESS_EXHAUSTED, is_by_graph = graph.progress == PROGRESS_EXHAUSTED;
+    double chance = 0;
+    status->features = is_by_tree || !graph.runs ? tree_states(&chance) : graph_states(&chance);
+    if (is_by_graph) status->features = graph_states(&chance);
+    status->collision_chance = (float)chance;
+    status->explored = is_by_tree || is_by_graph ? 1 : explored;
+    uint32_t of_graph = graph.runs || is_by_graph ? graph_bounds() : 0, is_full = of_graph & 1U << GAP_STATES;
+    describe_bounds(is_by_graph                     ? of_graph
+                    : is_by_tree                    ? tree_bounds()
+                    : goes_on(&graph) && tree_waits ? of_graph
+                                                    : tree_bounds() | is_full);
 }
 
-static bool is_in_control(void) {
-    tree->steps_seen = run->steps;
-    if (is_looking_outside()) note_bound(BOUND_OUTSIDE);
-    if (race_search_cost().is_incomplete) note_bound(GAP_MEMORY);
-    if (run->has_skipped_steps) note_bound(GAP_LENGTH);
-    if (rules->faults && !standing->faults_left) note_bound(BOUND_FAULTS);
-    if (staleness_was_bounded) note_bound(BOUND_STALENESS);
-    if (run->slot_count > MAX_SLOTS)
-        note_bound(GAP_THREADS);
-    else if (standing->choices > state.choices + 1)
-        note_bound(GAP_LENGTH);
-    else {
-        state.choices = standing->choices;
-        tree->slot_count = run->slot_count;
-        return true;
-    }
-    return false;
+// The tree has the more of the work, the sooner it would end at the pace of the latter half of its runs.
+static void review_shares(void) {
+    static double explored_before;
+    double gain = explored - explored_before, left = (1 - explored) * (double)tree.runs / 2;
+    explored_before = explored;
+    // A search for faults gets a whole new schedule from each of the tree's runs.
+    tree_work_ratio = !is_whole || left < gain * 0x1p19 ? 3 : left < gain * 0x1p21 ? 1 : 0.125;
 }
 
-// Whether the races of the step under way have not been seen in an earlier run.
-static bool seeks_races(void) { return tree->reduction == REDUCE_BY_RACES && tree->depth > tree->repeated; }
+static bool is_turn_of_tree(void) { return goes_on(&tree) && !tree_waits && lead_of_graph >= 0; }
 
-static void pass_node(const struct node *node, uint32_t width) {
-    if (!state.is_at_top || width == 1) return;
-    state.branches = LESSER(state.branches * width, (uint64_t)SHARED_BRANCHES);
-    state.path = mix(state.path, node->taken + 1);
+static enum progress plan(void) {
+    if (tree.progress >= PROGRESS_EXHAUSTED && tree.progress != PROGRESS_INCOMPLETE) return tree.progress;
+    if (goes_on(&graph) && !is_turn_of_tree()) {
+        graph.progress = graph_take_work();
+        current = &graph;
+        if (graph.progress == PROGRESS_MORE || graph.progress == PROGRESS_EXHAUSTED) return graph.progress;
+    }
+    tree_waits &= goes_on(&graph);
+    current = &tree;
+    if (goes_on(&tree) && !tree_waits) return PROGRESS_MORE;
+    return goes_on(&graph) ? PROGRESS_BUSY : PROGRESS_INCOMPLETE;
 }
 
-static uint32_t take_option(uint64_t kind, uint32_t count) {
-    bool is_new;
-    const struct node *node = enter_node(mix(kind, count), count, &is_new);
-    if (!node) {
-        cut();
-        return 0;
-    }
-    pass_node(node, count);
-    order_option(node->taken);
-    return node->taken;
+enum progress exhaustive_plan_run(void) {
+    enum progress progress = plan();
+    if (is_whole) leave_endless_runs(goes_on(&graph) && progress <= PROGRESS_BUSY);
+    if (is_whole && (progress != PROGRESS_MORE || current->runs % RUNS_PER_REVIEW == 0)) show_status();
+    return progress;
 }
 
-static uint32_t choose_option(enum action action, uint32_t count, const struct thread *const *waiters) {
-    (void)waiters;
-    if (!tree->is_cut && !is_in_control()) cut();
-    if (tree->is_cut || (state.is_dashing && action == ACTION_STALE)) return 0;
-    if (action == ACTION_VARY && standing->asked_about == OP_PATIENCE) return 0;
-    if (action == ACTION_VARY && standing->asked_about == OP_CLOCK_START) {
-        note_bound(BOUND_CLOCK);
-        count = 2;
-    }
-    return take_option(action, count);
+void exhaustive_steer(void) {
+    carrier_distrust_pages();
+    if (current == &tree)
+        follow_tree();
+    else
+        follow_graph();
 }
 
-static void finish_step(void) {
-    struct footprint footprint;
-    end_step(&footprint, seeks_races());
-    for (uint32_t kind = 0; kind < MOVE_KINDS; kind++)
-        for (uint64_t slots = state.asleep.slots[kind]; slots; slots &= slots - 1)
-            if (conflicts_with(sleepers[kind][lowest_slot(slots)], &footprint))
-                state.asleep.slots[kind] &= ~slot_bit(lowest_slot(slots));
-}
-
-static struct moves possible_moves(void) {
-    struct moves moves = {{runnable[0] & ~state.parked}};
-    if (!moves.slots[ACTION_RUN]) {
-        uint64_t later = runnable[0] & (UINT64_MAX - 1) << state.last_unparked;
-        moves.slots[ACTION_RUN] = slot_bit(lowest_slot(later ? later : runnable[0]));
+void exhaustive_finish_run(void) {
+    current->runs++;
+    double work = (double)(WORK_PER_RUN + channel->outcome.steps);
+    if (current == &graph)
+        lead_of_graph = LESSER(lead_of_graph, 0) + work;
+    else if (lead_of_graph >= 0)
+        lead_of_graph -= work / tree_work_ratio;
+    if (current == &graph) {
+        graph_finish_run();
+    } else if (goes_on(&graph) && run->was_left_endless) {
+        tree_waits = true;
+        tree_start_again();
+    } else {
+        tree.progress = tree_advance();
+        if (tree.runs % RUNS_PER_REVIEW && tree.runs != 2) return;
+        explored = tree_share_explored();
+        if (tree.runs > 2 && !(tree.runs & (tree.runs - 1))) review_shares();
     }
-    if (standing->spurious_left)
-        moves.slots[ACTION_SPURIOUS] = spuriously_wakeable[0];
-    else if (spuriously_wakeable[0])
-        note_bound(BOUND_SPURIOUS);
-    for (uint64_t slots = timed[0] & ~runnable[0]; slots; slots &= slots - 1) {
-        const struct thread *thread = &threads[lowest_slot(slots)];
-        if (!may_time_out(thread))
-            note_bound(rules->has_horizon                     ? BOUND_HORIZON
-                       : would_cut_settling(thread->deadline) ? BOUND_SETTLING
-                                                              : BOUND_TIMEOUTS);
-        else if (*early_timeouts_of(thread) == EARLY_TIMEOUTS_PER_PLACE)
-            note_bound(BOUND_TIMEOUTS);
-        else
-            add_move(&moves, decision(ACTION_TIMEOUT, thread->slot));
-    }
-    return moves;
-}
-
-// Whether what lies below is another worker's, or has been seen. `keeper` is the thread that could go on.
-static bool is_taken_care_of(uint64_t keeper) {
-    if (state.is_at_top && state.branches == SHARED_BRANCHES) {
-        state.is_at_top = false;
-        if (scramble(state.path) % tree->parts != channel->settings.part) return true;
-    }
-    if (tree->reduction != REDUCE_BY_STATES || state.is_at_top || tree->depth < tree->node_count)
-        return false;
-    trace_hash mark = (trace_hash)scramble(keeper) << 64 | scramble(keeper + 1);
-    return was_visited(hash_of_steps() + mark, (uint32_t)channel->settings.preemptions - state.preemptions);
-}
-
-static void open_node(struct node *node, struct moves enabled, struct turn turn) {
-    node->enabled = node->wanted = enabled;
-    node->asleep = state.asleep;
-    uint64_t awake = enabled.slots[ACTION_RUN] & ~state.asleep.slots[ACTION_RUN];
-    if (tree->reduction != REDUCE_BY_RACES || state.is_at_top) return;
-    node->wanted.slots[ACTION_RUN] =
-        awake & slot_bit(turn.usual->slot) ? slot_bit(turn.usual->slot) : awake & -awake;
-}
-
-// Returns the node with its move taken, or NULL if the run is of no more interest.
-static struct node *choose_move(struct turn turn, uint64_t keeper) {
-    struct moves enabled = possible_moves();
-    bool is_spent = (int64_t)state.preemptions == channel->settings.preemptions;
-    if (is_spent && keeper && enabled.slots[ACTION_RUN] != keeper) {
-        note_bound(BOUND_PREEMPTIONS);
-        enabled.slots[ACTION_RUN] = keeper;
-    }
-    uint64_t signature = mix(turn.current->place, turn.current->operation);
-    uint32_t width = 0;
-    for (uint32_t kind = 0; kind < MOVE_KINDS; kind++) {
-        state.asleep.slots[kind] &= enabled.slots[kind];
-        width += (uint32_t)__builtin_popcountll(enabled.slots[kind] & ~state.asleep.slots[kind]);
-        signature = mix(signature, enabled.slots[kind]);
-    }
-    if (!width || is_taken_care_of(keeper)) return NULL;
-    bool is_new;
-    struct node *node = enter_node(signature, 0, &is_new);
-    if (!node) return NULL;
-    if (is_new) {
-        open_node(node, enabled, turn);
-        take_next_move(node);
-    }
-    pass_node(node, width);
-    return node;
-}
-
-static void put_tried_moves_to_sleep(const struct node *node) {
-    const struct attempt *attempt = &tree->attempts[node == tree->nodes ? 0 : node[-1].attempts_end];
-    for (; attempt < attempt_at(node); attempt++) {
-        add_move(&state.asleep, attempt->move);
-        sleepers[decision_action(attempt->move)][decision_value(attempt->move)] = attempt;
-    }
-}
-
-// A surprise can come only while some thread can run. So a step that may leave none does not commute with it.
-static void wake_last_runners(void) {
-    uint64_t free_to_run = 0;
-    FOR_EACH_THREAD (thread, runnable)
-        if (!thread->queue) free_to_run |= slot_bit(thread->slot);
-    for (uint64_t slots = state.asleep.slots[ACTION_RUN]; slots; slots &= slots - 1) {
-        uint32_t slot = lowest_slot(slots);
-        if (sleepers[ACTION_RUN][slot]->may_stop && !(free_to_run & ~slot_bit(slot)))
-            state.asleep.slots[ACTION_RUN] &= ~slot_bit(slot);
-    }
-}
-
-static void make_move(const struct node *node, uint64_t keeper) {
-    const struct thread *thread = &threads[decision_value(node->taken)];
-    if (thread->needs_attention) note_bound(BOUND_SIGNALS);
-    enum action action = decision_action(node->taken);
-    bool is_forced = action == ACTION_RUN && state.parked & slot_bit(thread->slot);
-    attempt_at(node)->step = tree->step_count;
-    if (tree->reduction == REDUCE_BY_RACES) put_tried_moves_to_sleep(node);
-    if (action != ACTION_RUN) wake_last_runners();
-    if (action == ACTION_RUN && seeks_races()) {
-        reverse_gate(thread);
-        if (thread->operation == OP_EXIT) reverse_all_blocked();
-    }
-    if (is_forced) {
-        state.parked &= ~slot_bit(thread->slot);
-        state.last_unparked = thread->slot;
-    }
-    if (action == ACTION_TIMEOUT) ++*early_timeouts_of(thread);
-    state.preemptions += action == ACTION_RUN && keeper && keeper != slot_bit(thread->slot);
-    state.follows_surprise = action != ACTION_RUN;
-    begin_step(node->taken, (uint32_t)(node - tree->nodes), is_forced);
-}
-
-// A thread that has spun for long enough either dashes on, all in one step, or is parked. Returns whether its
-// step goes on.
-static bool handle_spinning(struct turn turn) {
-    const struct thread *me = turn.current;
-    enum loop_state loop = state.is_dashing ? continue_dash(me) : LOOP_LEFT;
-    if (loop == LOOP_ENDLESS) cut();
-    state.is_dashing = loop == LOOP_GOES_ON;
-    if (arrive_in_loop(me, standing->is_yielding) && loop == LOOP_LEFT) {
-        note_bound(BOUND_SPINS);
-        state.is_dashing = can_run(me) && may_dash(me) && take_option(ACTION_COUNT, 2);
-        if (state.is_dashing)
-            begin_dash(me);
-        else
-            state.parked |= slot_bit(me->slot);
-    }
-    if (state.is_dashing) {
-        tree->steps[tree->step_count - 1].operation = OP_SPIN;
-        begin_operation(me);
-    }
-    return state.is_dashing;
-}
-
-static uint32_t next(struct turn turn) {
-    if (!is_in_control()) return cut_at(turn);
-    if (!state.follows_surprise && handle_spinning(turn)) return decide_to_run(turn.current);
-    if (tree->is_cut) return default_strategy.next(turn);
-    finish_step();
-    uint64_t keeper = can_run(turn.current) && !standing->is_yielding ? slot_bit(turn.current->slot) : 0;
-    const struct node *node = choose_move(turn, keeper);
-    if (!node) {
-        if (seeks_races()) reverse_all_blocked();
-        return cut_at(turn);
-    }
-    make_move(node, keeper);
-    return node->taken;
-}
-
-void follow_tree(void) {
-    state = (__typeof__(state)){.choices = standing->choices, .is_at_top = tree->parts > 1, .branches = 1};
-    strategy = (struct strategy){.next = next,
-                                 .choose = choose_option,
-                                 .touched = use_object,
-                                 .accessed = use_bytes,
-                                 .freed = use_freed_memory};
-    use_strategy(&strategy);
-    tree->depth = tree->step_count = 0;
-    tree->steps_seen = run->steps;
-    tree->is_cut = false;
-    memset(tree->last_steps, 0, sizeof tree->last_steps);
-    watch_atomics();
-    steps_begin();
-    loops_begin();
-    racy_code_begin(&strategy);
-    if (!tree->is_begun) cut();
 }

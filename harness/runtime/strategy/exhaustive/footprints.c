@@ -1,6 +1,6 @@
 // What each step of an exhaustive search reads and writes, and which earlier steps that conflicts with.
 #include "base/modules.h"
-#include "strategy/exhaustive/exhaustive_internal.h"
+#include "strategy/exhaustive/tree_internal.h"
 
 enum { WORD = 8, STEP_SHIFT = 32 };
 #define NAMED_BY_STEP (UINT64_C(1) << 63)

@@ -1,6 +1,6 @@
 // Dynamic partial-order reduction with source sets. Two steps race if they conflict and nothing else orders
 // them. The node of the earlier one is then asked for a move that leads to the other order.
-#include "strategy/exhaustive/exhaustive_internal.h"
+#include "strategy/exhaustive/tree_internal.h"
 
 // A step that might have come earlier: one that was just made, or one that waits at a gate.
 struct latecomer {

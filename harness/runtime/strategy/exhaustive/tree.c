@@ -1,33 +1,31 @@
 // The path of the current run through the tree of choices, and what is left to try beside it.
 #include "base/system.h"
-#include "memory/weak.h"
-#include "strategy/exhaustive/exhaustive.h"
-#include "strategy/exhaustive/exhaustive_internal.h"
-#include "strategy/input.h"
+#include "strategy/exhaustive/tree_internal.h"
 
 #include <stdlib.h>
 
-enum { VISITED_STATES = 1 << 22, RUNS_PER_ESTIMATE = 64 };
+enum { VISITED_STATES = 1 << 22 };
 
 struct tree *tree;
 // The top of a state's hash, and in the low byte 1 + the preemptions that were left.
 static uint64_t *visited;
-static uint64_t generation, runs;
+static uint64_t generation;
 
-void exhaustive_prepare(void) {
+void tree_prepare(void) {
     const struct settings *settings = &channel->settings;
     tree = reserve_memory(sizeof *tree, true);
     visited = reserve_memory(VISITED_STATES * sizeof *visited, true);
     tree->reduction = LIBC(getenv)("HEDDLE_UNREDUCED") ? REDUCE_NOTHING
                       : settings->preemptions >= 0     ? REDUCE_BY_STATES
                                                        : REDUCE_BY_RACES;
-    tree->parts = settings->parts;
-    racy_code_prepare();
+    tree->parts = settings->engine == ENGINE_EXHAUSTIVE ? settings->parts : 0;
 }
 
 bool was_visited(trace_hash state, uint32_t preemptions_left) {
     uint64_t *entry = &visited[(uint64_t)state % VISITED_STATES];
     uint64_t tag = ((uint64_t)(state >> 64) ^ scramble(generation)) << 8;
+    tree->lookups++;
+    tree->states += (*entry ^ tag) > UINT8_MAX;
     if ((*entry ^ tag) <= UINT8_MAX && (*entry & UINT8_MAX) > preemptions_left) return true;
     *entry = tag | LESSER(preemptions_left + 1, (uint32_t)UINT8_MAX);
     return false;
@@ -82,7 +80,7 @@ static bool backtrack(void) {
 }
 
 // It takes the branches of each node to be alike in size.
-static double estimate_explored(void) {
+double tree_share_explored(void) {
     double explored = 0, share = 1;
     for (const struct node *node = tree->nodes; node < tree->nodes + tree->node_count && share > 1e-9;
          node++) {
@@ -102,60 +100,35 @@ static double estimate_explored(void) {
     return explored;
 }
 
-static void describe_bounds(void) {
-    static uint32_t described;
-    if (described == tree->bounds) return;
-    described = tree->bounds;
-    const struct {
-        const char *format;
-        uint32_t number;
-    } phrases[BOUND_COUNT] = {
-        [BOUND_PREEMPTIONS] = {"preemptions a run: at most %u", (uint32_t)channel->settings.preemptions},
-        [BOUND_SPURIOUS] = {"spurious wakeups a run: at most %u", rules->spurious},
-        [BOUND_TIMEOUTS] = {"early timeouts of a thread at one wait: at most %u", EARLY_TIMEOUTS_PER_PLACE},
-        [BOUND_HORIZON] = {"timeouts past the horizon come only when no thread can run", 0},
-        [BOUND_SETTLING] = {"a long sleep that lets threads settle ends only when none can run", 0},
-        [BOUND_CLOCK] = {"the clock starts at a full second or just before one", 0},
-        [BOUND_SPINS] = {"a thread that spins gives way after a few rounds", 0},
-        [BOUND_STALENESS] = {"stale loads: at most %u in a row, and only of recent stores",
-                             STALE_LOADS_IN_A_ROW},
-        [BOUND_SIGNALS] = {"a signal or a cancel reaches its thread before that thread's next step", 0},
-        [BOUND_FAULTS] = {"injected failures a run: at most %u", FAULTS_PER_RUN},
-        [BOUND_OUTSIDE] = {"events from outside the process were not reordered", 0},
-        [GAP_THREADS] = {"no proof, as a run had more than %u threads", MAX_SLOTS},
-        [GAP_LENGTH] = {"no proof, as a run was too long to follow", 0},
-        [GAP_RACES] = {"no proof, as more than %u places race", MAX_RACY},
-        [GAP_MEMORY] = {"no proof, as a run used too much memory to search it all for races", 0},
-        [GAP_BLIND] = {"no proof, as there are blind spots", 0},
-        [GAP_DIVERGED] = {"no proof, as one schedule gave two different runs", 0},
-    };
-    char *text = channel->status.bounds;
-    size_t length = 0;
-    for (uint32_t bound = 0; bound < BOUND_COUNT; bound++) {
-        if (!(described >> bound & 1)) continue;
-        char phrase[128];
-        format_into(phrase, sizeof phrase, phrases[bound].format, phrases[bound].number);
-        format_into(text + length, sizeof channel->status.bounds - length, "%s%s", length ? "; " : "",
-                    phrase);
-        length = strlen(text);
-    }
-}
-
 static void start_again(void) {
     tree->node_count = tree->repeated = 0;
+    tree->lookups = tree->states = 0;
     generation++;
 }
 
-static enum progress advance(void) {
+void tree_start_again(void) {
+    start_again();
+    tree->bounds = 0;
+}
+
+uint32_t tree_bounds(void) { return tree->bounds; }
+
+uint64_t tree_states(double *collision_chance) {
+    *collision_chance = (double)tree->lookups * 0x1p-56;
+    return tree->states;
+}
+
+enum progress tree_advance(void) {
+    note_bounds_in(&tree->bounds);
     // The first run takes the default schedule, so every worker learns the same from it.
     if (!tree->is_begun) {
-        adopt_racy_code();
+        adopt_racy_code(&tree->racy);
         tree->is_begun = true;
         return PROGRESS_MORE;
     }
     if (tree->depth < tree->node_count) note_bound(GAP_DIVERGED);
     if (tree->bounds >> GAP_DIVERGED & 1) return PROGRESS_DIVERGED;
-    if (adopt_racy_code()) {
+    if (adopt_racy_code(&tree->racy)) {
         // The other workers may never learn of it, and their tree is no longer this one.
         tree->parts = 0;
         start_again();
@@ -167,13 +140,4 @@ static enum progress advance(void) {
     if (channel->sight.blind_spot_count) note_bound(GAP_BLIND);
     if (backtrack()) return PROGRESS_MORE;
     return tree->bounds >> FIRST_GAP ? PROGRESS_INCOMPLETE : PROGRESS_EXHAUSTED;
-}
-
-enum progress exhaustive_advance(void) {
-    enum progress progress = advance();
-    describe_bounds();
-    if (progress == PROGRESS_EXHAUSTED) channel->status.explored = 1;
-    if (progress == PROGRESS_MORE && runs++ % RUNS_PER_ESTIMATE == 0)
-        channel->status.explored = estimate_explored();
-    return progress;
 }

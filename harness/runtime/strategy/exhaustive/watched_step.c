@@ -1,5 +1,5 @@
 // Watches one step of an exhaustive search, and works out what it did beyond what the models have told.
-#include "strategy/exhaustive/exhaustive_internal.h"
+#include "strategy/exhaustive/tree_internal.h"
 
 static struct {
     uint64_t sleeping, queued, timed; // slots, when the step began
