@@ -112,7 +112,7 @@ struct settings {
     bool carrier_is_fixed; // the user asked for fibers
     bool fresh_corpus;     // add to `corpus`, but do not start from it
     bool share_corpus;     // other workers add to `corpus` too
-    bool debug;            // under gdb: stop with SIGTRAP where the run fails
+    bool debug;            // under gdb: stop where the run fails
     struct rules rules;
     uint64_t seed;
     uint64_t max_runs;    // 0 for no limit. The time limit is heddle's: it sets `stop`
@@ -357,6 +357,7 @@ struct channel {
     struct target target;
     char graph_file[PATH_SIZE]; // GRAPH_BYTES of zeros that the workers of an exhaustive search share, or
                                 // empty
+    uint32_t debug_step;        // set by gdb: stop before the step of this number
 };
 
 #endif

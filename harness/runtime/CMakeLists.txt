@@ -25,7 +25,7 @@ endfunction()
 
 file(GLOB_RECURSE common_sources CONFIGURE_DEPENDS base/*.c scheduler/*.c carrier/*.c world/*.c memory/*.c models/*.c strategy/*.c
      "${fuzz}/guidance/*.c" worker/*.c)
-list(APPEND common_sources sanitizer/races.c sanitizer/sanitizer_options.c)
+list(APPEND common_sources sanitizer/null_origins.c sanitizer/races.c sanitizer/sanitizer_options.c)
 list(FILTER common_sources EXCLUDE REGEX "/(sanitized_heap|bytes)\\.c$")
 heddle_add_runtime_objects(heddle_runtime_common ${common_sources})
 # Its functions have the names of the compiler's built-in ones.

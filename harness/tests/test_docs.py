@@ -51,8 +51,7 @@ class Pages(Documentation):
 
     def run_page(self, page):
         shutil.copytree(ROOT / "fuzz" / "examples", self.folder / "fuzz" / "examples")
-        if page.name == "README.md":
-            (self.folder / "build").symlink_to(BUILD)
+        shutil.copytree(ROOT / "harness" / "bench", self.folder / "harness" / "bench")
         for language, name, text in BLOCK.findall(page.read_text()):
             if language == "diff" and name:
                 self.apply_diff(name, text)
@@ -96,6 +95,16 @@ class ManualPages(Documentation):
         self.assertEqual(set(OPTION.findall(source.replace("\\fB", ""))), existing | {"--help", "--version"})
         for command in COMMANDS:
             self.assertIn(f"\\fBheddle {command} ", source)
+
+
+class Help(Documentation):
+    def test_it_mentions_only_options_that_the_command_has_and_the_manual_has_them_all(self):
+        manual = set(OPTION.findall("".join(page.read_text() for page in PAGES)))
+        for command in COMMANDS:
+            text = self.heddle(command, "--help").stdout
+            listed = set(re.findall(r"^  (--[a-z-]+)", text, re.MULTILINE))
+            self.assertEqual(set(OPTION.findall(text)), listed, command)
+            self.assertLessEqual(listed, manual)
 
 
 class Completion(Documentation):

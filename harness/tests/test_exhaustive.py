@@ -58,7 +58,8 @@ class RandomPrograms(OutcomeTest):
             self.assertEqual({seed: set().union(*(part[seed] for part in parts)) for seed in whole}, whole)
             self.assertNotIn(whole, parts)
             for env in BY_TREE, BY_GRAPH, None:
-                self.assertEqual(self.outcomes(self.program, arguments, "--jobs", 3, *bound, env=env)[0], whole)
+                self.assertEqual(self.outcomes(self.program, arguments, "--jobs", 3, *bound, env=env)[0],
+                                 whole)
 
 
 class Verdicts(OutcomeTest):

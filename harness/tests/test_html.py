@@ -12,6 +12,21 @@ FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--d
          "--disable-component-update", "--disable-sync", "--window-size=1400,1000",
          *(["--no-sandbox"] if os.geteuid() == 0 else [])]
 
+LONG_RUN = """
+    #include <assert.h>
+    #include <pthread.h>
+    static _Atomic int total, busy;
+    static void *add(void *unused) { total = total + 1; return unused; }
+    int main(void) {
+        pthread_t thread;
+        pthread_create(&thread, NULL, add, NULL);
+        add(NULL);
+        pthread_join(thread, NULL);
+        for (int i = 0; i < 60000; i++) busy++;
+        assert(total == 2);
+    }
+"""
+
 PROBE = """<script>
 const text = (selector) => document.querySelector(selector).textContent;
 const press = (key, shiftKey) => document.dispatchEvent(new KeyboardEvent("keydown", { key, shiftKey }));
@@ -103,6 +118,33 @@ class Page(ReportTest):
         self.assertLess(seen["drawn"], 1000)
         self.assertLess(seen["elements"], 1000)
         self.assertEqual(seen["overflow"], 0)
+
+    def test_an_early_choice_of_a_long_run_is_reached_and_searched_for(self):
+        self.audit(self.write("long.c", LONG_RUN))
+        seen = self.ask("""
+            document.querySelector("#choices tr").click();
+            const seen = { position: text("#position"), marks: text("#marks"), omitted: text("#omitted") };
+            search.value = "t1 store total";
+            search.dispatchEvent(new Event("input"));
+            return { ...seen, found: text("#found"), step: text("#steps .selected") };""")
+        self.assertRegex(seen["position"], r"^Step \d of 6\d,\d{3}")
+        self.assertIn("runs", seen["marks"])
+        self.assertIn("steps are left out", seen["omitted"])
+        self.assertEqual(seen["found"], "1 of 1")
+        self.assertIn("store to `total` (wrote 1)", seen["step"])
+
+    def test_an_earlier_access_is_where_it_happened_and_library_frames_fold(self):
+        self.audit(PROGRAMS / "advice.cpp", "--", "defaulted")
+        seen = self.ask("""
+            document.querySelectorAll("#threads tr")[1].click();
+            const rows = () => document.querySelectorAll("#stack tr");
+            const seen = { position: text("#position"), step: text("#steps .selected"),
+                           folded: rows().length };
+            [...rows()].find((row) => row.textContent.includes("frames")).click();
+            return { ...seen, whole: rows().length };""")
+        self.assertEqual(seen["position"], "Between two steps")
+        self.assertIn("earlier", seen["step"])
+        self.assertLess(seen["folded"], seen["whole"])
 
     def test_a_clean_report_shows_what_was_covered(self):
         self.audit(PROGRAMS / "gaps.c", "--runs", 500, "--horizon", 1, status=0)

@@ -98,14 +98,15 @@ class Linearizability(HeddleTest):
     def test_operations_may_block(self):
         self.audit(stuck="SLEEP")
         self.audit(stuck="SPIN", runs=100)
-        self.assertIn("not-linearizable", kinds(self.audit(IN_TWO_HALVES, "--keep-going", stuck="SLEEP", status=1)))
+        self.assertIn("not-linearizable",
+                      kinds(self.audit(IN_TWO_HALVES, "--keep-going", stuck="SLEEP", status=1)))
 
     def test_a_call_that_blocks_for_no_reason_is_a_finding(self):
         self.assertEqual(kinds(self.audit("-DWAKE=", stuck="SLEEP", status=1)), ["lost-wakeup"])
         self.assertIn("would not block like this", self.output)
 
     def test_a_small_round_is_proved(self):
-        small = "-DMORE=.threads = 2, .calls_per_thread = 1, .calls_before = 1, .calls_after = HEDDLE_NO_CALLS"
+        small = "-DMORE=.threads=2, .calls_per_thread=1, .calls_before=1, .calls_after=HEDDLE_NO_CALLS"
         self.assertEqual(self.audit("--exhaustive", small, runs=10**6)["result"], "exhausted")
         self.audit("--exhaustive", small, IN_TWO_HALVES, runs=10**6, status=1)
 
@@ -139,7 +140,8 @@ class Linearizability(HeddleTest):
                     .operation("least", [](Set &set) { return set.least(); })
                     .operation("look", [](Set &set) { set.has(0); })
                     .check_against(heddle::linearizable<Plain>()
-                        .operation("add", 3, [](Plain &set, long item) { return set.insert(item + 5).second; })
+                        .operation("add", 3,
+                                   [](Plain &set, long item) { return set.insert(item + 5).second; })
                         .operation("least", [](Plain &set) { return set.empty() ? -1 : *set.begin(); })
                         .operation("look", [](Plain &) {}));
             }""")

@@ -35,6 +35,30 @@ WINDOW = """
 """
 
 
+# The reader fails only if its looks fall after particular turns. Each thread may first use another lock.
+LOOKS = """
+    #include <assert.h>
+    #include <pthread.h>
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER, other = PTHREAD_MUTEX_INITIALIZER;
+    static int turn;
+    static void hold(pthread_mutex_t *mutex) { pthread_mutex_lock(mutex); }
+    static void drop(pthread_mutex_t *mutex) { pthread_mutex_unlock(mutex); }
+    static void *write_turns(void *unused) {
+        for (int i = 0; i < ADDED; i++) hold(&other), drop(&other);
+        for (int i = 1; i < 8; i++) hold(&lock), turn = i, drop(&lock);
+        return unused;
+    }
+    int main(void) {
+        pthread_t writer;
+        pthread_create(&writer, NULL, write_turns, NULL);
+        int seen = 0;
+        for (int i = 0; i < 2; i++) hold(&lock), seen = 10 * seen + turn, drop(&lock);
+        assert(seen != BAD);
+        return pthread_join(writer, NULL);
+    }
+"""
+
+
 class Schedules(HeddleTest):
     def find(self, source, *flags):
         self.heddle("audit", source, *SEARCH, *flags, status=1)
@@ -106,6 +130,25 @@ class Schedules(HeddleTest):
         self.assert_replays(self.report("new")["findings"][0]["schedule"], moved, "assertion")
         self.heddle("replay", schedule, "--", self.compile(source, "-DBAD=99", "-DEDITED=1"))
 
+    def test_it_outlives_locks_that_are_added_earlier_in_a_thread(self):
+        source = self.write("looks.c", LOOKS)
+        schedule, _ = self.find(source, "-DBAD=25", "-DADDED=0")
+        self.assertIn("in hold from write_turns on lock)", schedule.read_text())
+        self.assert_replays(schedule, self.compile(source, "-DBAD=25", "-DADDED=30"), "assertion")
+        errors = self.heddle("replay", schedule, "--", self.compile(source, "-DBAD=99", "-DADDED=30"),
+                             "more").stderr
+        self.assertRegex(errors,
+                         r"(?s)other arguments: none, and now `more`.*did not reproduce its assertion")
+        self.assertNotIn("parted", errors)
+        renamed = self.compile(source, "-DBAD=99", "-DADDED=30", "-Dwrite_turns=renamed")
+        self.assertRegex(self.heddle("replay", "--exact", schedule, "--", renamed).stderr,
+                         r"(?s)line \d+: .*parted .* write_turns .*did not reproduce")
+
+    def test_a_folder_with_no_schedule_says_so(self):
+        self.write("saved/README", "None yet.")
+        self.assertIn("saved has no schedule in it",
+                      self.heddle("replay", "saved", "--", self.compile(RING)).stderr)
+
     def test_it_says_where_the_program_parted(self):
         schedule = self.write("old.schedule", "heddle schedule 1\n\nT1 sem-wait 4: run T2\nend\n")
         result = self.heddle("replay", schedule, "--", self.compile(RING))
@@ -128,3 +171,32 @@ class Schedules(HeddleTest):
                              stdin="thread apply all bt\nquit\n", status=1)
         self.assertEqual(len([line for line in result.stdout.splitlines() if " in dine (" in line]), 5,
                          result.stdout)
+
+    def test_debug_opens_quietly_at_the_racing_line_and_has_commands(self):
+        source = self.write("race.c", """
+            #include <pthread.h>
+            static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+            static int visits;
+            static void count(void) { visits++; }
+            static void *visit(void *unused) {
+                count();
+                pthread_mutex_lock(&lock);
+                pthread_mutex_unlock(&lock);
+                return unused;
+            }
+            int main(void) {
+                pthread_t threads[2];
+                for (int i = 0; i < 2; i++) pthread_create(&threads[i], NULL, visit, NULL);
+                for (int i = 0; i < 2; i++) pthread_join(threads[i], NULL);
+            }""")
+        schedule, program = self.find(source)
+        commands = "heddle-threads\nheddle-step 4\nheddle-thread 0\nheddle-failure\nheddle-step x\n"
+        result = self.heddle("replay", "--debug", schedule, "--", program, stdin=commands, status=1)
+        opening, threads, step, main, again, *_ = result.stdout.split("replay:")[1].split("(gdb)")
+        self.assertNotRegex(opening, "SIG|Signal|Switching")
+        for text in (opening, again):
+            self.assertRegex(text, r"T2 \(visit\) is in count at race.c:4\n4\s.*visits")
+        self.assertRegex(threads, r"(?s)T0  main  race.c:14.*\* T2  visit  race.c:4")
+        self.assertRegex(step, r"(?s)T1 \(visit\).*pthread_mutex_lock")
+        self.assertRegex(main, r"(?s)T0 \(main\).*pthread_join")
+        self.assertIn("the number of a step", result.stderr)

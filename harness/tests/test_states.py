@@ -66,7 +66,8 @@ class EndlessPrograms(StateTest):
 
     def test_threads_in_the_same_state_are_not_told_apart(self):
         alike = self.audit(*queue(1, 3, 1))["coverage"]["states"]
-        named = self.audit(*queue(1, 3, 1), "-DWAKE(changed)=(pthread_self() && pthread_cond_broadcast(changed))")
+        named = self.audit(*queue(1, 3, 1),
+                           "-DWAKE(changed)=(pthread_self() && pthread_cond_broadcast(changed))")
         self.assertEqual(named["result"], "exhausted")
         self.assertLess(2 * alike, named["coverage"]["states"])
 
@@ -115,13 +116,16 @@ class EndlessPrograms(StateTest):
 
     def test_a_cancelled_thread_is_meant_to_end(self):
         self.assert_found("livelock", """
-            static void *toil(void *unused) { for (;;) { pthread_mutex_lock(locks); pthread_mutex_unlock(locks); } }
-            int main(void) { pthread_t thread = start(toil, 0); pthread_cancel(thread); pthread_join(thread, 0); }
+            static void *toil(void *unused) { for (;;) { pthread_mutex_lock(locks);
+                pthread_mutex_unlock(locks); } }
+            int main(void) { pthread_t thread = start(toil, 0); pthread_cancel(thread);
+                pthread_join(thread, 0); }
             """, env=None)
 
     def test_starvation_is_found_when_asked_for(self):
         program = """
-            static void *toil(void *unused) { for (;;) { pthread_mutex_lock(locks); pthread_mutex_unlock(locks); } }
+            static void *toil(void *unused) { for (;;) { pthread_mutex_lock(locks);
+                pthread_mutex_unlock(locks); } }
             int main(void) { start(toil, 0); toil(0); }"""
         self.assert_proved(program)
         self.assert_found("starvation", program, "--starvation", 40)
@@ -166,7 +170,8 @@ class WhatAStateHolds(StateTest):
         self.assert_found("data-race", """
             static int data;
             static atomic_int flag, other;
-            static void *publish(void *unused) { data = 1; flag = 1; atomic_store_explicit(&other, 1, 0); return 0; }
+            static void *publish(void *unused) { data = 1; flag = 1; atomic_store_explicit(&other, 1, 0);
+                return 0; }
             int main(void) {
                 start(publish, 0);
                 if (!atomic_load_explicit(&other, memory_order_relaxed)) return 0;
@@ -181,7 +186,8 @@ class WhatAStateHolds(StateTest):
         self.assert_found("assertion", """
             static atomic_int value;
             static void *store(void *unused) { value = rarely(); return NULL; }
-            int main(void) { pthread_t thread = start(store, 0); heddle_point(); pthread_join(thread, 0); assert(!value); }
+            int main(void) { pthread_t thread = start(store, 0); heddle_point(); pthread_join(thread, 0);
+                assert(!value); }
             """)
 
     def test_the_time_of_day(self):
@@ -221,7 +227,8 @@ class WhatAStateHolds(StateTest):
             self.assert_found("assertion", """
                 static __thread int local;
                 static pthread_key_t key;
-                static void *work(void *unused) { %s; heddle_point(); heddle_point(); assert(!%s); return NULL; }
+                static void *work(void *unused) { %s; heddle_point(); heddle_point(); assert(!%s);
+                    return NULL; }
                 int main(void) {
                     pthread_key_create(&key, NULL);
                     pthread_t thread = start(work, 0);

@@ -165,6 +165,7 @@ static enum next examine_finding(struct campaign *campaign, const struct job *jo
         session->summary.seconds += runner->last_seconds;
         return pass_over(campaign, is_as_seen ? seen : runner->worker->channel);
     }
+    if (!options->keep_going && !session->suppressions.count) prefer_failed_check(runner, options->seed);
     struct timing_verdict verdict = judge_timing(runner, false);
     if (verdict.kind == TIMING_IS_INCIDENTAL) {
         if (!shrink_failure(runner, options->seed, 1, SHRINKING_SECONDS))

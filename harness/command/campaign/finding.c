@@ -49,6 +49,52 @@ bool shrink_failure(struct runner *runner, uint64_t seed, unsigned thoroughness,
     return ending_is_finding(ending);
 }
 
+bool move_to_failure_nearby(struct runner *runner, const struct nearby_search *search) {
+    SCOPED_RUNNER searcher = {.program = runner->program,
+                              .rules = search->rules,
+                              .known = runner->known,
+                              .last_seconds = runner->last_seconds};
+    struct trial found = {0};
+    struct judge *judge = runner_judge(&searcher, search->wanted, NULL, search->seconds);
+    bool fails =
+        search_nearby(judge, search->schedule, runner->worker->channel->outcome.steps, search->seed, &found);
+    runner->runs += searcher.runs;
+    SCOPED_RUNNER confirmer = {.program = runner->program,
+                               .rules = searcher.rules,
+                               .known = runner->known,
+                               .capture = runner->capture};
+    fails = fails &&
+            ending_is_finding(runner_run_fresh(&confirmer, (struct order){.schedule = &found.taken})->ending);
+    departures_free(&found.taken);
+    if (!fails) return false;
+    struct worker *earlier = runner->worker;
+    runner->rules = confirmer.rules;
+    runner->worker = confirmer.worker;
+    confirmer.worker = earlier;
+    return true;
+}
+
+void prefer_failed_check(struct runner *runner, uint64_t seed) {
+    const struct channel *race = runner->worker->channel;
+    if (race->outcome.ending != END_DATA_RACE || !follows_interrupting_tick(race)) return;
+    struct trial trial = {0};
+    runner_read_trial(runner, &trial);
+    SCOPED_RUNNER other = {.program = runner->program,
+                           .rules = runner->rules,
+                           .known = runner->known,
+                           .capture = runner->capture};
+    runner_run_fresh(&other, (struct order){.schedule = &trial.taken});
+    if (move_to_failure_nearby(
+            &other, &(struct nearby_search){&trial.taken, runner->rules, END_ASSERTION, seed, 1}) &&
+        follows_interrupting_tick(other.worker->channel) &&
+        judge_timing(&other, false).kind == TIMING_IS_INCIDENTAL) {
+        struct worker *earlier = runner->worker;
+        runner->worker = other.worker;
+        other.worker = earlier;
+    }
+    departures_free(&trial.taken);
+}
+
 static char *name_of(const struct explanation *explanation) {
     return format_text("%s-%s", explanation_kind(explanation), explanation_id(explanation));
 }

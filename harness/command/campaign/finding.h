@@ -10,6 +10,22 @@
 // the run that it held can be repeated from its schedule.
 bool shrink_failure(struct runner *runner, uint64_t seed, unsigned thoroughness, double seconds);
 
+struct nearby_search {
+    const struct departures *schedule;
+    struct rules rules;
+    enum ending wanted;
+    uint64_t seed;
+    double seconds;
+};
+
+// If a schedule like the given one fails as wanted, `runner` holds that run instead.
+bool move_to_failure_nearby(struct runner *runner, const struct nearby_search *search);
+
+// A thread that takes an interrupted wait for a finished one races with whatever it waited for. Where the
+// program's own check fails nearby for the same reason, that run shows the harm, and `runner` holds it
+// instead.
+void prefer_failed_check(struct runner *runner, uint64_t seed);
+
 struct sighting {
     uint64_t first_run;
     double seconds;

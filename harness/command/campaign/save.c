@@ -18,7 +18,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-static char *command_line(const struct program *program) {
+char *command_line(const struct program *program) {
     char *line = copy_text(base_name(program->path));
     for (size_t i = 1; i < program->arguments.count; i++) {
         SCOPED_TEXT shorter = line;
@@ -34,6 +34,7 @@ char *schedule_text(const struct runner *runner, const struct explanation *expla
     struct saved_schedule schedule = {.finding = ending_is_finding(ending) ? ending : END_NONE,
                                       .rules = runner->rules,
                                       .departures = trial.taken};
+    if (runner->rules.format != 1) schedule.anchors = explanation->anchors;
     if (runner->worker->channel->causes.count > 1)
         words_add_all(&schedule.past_checks, runner->known->check_ids.items);
     words_add_all(&schedule.past_races, runner->known->race_ids.items);
@@ -47,6 +48,7 @@ char *schedule_text(const struct runner *runner, const struct explanation *expla
                    stream);
     fclose(stream);
     free(places);
+    schedule.anchors = (struct anchors){0};
     saved_schedule_free(&schedule);
     return allocated(text);
 }

@@ -6,6 +6,7 @@
 #include "supervisor/runner.h"
 
 // The caller frees what these return. `runner` holds the run.
+char *command_line(const struct program *program); // as a schedule's comment has it
 char *schedule_text(const struct runner *runner, const struct explanation *explanation);
 char *choose_schedule_path(const struct session *session, const char *name);
 // For a schedule that has just been saved. It has only the options that the run needs.

@@ -3,6 +3,8 @@
 
 #include "campaign/finding.h"
 #include "campaign/fuzz_data.h"
+#include "campaign/save.h"
+#include "explain/anchors.h"
 #include "schedule_file/kinds.h"
 #include "supervisor/standard_input.h"
 #include "support/allocation.h"
@@ -56,11 +58,12 @@ void saved_run_free(struct saved_run *run) {
     saved_schedule_free(&run->schedule);
 }
 
-static void say_where_it_parted(const struct saved_run *run, const struct channel *channel) {
+static void say_where_it_parted(const struct saved_run *run, const struct channel *channel,
+                                const bool *is_met) {
     const struct departures *departures = &run->schedule.departures;
     for (size_t i = 0; i < departures->count; i++) {
-        if (channel->given.departures[i].followed) continue;
-        SCOPED_TEXT text = departure_text(&departures->items[i]);
+        if (channel->given.departures[i].followed && (!is_met || is_met[i])) continue;
+        SCOPED_TEXT text = departure_text(&departures->items[i], anchor_at(&run->schedule.anchors, i));
         say("%s: line %zu: the program has changed and parted from the schedule here: it could not follow "
             "`%s`",
             run->path, run->schedule.lines[i], text);
@@ -68,39 +71,38 @@ static void say_where_it_parted(const struct saved_run *run, const struct channe
     }
 }
 
+static void compare_arguments(const struct saved_run *run, const struct program *program) {
+    if (!run->schedule.program) return;
+    SCOPED_TEXT saved_line = copy_text(run->schedule.program);
+    SCOPED_TEXT line = command_line(program);
+    const char *given = trim(line + strnlen(line, strlen(base_name(program->path))));
+    char *saved = trim(saved_line);
+    // The program may have another name by now.
+    size_t name_length = strlen(base_name(program->path));
+    bool has_same_name =
+        strncmp(saved, base_name(program->path), name_length) == 0 && strchr(" ", saved[name_length]);
+    saved = trim(saved + (has_same_name ? name_length : strcspn(saved, " ")));
+    if (strcmp(saved, given) != 0)
+        say("%s was saved with other arguments: %s%s%s, and now %s%s%s", run->path, *saved ? "`" : "none",
+            make_printable(saved), *saved ? "`" : "", *given ? "`" : "none", given, *given ? "`" : "");
+}
+
 // On success `runner` holds the failing run instead of the passing one.
 static bool fails_nearby(const struct saved_run *run, struct runner *runner, const struct options *options) {
-    SCOPED_RUNNER searcher = {.program = runner->program,
-                              .rules = runner->rules,
-                              .known = runner->known,
-                              .last_seconds = runner->last_seconds};
+    uint64_t earlier_runs = runner->runs;
     // What hides a race from an old schedule is an order of calls that only the newest format can change.
-    if (run->schedule.finding == END_DATA_RACE) searcher.rules.format = NEWEST_FORMAT;
-    struct trial found = {0};
-    struct judge *judge = runner_judge(&searcher, run->schedule.finding, NULL,
-                                       options->seconds > 0 ? options->seconds : NEARBY_SECONDS);
-    bool fails = search_nearby(judge, &run->schedule.departures, runner->worker->channel->outcome.steps,
-                               options->seed, &found);
-    runner->runs += searcher.runs;
-    SCOPED_RUNNER confirmer = {.program = runner->program,
-                               .rules = searcher.rules,
-                               .known = runner->known,
-                               .capture = runner->capture};
+    struct rules rules = runner->rules;
+    if (run->schedule.finding == END_DATA_RACE) rules.format = NEWEST_FORMAT;
+    struct nearby_search search = {&run->schedule.departures, rules, run->schedule.finding, options->seed,
+                                   options->seconds > 0 ? options->seconds : NEARBY_SECONDS};
+    bool fails = move_to_failure_nearby(runner, &search);
     if (fails)
-        fails =
-            ending_is_finding(runner_run_fresh(&confirmer, (struct order){.schedule = &found.taken})->ending);
-    departures_free(&found.taken);
-    if (!fails) {
-        say("%s: its %s is gone, also from %" PRIu64 " schedules near it", run->path,
-            kind_name(run->schedule.finding), searcher.runs);
-        return false;
-    }
-    say("%s no longer fails as it stands, but a schedule near it does: the fault has only moved", run->path);
-    struct worker *passed = runner->worker;
-    runner->rules = confirmer.rules;
-    runner->worker = confirmer.worker;
-    confirmer.worker = passed;
-    return true;
+        say("%s no longer fails as it stands, but a schedule near it does: the fault has only moved",
+            run->path);
+    else
+        say("%s did not reproduce its %s, and nor did %" PRIu64 " schedules near it", run->path,
+            kind_name(run->schedule.finding), runner->runs - earlier_runs);
+    return fails;
 }
 
 static bool goes_past_race(const struct saved_run *run, struct runner *runner, struct session *session,
@@ -159,19 +161,48 @@ static unsigned repeat(const struct saved_run *run, struct runner *runner, struc
     return ending;
 }
 
-bool saved_run_repeat(const struct saved_run *run, struct runner *runner, struct session *session) {
+// A departure that has moved may bring others into view, so this takes a few rounds.
+static unsigned follow_anchors(struct saved_run *run, struct runner *runner, struct session *session,
+                               bool past_any, bool *is_met) {
+    enum { ROUNDS = 8 };
+    struct saved_schedule *schedule = &run->schedule;
+    for (unsigned round = 0;
+         round < ROUNDS && runner->worker->channel->outcome.ending != schedule->finding &&
+         move_to_anchors(runner->worker->channel, &schedule->departures, &schedule->anchors, is_met);
+         round++)
+        repeat(run, runner, session, past_any);
+    return runner->worker->channel->outcome.ending;
+}
+
+bool saved_run_repeat(const struct saved_run *saved, struct runner *runner, struct session *session) {
     const struct options *options = session->options;
-    const struct saved_schedule *schedule = &run->schedule;
+    struct saved_run moved = *saved, *run = &moved;
+    struct saved_schedule *schedule = &run->schedule;
+    schedule->departures = (struct departures){0};
+    departures_set(&schedule->departures, saved->schedule.departures.items, saved->schedule.departures.count);
+    compare_arguments(run, runner->program);
     // An edit changes the ids of races, so a schedule for another kind of finding goes past any race.
-    unsigned ending =
-        repeat(run, runner, session, schedule->past_races.count && schedule->finding != END_DATA_RACE);
+    bool past_any = schedule->past_races.count && schedule->finding != END_DATA_RACE;
+    unsigned ending = repeat(run, runner, session, past_any);
+    bool *is_met = NULL;
+    if (ending != schedule->finding && schedule->anchors.count &&
+        (ending == END_PASSED || ending_is_finding(ending))) {
+        is_met = allocate_zeroed(schedule->departures.count, sizeof *is_met);
+        ending = follow_anchors(run, runner, session, past_any, is_met);
+    }
     // The release that wrote format 1 saw fewer races, so its finding may lie behind one.
     if (ending == END_DATA_RACE && schedule->rules.format == 1 && schedule->finding &&
         schedule->finding != END_DATA_RACE) {
         ending = repeat(run, runner, session, true);
         if (ending != schedule->finding) ending = repeat(run, runner, session, false);
     }
-    if (ending == END_PASSED || ending_is_finding(ending)) say_where_it_parted(run, runner->worker->channel);
-    return ending == END_PASSED && run->schedule.finding && !options->exact &&
-           fails_nearby(run, runner, options);
+    if (ending == END_PASSED || ending_is_finding(ending))
+        say_where_it_parted(saved, runner->worker->channel, ending == schedule->finding ? NULL : is_met);
+    bool is_missed = ending == END_PASSED && schedule->finding;
+    if (is_missed && options->exact)
+        say("%s did not reproduce its %s", run->path, kind_name(schedule->finding));
+    bool has_moved = is_missed && !options->exact && fails_nearby(run, runner, options);
+    free(is_met);
+    departures_free(&schedule->departures);
+    return has_moved;
 }

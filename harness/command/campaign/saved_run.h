@@ -21,6 +21,6 @@ void saved_run_free(struct saved_run *run);
 
 // Runs it in a new process, which `runner` then holds. If a schedule no longer shows its finding, a run close
 // to it that does may take its place. Returns true in that case.
-bool saved_run_repeat(const struct saved_run *run, struct runner *runner, struct session *session);
+bool saved_run_repeat(const struct saved_run *saved, struct runner *runner, struct session *session);
 
 #endif

@@ -20,6 +20,8 @@ struct session {
     struct words reported; // the findings so far, as kind-id
 };
 
+// Before a search has its session: if it cannot start, no clean report is left in `out`.
+void session_expect(const char *out);
 // `out` may be NULL. From here on, a failure of heddle's leaves a report that says so.
 void session_open(struct session *session, const struct options *options, const char *out);
 // A finding still outweighs this. Only the first reason is kept.

@@ -3,7 +3,9 @@
 
 #include "schedule_file/kinds.h"
 #include "support/allocation.h"
+#include "support/files.h"
 #include "support/plain_text.h"
+#include "support/wording.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -21,6 +23,7 @@ static char *parse_line(char *line, struct suppressions *suppressions) {
     const char *pattern = trim(line);
     if (!*pattern) return format_text("a function, file, file:line, id or * must follow `%s:`", kind);
     suppression.pattern = copy_text(pattern);
+    suppression.text = format_text("%s:%s", kind, pattern);
     suppressions->items = grow_array(suppressions->items, suppressions->count, sizeof suppression);
     suppressions->items[suppressions->count++] = suppression;
     return NULL;
@@ -35,9 +38,9 @@ char *parse_suppressions(char *text, struct suppressions *suppressions, size_t *
     return problem;
 }
 
-// Whether `pattern` matches the start of `text`, up to one of `enders` or its end. A star stays within one
-// name. Only the last star is ever retried, so no pattern takes exponential time.
-static bool matches_start(const char *pattern, const char *text, const char *enders) {
+// Whether `pattern` matches the start of `text`, up to one of `enders` or its end. A star does not pass a
+// `separator`. Only the last star is ever retried, so no pattern takes exponential time.
+static bool matches_start(const char *pattern, const char *text, const char *enders, char separator) {
     const char *after_star = NULL;
     const char *starred = NULL;
     while (*pattern || !strchr(enders, *text)) {
@@ -47,7 +50,7 @@ static bool matches_start(const char *pattern, const char *text, const char *end
         } else if (*text && *pattern == *text) {
             pattern++;
             text++;
-        } else if (after_star && *starred && *starred != ' ') {
+        } else if (after_star && *starred && *starred != separator) {
             pattern = after_star;
             text = ++starred;
         } else {
@@ -59,31 +62,57 @@ static bool matches_start(const char *pattern, const char *text, const char *end
 
 static bool matches_any(const char *pattern, const char *list, const char *starters, const char *enders) {
     for (const char *at = list; *at; at++)
-        if ((at == list || strchr(starters, at[-1])) && matches_start(pattern, at, enders)) return true;
+        if ((at == list || strchr(starters, at[-1])) && matches_start(pattern, at, enders, ' ')) return true;
+    return false;
+}
+
+// The pattern may begin at any folder. With a star in it, that is not one of those that lead to the current
+// folder, or `src/*` would match all of a project in /usr/src.
+static bool matches_path(const char *pattern, const char *path, const char *folder) {
+    // Without debug information there is only a module's name.
+    if (!strchr(path, '/'))
+        return matches_start(base_name(pattern), path, ":+", '\0') && !strchr(pattern, '*');
+    if (*pattern == '/' || *pattern == '*') return matches_start(pattern, path, ":", '\0');
+    while (starts_with(pattern, "./") || starts_with(pattern, "../")) pattern = strchr(pattern, '/') + 1;
+    const char *start = strchr(pattern, '*') ? path_within(path, folder) : path;
+    for (const char *at = start; *at; at++)
+        if ((at == start || at[-1] == '/') && matches_start(pattern, at, ":", '\0')) return true;
+    return false;
+}
+
+static bool matches_paths(const char *pattern, const struct words *paths, const char *folder) {
+    SCOPED_TEXT whole = format_text("%s%s", pattern, ends_with(pattern, "/") ? "*" : "");
+    for (size_t i = 0; i < paths->count; i++)
+        if (matches_path(whole, paths->items[i], folder)) return true;
     return false;
 }
 
 static bool matches(const char *pattern, const struct finding_names *finding) {
-    // Places name a file without its directory.
-    const char *file =
-        strrchr(pattern, '/') && !ends_with(pattern, "/*") ? strrchr(pattern, '/') + 1 : pattern;
-    return strcmp(pattern, "*") == 0 || strcmp(pattern, finding->id) == 0 ||
-           (*file && matches_any(file, finding->places, " /", " :+")) ||
-           matches_any(pattern, finding->functions, " :", " (<");
+    if (strcmp(pattern, "*") == 0 || strcmp(pattern, finding->id) == 0) return true;
+    if (matches_any(pattern, finding->functions, " :", " (<")) return true;
+    bool has_folder = strchr(pattern, '/');
+    // Nearly all C++ goes through some header, so a star needs the library's folder there.
+    if ((has_folder || !strchr(pattern, '*')) && matches_paths(pattern, &finding->headers, finding->folder))
+        return true;
+    return has_folder ? matches_paths(pattern, &finding->paths, finding->folder)
+                      : matches_any(pattern, finding->places, " /", " :+");
 }
 
-bool is_suppressed(const struct suppressions *suppressions, const struct finding_names *finding) {
-    if (!kind_named(finding->kind)) return false;
-    for (size_t i = 0; i < suppressions->count; i++) {
-        const struct suppression *suppression = &suppressions->items[i];
+bool is_suppressed(struct suppressions *suppressions, const struct finding_names *finding) {
+    bool is_matched = false;
+    for (size_t i = 0; i < suppressions->count && kind_named(finding->kind); i++) {
+        struct suppression *suppression = &suppressions->items[i];
         if (suppression->kind && strcmp(suppression->kind, finding->kind) != 0) continue;
-        if (matches(suppression->pattern, finding)) return true;
+        if (matches(suppression->pattern, finding)) is_matched = suppression->is_used = true;
     }
-    return false;
+    return is_matched;
 }
 
 void suppressions_free(struct suppressions *suppressions) {
-    for (size_t i = 0; i < suppressions->count; i++) free(suppressions->items[i].pattern);
+    for (size_t i = 0; i < suppressions->count; i++) {
+        free(suppressions->items[i].pattern);
+        free(suppressions->items[i].text);
+    }
     free(suppressions->items);
     *suppressions = (struct suppressions){0};
 }

@@ -4,6 +4,8 @@
 // noticed the delay. If it gets over that, it handles the timeout, and the failure is a fault in how it does.
 #include "campaign/timing.h"
 
+#include <errno.h>
+
 enum { ENDLESS_ROUNDS = 16 };
 
 static const struct timing_verdict incidental = {.kind = TIMING_IS_INCIDENTAL};
@@ -97,11 +99,29 @@ static bool is_guard_of_child(const struct channel *failure, const struct delay 
            delay->parent == member + 1;
 }
 
+// A timer that ticks all the time is no timeout, so a call that its signal cuts short has to be made again.
+static bool is_interrupting_tick(const struct channel *failure, const struct delay *delay) {
+    const struct trace *trace = &failure->trace;
+    bool is_timer = false, has_ticked = false, is_cut_short = false;
+    for (size_t i = 0; i < trace->event_count && i < TRACE_EVENTS; i++) {
+        const struct event *event = &trace->events[i];
+        is_timer |= event->kind == EVENT_NAME && event->value == 1 && event->other == delay->thread;
+        if (event->thread != failure->delays.failing_thread) continue;
+        if (event->kind == EVENT_HANDLER) {
+            has_ticked = event->detail;
+            is_cut_short = false;
+        }
+        is_cut_short |= has_ticked && event->kind == EVENT_ERROR && event->value == EINTR;
+    }
+    return is_timer && is_cut_short && !delay->is_long;
+}
+
 static struct timing_verdict judge_delay(struct inquiry *inquiry, uint32_t index) {
     const struct channel *failure = inquiry->failure;
     const struct delay *delay = &failure->delays.waits[index];
     bool has_given_up = failure->delays.has_given_up;
     if (!has_given_up && (delay->operation != OP_SLEEP || !delay->is_long)) return incidental;
+    if (is_interrupting_tick(failure, delay)) return incidental;
     if (is_guard_of_child(failure, delay))
         return (struct timing_verdict){TIMING_IS_GUARDED, index, failure->outcome.signature};
     if (delay->is_hurried) {
@@ -154,6 +174,12 @@ static struct timing_verdict inquire(struct inquiry *inquiry) {
         if (own.kind > verdict.kind) verdict = own;
     }
     return verdict.kind == TIMING_IS_INCIDENTAL && inquiry->is_shrunk ? judge_clock(inquiry, count) : verdict;
+}
+
+bool follows_interrupting_tick(const struct channel *failure) {
+    for (size_t i = 0; i < failure->delays.count && i < MAX_DELAYS; i++)
+        if (is_interrupting_tick(failure, &failure->delays.waits[i])) return true;
+    return false;
 }
 
 struct timing_verdict judge_timing(const struct runner *runner, bool is_shrunk) {

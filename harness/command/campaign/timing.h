@@ -23,5 +23,7 @@ struct timing_verdict {
 // `runner` holds the failing run. A run that has not been shrunk may have delays that it does not need, and
 // is only looked at for a guard.
 struct timing_verdict judge_timing(const struct runner *runner, bool is_shrunk);
+// Whether a periodic timer's signal has cut short a call of the thread that fails in this traced run.
+bool follows_interrupting_tick(const struct channel *failure);
 
 #endif

@@ -1,4 +1,5 @@
 // The table of commands, and where heddle starts.
+#include "campaign/session.h"
 #include "cli/commands.h"
 #include "options/help.h"
 #include "support/interruption.h"
@@ -68,7 +69,10 @@ int main(int count, char **words) {
         return EXIT_SUCCESS;
     }
     static struct options options;
-    parse_options(command_named(words[1]), words + 2, &options);
+    const struct command *command = command_named(words[1]);
+    const char *out = command->bit & FOR_SEARCHES ? out_folder_in(words + 2) : NULL;
+    if (out) session_expect(out);
+    parse_options(command, words + 2, &options);
     catch_signals();
     return options.command->run(&options);
 }

@@ -95,8 +95,13 @@ static void replay_one(struct replay *replay, const struct saved_run *run) {
         session_set_inconclusive(session, "a failure did not repeat in a new process");
         return;
     }
+    uint32_t known = session->known.count;
     bool is_finding = record_replay(replay, run, &runner);
-    if (replay->debugger && is_finding) debug_run(replay->debugger, &runner);
+    if (!replay->debugger || !is_finding) return;
+    session->known.count = known; // or else the run would go past its own race
+    struct explanation *explanation = explain(runner.worker->channel);
+    debug_run(replay->debugger, &runner, explanation);
+    explanation_free(explanation);
 }
 
 static void replay_all(struct replay *replay) {
@@ -131,7 +136,11 @@ int run_replay(const struct options *options) {
     if (!options->program.count) fail_usage(options, "no program was given after `--`");
     static struct replay replay;
     SCOPED_WORDS files = {0};
-    for (size_t i = 0; i < options->operands.count; i++) collect(options->operands.items[i], 0, &files);
+    for (size_t i = 0; i < options->operands.count; i++) {
+        size_t earlier = files.count;
+        collect(options->operands.items[i], 0, &files);
+        if (files.count == earlier) say("%s has no schedule in it", options->operands.items[i]);
+    }
     if (options->debug && files.count != 1) fail_usage(options, "--debug takes exactly one schedule");
     if (options->debug) replay.debugger = find_debugger();
     replay.runs = allocate_zeroed(files.count, sizeof *replay.runs);

@@ -120,6 +120,7 @@ static void search_all(struct suite_search *search) {
         for (size_t i = 0; i < search->started; i++) {
             if (search->searches[i] && is_interrupted()) kill(search->searches[i], SIGTERM);
             if (!search->searches[i] || !waitpid(search->searches[i], NULL, WNOHANG)) continue;
+            forget_child(search->searches[i]);
             search->searches[i] = 0;
             collect(search, &search->tests.items[i]);
         }

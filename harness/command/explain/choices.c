@@ -9,7 +9,7 @@
 enum { MAX_CHOICES_LISTED = 100, MAX_TURNS = 5, MAX_TURN_STEPS = 3 };
 
 // The kinds of choice are the actions and these. A reordering is a switch that is no preemption.
-enum { KIND_FAULT = ACTION_COUNT, KIND_REORDERING, KIND_COUNT };
+enum { KIND_FAULT = ACTION_COUNT, KIND_EARLY_STORE, KIND_WEAK_FAILURE, KIND_REORDERING, KIND_COUNT };
 
 static const struct {
     const char *field, *noun;
@@ -22,6 +22,8 @@ static const struct {
     [ACTION_STALE] = {"stale_loads", "stale load"},
     [ACTION_VARY] = {"variations", "rarer system behaviour"},
     [KIND_FAULT] = {"faults", "failed call"},
+    [KIND_EARLY_STORE] = {"stale_loads", "reordered store"},
+    [KIND_WEAK_FAILURE] = {"stale_loads", "spuriously failed compare-exchange"},
     [KIND_REORDERING] = {"reorderings", NULL},
 };
 
@@ -34,6 +36,9 @@ static unsigned kind_of(const struct departure *departure) {
 // libheddle chooses the target of a notify by a pick.
 static unsigned kind_at(struct traced_run *run, const struct event *event) {
     unsigned kind = kind_of(departure_of(run, event));
+    const struct event *stale = kind == ACTION_STALE ? result_of_step(run, event, EVENT_STALE) : NULL;
+    if (stale && stale->operation != OP_LOAD)
+        return stale->operation == OP_STORE ? KIND_EARLY_STORE : KIND_WEAK_FAILURE;
     const char *call = kind == ACTION_PICK ? enclosing_call(OP_PICK, event_place(run, event)) : NULL;
     return call && strstr(call, "notify") ? ACTION_WAKE : kind;
 }
@@ -49,20 +54,61 @@ static const struct event *subject_of(struct traced_run *run, const struct event
     return event;
 }
 
+static const char *preemption_phrase(struct traced_run *run, const struct event *event, uint32_t next) {
+    const char *thread = thread_tag(run, event->thread), *chosen = thread_tag(run, next);
+    const char *runs = run_thread(run, next)->is_timer ? "goes off" : "runs";
+    if (run_thread(run, event->thread)->is_timer)
+        return pool_format(run->pool, "%s runs before a timer has gone off", chosen);
+    if (event->operation == OP_CREATE)
+        return pool_format(run->pool, "%s %s as soon as %s has %s", chosen, runs, thread,
+                           is_setting_of_timer(run, event) ? "set one" : "created a thread");
+    return pool_format(run->pool, "%s %s before %s can %s%s", chosen, runs, thread,
+                       enclosing_call(event->operation, event_place(run, event)) ? "complete " : "",
+                       action_phrase(run, event));
+}
+
+static bool has_to_wait(const struct traced_run *run, const struct event *departure) {
+    FOR_EACH_EVENT_BEFORE (event, run, departure)
+        if (event->thread == departure->thread && (event->kind == EVENT_BLOCK || event->kind == EVENT_STEP))
+            return event->kind == EVENT_BLOCK;
+    return false;
+}
+
+// The running thread has ended, has to wait, or has had a long enough turn.
+static const char *reordering_phrase(struct traced_run *run, const struct event *event, uint32_t next) {
+    const char *thread = thread_tag(run, event->thread), *chosen = thread_tag(run, next);
+    bool waits = has_to_wait(run, event);
+    if (run_thread(run, next)->is_timer) return "a timer goes off before the next thread runs";
+    if (run_thread(run, event->thread)->is_timer) return pool_format(run->pool, "%s runs next", chosen);
+    if (next == event->thread)
+        return pool_format(run->pool,
+                           waits ? "%s goes on as soon as its wait is over"
+                                 : "%s goes on, where it would have let another thread run",
+                           thread);
+    return pool_format(run->pool, "%s runs next, once %s %s", chosen, thread,
+                       event->operation == OP_FINISH ? "has ended"
+                       : waits                       ? "has to wait"
+                                                     : "has had its turn");
+}
+
+static const char *pick_phrase(struct traced_run *run, const struct event *event, uint32_t option) {
+    const char *thread = thread_tag(run, event->thread);
+    if (enclosing_call(OP_PICK, event_place(run, event)))
+        return pool_format(run->pool, "the %s of %s takes option %u", action_noun(run, event), thread,
+                           option);
+    return pool_format(run->pool, "%s gets option %u", thread, option);
+}
+
 const char *choice_phrase(struct traced_run *run, const struct event *event) {
     const struct departure *departure = departure_of(run, event);
     if (!departure) return NULL;
     struct pool *pool = run->pool;
     const char *thread = thread_tag(run, event->thread), *chosen = thread_tag(run, departure->value);
-    switch (kind_of(departure)) {
-    case ACTION_RUN:
-        if (event->operation == OP_CREATE)
-            return pool_format(pool, "%s runs as soon as %s has created a thread", chosen, thread);
-        return pool_format(pool, "%s runs before %s can %s%s", chosen, thread,
-                           enclosing_call(event->operation, event_place(run, event)) ? "complete " : "",
-                           action_phrase(run, event));
+    switch (kind_at(run, event)) {
+    case ACTION_RUN: return preemption_phrase(run, event, departure->value);
     case ACTION_SPURIOUS: return pool_format(pool, "%s wakes for no reason", chosen);
     case ACTION_TIMEOUT:
+        if (run_thread(run, departure->value)->is_timer) return "a timer's time is up";
         return pool_format(pool,
                            event->operation == OP_LATE ? "%s was notified, but comes back after its deadline"
                                                        : "the time is up for %s",
@@ -70,21 +116,20 @@ const char *choice_phrase(struct traced_run *run, const struct event *event) {
     case ACTION_VARY:
     case KIND_FAULT: return variation_phrase(run, event);
     case ACTION_WAKE:
-        return pool_format(pool, "the %s from %s wakes %s, not the longest waiter", action_noun(run, event),
-                           thread, chosen);
-    case ACTION_PICK:
-        if (kind_at(run, event) == ACTION_WAKE)
+        if (departure->action == ACTION_PICK)
             return pool_format(pool, "the %s from %s passes over the longest waiter", action_noun(run, event),
                                thread);
-        if (enclosing_call(OP_PICK, event_place(run, event)) && event->operation != OP_UPDATE)
-            return pool_format(pool, "the %s of %s takes option %u", action_noun(run, event), thread,
-                               departure->value);
-        if (event->operation == OP_UPDATE)
-            return pool_format(pool, "a weak compare-exchange of %s fails for no reason", thread);
-        return pool_format(pool, "%s gets option %u", thread, departure->value);
+        return pool_format(pool, "the %s from %s wakes %s, not the longest waiter", action_noun(run, event),
+                           thread, chosen);
+    case ACTION_PICK: return pick_phrase(run, event, departure->value);
     case ACTION_STALE:
         return pool_format(pool, "%s loads an old value of %s", thread, object_phrase(run, event));
-    default: return pool_format(pool, "%s runs next, once %s cannot go on", chosen, thread);
+    case KIND_EARLY_STORE:
+        return pool_format(pool, "the store of %s to %s is placed before an earlier one", thread,
+                           object_phrase(run, event));
+    case KIND_WEAK_FAILURE:
+        return pool_format(pool, "a weak compare-exchange of %s fails for no reason", thread);
+    default: return reordering_phrase(run, event, departure->value);
     }
 }
 
@@ -113,7 +158,8 @@ void set_choices(json_t *finding, struct traced_run *run) {
         counts[kind_of(departure)]--;
         counts[kind_at(run, event)]++;
     }
-    for (unsigned kind = 0; kind < KIND_COUNT; kind++) set_count(finding, kinds[kind].field, counts[kind]);
+    for (unsigned kind = 0; kind < KIND_COUNT; kind++)
+        set_count(finding, kinds[kind].field, count_field(finding, kinds[kind].field) + counts[kind]);
     if (is_told_by_calls(run, ACTION_PICK)) counts[ACTION_PICK] = 0;
     set_text(finding, "needs", needs_phrase(run->pool, counts));
 
@@ -136,8 +182,11 @@ json_t *last_turns(struct traced_run *run) {
     json_t *turns = json_array(), *turn = NULL;
     const char *previous = "";
     size_t steps = 0;
+    bool has_result = false;
     FOR_EACH_EVENT_BEFORE (step, run, run->end) {
-        if (step->kind != EVENT_STEP || step->operation == OP_START) continue;
+        if (step->kind != EVENT_STEP || step->operation == OP_START || step->operation == OP_SIGNAL_WINDOW ||
+            run_thread(run, step->thread)->is_timer)
+            continue;
         if (!turn || count_field(turn, "thread") != step->thread) {
             if (json_array_size(turns) == MAX_TURNS) break;
             json_array_insert_new(turns, 0, turn = json_object());
@@ -146,12 +195,13 @@ json_t *last_turns(struct traced_run *run) {
         }
         if (steps > MAX_TURN_STEPS) continue;
         if (!*text_field(turn, "place")) set_frame(turn, event_place(run, step)->user);
-        const char *action = action_phrase(run, step), *later = text_field(turn, "text");
+        const char *action = step_phrase(run, step), *later = text_field(turn, "text");
         if (steps && strcmp(action, previous) == 0) continue; // one library call makes many steps
         previous = action;
+        has_result |= strcmp(action, action_phrase(run, step)) != 0;
         if (++steps > MAX_TURN_STEPS) action = "...";
         set_text(turn, "text", *later ? joined(run->pool, action, ", ", later) : action);
     }
-    if (json_array_size(turns) == 1) json_array_clear(turns);
+    if (json_array_size(turns) == 1 && !has_result) json_array_clear(turns);
     return turns;
 }

@@ -9,7 +9,7 @@ const char *choice_phrase(struct traced_run *run, const struct event *event);
 // Sets the finding's counts of each kind of choice, its "needs" and its "choices".
 void set_choices(json_t *finding, struct traced_run *run);
 
-// What the last few threads to run did, in order; nothing if only one ever ran.
+// What the last few threads to run did, in order; nothing if only one ever ran and it has no values to show.
 json_t *last_turns(struct traced_run *run);
 
 #endif

@@ -1,5 +1,6 @@
 // Builds an explanation, and gives a finding its identity.
 #include "explain/explanation.h"
+#include "explain/anchors.h"
 #include "explain/choices.h"
 #include "explain/timeline.h"
 #include "schedule_file/kinds.h"
@@ -31,6 +32,8 @@ static void tell(struct story *story) {
     tell_process(story);
     tell_stale_loads(story);
     tell_injected_faults(story);
+    tell_interruptions(story);
+    tell_virtual_clock(story);
     if (story->run->dropped)
         story_say(story, "The run was too long to trace in full, so a part of it is missing.");
 }
@@ -40,7 +43,7 @@ static const char *key_list(const struct story *story, bool functions) {
     struct pool *pool = story->run->pool;
     const char **texts = pool_allocate(pool, story->key_count, sizeof *texts), *list = "";
     for (size_t i = 0; i < story->key_count; i++)
-        texts[i] = functions ? story->keys[i]->function : story->keys[i]->label;
+        texts[i] = functions ? story->keys[i]->user->function : story->keys[i]->user->label;
     sort_texts(texts, story->key_count);
     for (size_t i = 0; i < story->key_count; i++)
         if (!i || strcmp(texts[i - 1], texts[i]) != 0) list = joined(pool, list, " ", texts[i]);
@@ -62,7 +65,7 @@ static const char *file_of_main(struct traced_run *run) {
 }
 
 // Places in a file that has the program's name tell the program already.
-static const char *circumstances(const struct story *story, const char *places) {
+static const char *setting_of(const struct story *story, const char *places) {
     struct traced_run *run = story->run;
     const char *own_file = pool_format(run->pool, " %s.", run->program),
                *list = story->identity ? story->identity : "";
@@ -83,7 +86,7 @@ static void set_identity(json_t *finding, const struct story *story, bool is_in_
     const char *places = key_list(story, false), *identity = pool_format(pool, "%s %s", kind, places);
     const char *former_id = id_of(pool, identity);
     if (!is_in_format_1 || story->identity)
-        identity = pool_format(pool, "%s%s", identity, circumstances(story, places));
+        identity = pool_format(pool, "%s%s", identity, setting_of(story, places));
     set_text(finding, "kind", kind);
     set_text(finding, "id", id_of(pool, identity));
     set_text(finding, "former_id", former_id);
@@ -91,6 +94,23 @@ static void set_identity(json_t *finding, const struct story *story, bool is_in_
     set_text(finding, "headline", headline);
     set_text(finding, "places", places);
     set_text(finding, "functions", key_list(story, true));
+}
+
+static void add_path(struct words *paths, const struct frame *frame) {
+    if (frame->file)
+        words_add_format(paths, "%s:%u", frame->file, frame->line);
+    else
+        words_add(paths, frame->label);
+}
+
+static void set_paths(struct explanation *explanation, const struct story *story) {
+    for (size_t key = 0; key < story->key_count; key++) {
+        const struct place *place = story->keys[key];
+        add_path(&explanation->paths, place->user);
+        for (size_t i = 0; i < place->count && place->frames[i] != place->user; i++)
+            if (place->frames[i]->owner != OWNER_RUNTIME && place->frames[i]->file)
+                add_path(&explanation->headers, place->frames[i]);
+    }
 }
 
 static json_t *last_notes(struct traced_run *run) {
@@ -156,6 +176,8 @@ static struct explanation *explain_run(const struct channel *channel, bool is_pl
     json_object_set_new(finding, "notes", last_notes(&run));
     explanation->departure_places = departure_places(&run);
     explanation->delay_places = delay_places(&run, &channel->delays);
+    explanation->anchors = anchors_of(&run);
+    set_paths(explanation, &story);
     explanation->timeline = timeline_of(&story);
     for (const struct event *access = NULL; (access = next_event(&run, access, EVENT_ACCESS));) {
         const struct place *place = event_place(&run, access);
@@ -251,6 +273,9 @@ void explanation_free(struct explanation *explanation) {
     json_decref(explanation->departure_places);
     json_decref(explanation->delay_places);
     words_free(&explanation->replay);
+    words_free(&explanation->paths);
+    words_free(&explanation->headers);
+    anchors_free(&explanation->anchors);
     free(explanation);
 }
 

@@ -4,6 +4,7 @@
 
 #include "explain/fields.h"
 #include "protocol/channel.h"
+#include "schedule_file/departures.h"
 #include "support/wording.h"
 
 // What the command knows about a finding beside the run itself. Strings are copied.
@@ -23,8 +24,11 @@ struct explanation {
     json_t *timeline;         // NULL if a shard's was missing
     json_t *departure_places; // by departure
     json_t *delay_places;     // by delay: objects with a "place"
-    bool is_inside_library;   // one of its accesses lies below the line that is shown for it
-    struct words replay;      // exact, while JSON cannot hold a path that is not UTF-8
+    struct anchors anchors;
+    struct words paths;     // its places with their folders: "/src/queue.c:28"
+    struct words headers;   // likewise, the lines of libraries' headers that those have called
+    bool is_inside_library; // one of its accesses lies below the line that is shown for it
+    struct words replay;    // exact, while JSON cannot hold a path that is not UTF-8
 };
 
 // Reads the outcome, schedule taken, trace and modules of the traced run that `channel` holds.
@@ -43,8 +47,8 @@ const char *explanation_headline(const struct explanation *explanation); // one 
 // The same for the same fault in any run, shard or build: "queue.c:28 queue.c:39". Suppressions match it.
 const char *explanation_places(const struct explanation *explanation);
 const char *explanation_functions(const struct explanation *explanation); // likewise: "consume produce"
-const char *
-explanation_id(const struct explanation *explanation); // six hex digits, from kind, places and program
+// Six hex digits, from kind, places and program.
+const char *explanation_id(const struct explanation *explanation);
 // As the first release gave it, from kind and places alone. Suppressions and schedules may name it so.
 const char *explanation_former_id(const struct explanation *explanation);
 bool is_named_in(const struct explanation *explanation, const struct words *ids);

@@ -65,8 +65,11 @@ void keep_lineage(struct traced_run *run, const struct channel *channel) {
         bool is_fork = event->kind == EVENT_FORK && event->value == kept_until[current];
         if ((event->kind == EVENT_FORK || event->kind == EVENT_COMPLAINT) && !is_cause && !is_fork) continue;
         if (is_cause)
-            *event =
-                (struct event){EVENT_FAULT, 0, event->thread, NO_THREAD, event->stack, .time = event->time};
+            *event = (struct event){.kind = EVENT_FAULT,
+                                    .thread = event->thread,
+                                    .other = NO_THREAD,
+                                    .stack = event->stack,
+                                    .time = event->time};
         if (is_cause || is_fork) kept_until[current] = NOT_KEPT;
         *run->end++ = *event;
     }

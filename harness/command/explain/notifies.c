@@ -12,7 +12,15 @@ struct inquiry {
     const struct event *notify;  // the last one on its object, or NULL
     const char *object;
     bool in_library;
+    bool is_condition; // the program itself tests and notifies, as it does not with a semaphore or a latch
 };
+
+// The C++ library's semaphores, latches and futures see to their own wakeups, and so do libheddle's.
+static bool is_left_to_library(const struct inquiry *inquiry) {
+    const struct place *place = event_place(inquiry->run, inquiry->sleeper);
+    return inquiry->in_library && !inquiry->is_condition && place->call->owner == OWNER_STANDARD &&
+           !strstr(enclosing_call(inquiry->sleeper->operation, place), "atomic::wait");
+}
 
 // A library may find no waiter and never get as far as a futex wake, so there the user's call is what counts.
 static bool is_library_notify(const struct inquiry *inquiry, const struct event *event) {
@@ -81,9 +89,12 @@ static bool tell_unguarded_notify(const struct inquiry *inquiry) {
         return false;
     story_say(inquiry->story, "%s came too early: %s had checked its condition but was not yet waiting.",
               notify_phrase(inquiry), thread_title(run, inquiry->sleeper->thread));
+    const char *mutex = NULL;
+    for (; acquire && !mutex; acquire = last_acquire(run, acquire->object, acquire))
+        mutex = object_name(run, acquire);
     story_say(inquiry->story,
               "%s did not hold %s. Change the condition under it, or take it before notifying.",
-              thread_tag(run, inquiry->notify->thread), object_phrase(run, acquire));
+              thread_tag(run, inquiry->notify->thread), mutex ? mutex : "the mutex of that wait");
     return true;
 }
 
@@ -131,8 +142,10 @@ static void tell_early_notify(const struct inquiry *inquiry) {
     } else {
         story_say(inquiry->story, "%s came too early: %s was not yet waiting on %s.", notify_phrase(inquiry),
                   sleeper, inquiry->object);
-        story_say(inquiry->story, "A notify is not remembered: record the event under the lock, and test for "
-                                  "it before waiting.");
+        if (inquiry->is_condition)
+            story_say(inquiry->story,
+                      "A notify is not remembered: record the event under the lock, and test for "
+                      "it before waiting.");
     }
 }
 
@@ -145,7 +158,7 @@ static void tell_wrong_waiter(const struct inquiry *inquiry, uint32_t woken) {
     if (sleeps_again) {
         story_say(inquiry->story, "%s woke %s, which went back to sleep.", notify_phrase(inquiry),
                   thread_title(run, woken));
-        if (inquiry->sleeper->value == 1 && again->value != 1)
+        if (inquiry->sleeper->value == 1 && again->value != 1 && !is_left_to_library(inquiry))
             story_say(inquiry->story,
                       "Threads that wait for different things share %s: broadcast, or give each its own.",
                       inquiry->object);
@@ -153,9 +166,21 @@ static void tell_wrong_waiter(const struct inquiry *inquiry, uint32_t woken) {
     }
     story_say(inquiry->story, "%s woke %s and left %s asleep.", notify_phrase(inquiry),
               thread_title(run, woken), thread_tag(run, inquiry->sleeper->thread));
-    if (inquiry->sleeper->value == 1)
+    if (inquiry->sleeper->value == 1 && !is_left_to_library(inquiry))
         story_say(inquiry->story, "There were fewer wakeups than waiters that could go on: notify for each "
                                   "change, or wake them all.");
+}
+
+static void tell_fault_of_library(const struct inquiry *inquiry, const char *call) {
+    const struct place *place = event_place(inquiry->run, inquiry->sleeper);
+    const char *inside = "";
+    for (size_t i = 0; i < place->count && place->frames[i] != place->user && !*inside; i++)
+        if (place->frames[i]->file && place->frames[i]->owner == OWNER_STANDARD)
+            inside = pool_format(inquiry->run->pool, " at %s", place->frames[i]->label);
+    story_say(inquiry->story, "%s sleeps inside %s%s, although that call could return.",
+              thread_title(inquiry->run, inquiry->sleeper->thread), call, inside);
+    story_say(inquiry->story,
+              "It is the library's job to wake it, so look for the fault there, not at your line.");
 }
 
 void tell_missing_notify(struct story *story, const struct event *sleeper) {
@@ -168,6 +193,12 @@ void tell_missing_notify(struct story *story, const struct event *sleeper) {
                               .in_library =
                                   enclosing_call(sleeper->operation, event_place(run, sleeper)) != NULL};
     if (!inquiry.slept) return;
+    const char *call = enclosing_call(sleeper->operation, event_place(run, sleeper));
+    inquiry.is_condition = call ? strcasestr(call, "cond") != NULL : sleeper->operation == OP_WAIT;
+    if (call && sleeper->value == 1 && is_left_to_library(&inquiry)) {
+        tell_fault_of_library(&inquiry, call);
+        return;
+    }
     inquiry.notify = last_notify(&inquiry);
     if (!inquiry.notify) {
         if (tell_silent_change(&inquiry)) return;

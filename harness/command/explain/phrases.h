@@ -18,5 +18,16 @@ const char *object_name(struct traced_run *run, const struct event *event);
 const char *object_phrase(struct traced_run *run, const struct event *event); // its name, or "a mutex"
 const char *action_phrase(struct traced_run *run, const struct event *event); // "wait on `changed`"
 const char *action_noun(struct traced_run *run, const struct event *event); // "signal", or "heddle_queue_put"
+// The action with what came of it: "load `ready` (read 0)", or "try `lock` (EBUSY)".
+const char *step_phrase(struct traced_run *run, const struct event *step);
+
+// The object's name with no number, which is the same in every run; or NULL.
+const char *lasting_name(struct traced_run *run, const struct event *event);
+bool is_setting_of_timer(const struct traced_run *run, const struct event *event);
+// The EVENT_ERROR of the step's own call, or NULL.
+const struct event *error_of_step(struct traced_run *run, const struct event *step);
+const char *error_name(struct traced_run *run, const struct event *error);
+const char *signal_name(struct traced_run *run, const struct event *handler);
+const char *value_phrase(struct traced_run *run, int64_t value);
 
 #endif

@@ -74,8 +74,8 @@ void story_say(struct story *story, const char *format, ...) {
 }
 
 void story_key(struct story *story, const struct event *event) {
-    const struct frame *frame = event_place(story->run, event)->user;
-    if (*frame->label) APPEND(story->keys, story->key_count, frame);
+    const struct place *place = event_place(story->run, event);
+    if (*place->user->label) APPEND(story->keys, story->key_count, place);
 }
 
 const char *story_message(struct story *story, const char *otherwise) {

@@ -11,7 +11,7 @@ struct story {
     const char *test;     // NULL if none is known
     const char *identity; // what tells it from others at the same places, or NULL
     json_t *rows, *rows_by_text, *cause;
-    const struct frame **keys; // the places that make this fault the one it is
+    const struct place **keys; // the places that make this fault the one it is
     size_t key_count;
     struct last_word {
         const struct event *event;
@@ -52,7 +52,14 @@ void tell_missing_notify(struct story *story, const struct event *sleeper);
 const char *name_of_test(struct traced_run *run);
 // Adds which process and which test it is.
 void tell_process(struct story *story);
+// Adds " in T1 (work)" to the headline.
+void name_failing_thread(struct story *story, uint32_t thread);
+
+// Each says nothing unless the run shows that it applies.
 void tell_stale_loads(struct story *story);
+void tell_null_origin(struct story *story);
+void tell_interruptions(struct story *story);
+void tell_virtual_clock(struct story *story);
 void tell_injected_faults(struct story *story);
 
 #endif

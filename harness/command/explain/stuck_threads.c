@@ -1,6 +1,9 @@
 // Endings in which no thread can run: deadlock and lost wakeup.
 #include "explain/stuck_threads.h"
+#include "explain/futex_locks.h"
 #include "support/wording.h"
+
+#include <string.h>
 
 enum { MAX_CYCLE_SHOWN = 12, MAX_SLEEPS_EXPLAINED = 2 };
 
@@ -15,6 +18,21 @@ static bool is_held_by_nobody(const struct traced_run *run, const struct event *
            !hold_of(run, stuck->other, stuck->object);
 }
 
+// Behind a wrapper, every lock is taken at one line. The caller's line in which the holder's hold and wait
+// differ says more.
+static const char *place_of_hold(struct traced_run *run, const struct event *hold) {
+    const struct event *stuck = run_thread(run, hold->thread)->stuck;
+    const struct place *taken = event_place(run, hold), *waits = stuck ? event_place(run, stuck) : taken;
+    bool is_wrapped = hold->operation == OP_UPDATE || strcmp(taken->user->label, waits->user->label) == 0;
+    for (size_t outer = 1; is_wrapped && outer <= taken->count && outer <= waits->count; outer++) {
+        const struct frame *frame = taken->frames[taken->count - outer];
+        if (frame->owner == taken->user->owner &&
+            strcmp(frame->label, waits->frames[waits->count - outer]->label) != 0)
+            return frame->label;
+    }
+    return taken->user->label;
+}
+
 static const char *obstacle(struct traced_run *run, const struct event *stuck) {
     if (stuck->other == NO_THREAD || stuck->operation == OP_JOIN || is_held_by_nobody(run, stuck)) return "";
     const char *other = stuck->other == stuck->thread ? "itself" : thread_tag(run, stuck->other);
@@ -25,7 +43,7 @@ static const char *obstacle(struct traced_run *run, const struct event *stuck) {
                                                : "";
     if (hold && *place_label(run, hold))
         return pool_format(run->pool, "%s since %s by %s%s", hold->value == 1 ? "read-locked" : "held",
-                           place_label(run, hold), other, ended);
+                           place_of_hold(run, hold), other, ended);
 
     bool queued = !hold && thread->stuck && thread->stuck->object == stuck->object;
     return pool_format(run->pool, "%s %s%s", queued ? "queued behind" : "held by", other, ended);
@@ -115,8 +133,11 @@ static void tell_cycle(struct story *story, uint32_t first, bool *shown) {
     if (length == 1) {
         const struct event *stuck = run->threads[first].stuck;
         story->headline = pool_format(run->pool, "%s waits for itself", thread_title(run, first));
-        if (hold_of(run, first, stuck->object))
-            story_say(story, "It already holds %s, which is not recursive.", object_phrase(run, stuck));
+        const struct event *hold = hold_of(run, first, stuck->object);
+        if (hold)
+            story_say(story, "It already holds %s%s.", object_phrase(run, stuck),
+                      hold->value == 1 ? " for reading, and a read lock cannot become a write lock"
+                                       : ", which is not recursive");
         return;
     }
     story->headline = pool_format(run->pool, "%zu threads wait for each other in a cycle", length);
@@ -127,6 +148,13 @@ static void tell_cycle(struct story *story, uint32_t first, bool *shown) {
 static bool was_cancelled(const struct traced_run *run, uint32_t thread) {
     FOR_EACH_EVENT (event, run)
         if (event->kind == EVENT_STEP && event->operation == OP_CANCEL && event->other == thread) return true;
+    return false;
+}
+
+static bool was_taken_back_by_wait(struct traced_run *run, const struct event *hold) {
+    FOR_EACH_EVENT_BEFORE (event, run, hold)
+        if (event->kind == EVENT_STEP && event->thread == hold->thread && event->operation == OP_WAIT)
+            return event_place(run, event)->user == event_place(run, hold)->user;
     return false;
 }
 
@@ -141,8 +169,10 @@ static bool tell_ended_holder(struct story *story) {
         story_say(story, "%s took %s%s and never released it.", holder, lock,
                   hold ? at_place(run, hold) : "");
         if (was_cancelled(run, stuck->other))
-            story_say(story, "It was cancelled, and a cancelled wait takes its mutex back: unlock it in a "
-                             "cleanup handler.");
+            story_say(story, "It was cancelled%s: unlock it in a cleanup handler.",
+                      hold && was_taken_back_by_wait(run, hold)
+                          ? ", and a cancelled wait takes its mutex back"
+                          : "");
         story_key(story, hold ? hold : stuck);
         return true;
     }
@@ -225,8 +255,8 @@ static void tell_running_threads(struct story *story) {
     for (const struct traced_thread *other = first + 1; other < run->threads + run->thread_count; other++)
         is_alone &= !keeps_running(other);
     story_say(story, "%s%s kept running for %s, and woke none of them.",
-              thread_title(run, (uint32_t)(first - run->threads)), is_alone ? "" : " and others",
-              counted(run->pool, run->outcome.steps, "step"));
+              first->is_timer ? "A timer" : thread_title(run, (uint32_t)(first - run->threads)),
+              is_alone ? "" : " and others", counted(run->pool, run->outcome.steps, "step"));
 }
 
 static const char *all_threads_are(struct traced_run *run) {
@@ -240,6 +270,7 @@ static const char *all_threads_are(struct traced_run *run) {
 void tell_deadlock(struct story *story) {
     struct traced_run *run = story->run;
     bool *shown = pool_allocate(run->pool, run->thread_count, sizeof *shown);
+    find_holders_of_futex_locks(run);
     uint32_t first = find_cycle(run);
     if (first != NO_THREAD) {
         tell_cycle(story, first, shown);

@@ -4,7 +4,7 @@
 
 #include "explain/story.h"
 
-// Of a longer run, the last steps are kept.
+// Of a longer run, the last steps are kept, and those around each deciding choice and earlier access.
 enum { TIMELINE_STEPS = 20000 };
 
 json_t *timeline_of(const struct story *story);

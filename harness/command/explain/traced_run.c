@@ -61,6 +61,10 @@ static void follow_other(struct traced_run *run, const struct event *event, stru
         other->seen = true;
         other->start_routine = event->object;
     }
+    if (event->kind == EVENT_NAME && event->value == 1) {
+        other->is_timer = true;
+        other->name = "heddle's timers";
+    }
     if (event->kind == EVENT_NAME && run->text[event->text])
         other->name = printable(run->pool, pool_format(run->pool, "%.*s", MAX_NAME, run->text + event->text));
 }
@@ -142,7 +146,10 @@ void run_load(struct traced_run *run, struct pool *pool, const struct channel *c
     run->threads = pool_allocate(pool, run->thread_count, sizeof *run->threads);
     for (struct event *event = run->events; event < run->end; event++) {
         if (event->other != NO_THREAD) follow_other(run, event, &run->threads[event->other]);
-        if (event->thread != NO_THREAD) follow(event, &run->threads[event->thread]);
+        if (event->thread == NO_THREAD) continue;
+        // A timer that has yet to go off is not stuck.
+        if (event->kind == EVENT_STUCK && run->threads[event->thread].is_timer) event->kind = EVENT_BLOCK;
+        follow(event, &run->threads[event->thread]);
     }
     name_threads(run);
     mark_threads_left_behind(run);
@@ -170,6 +177,25 @@ const struct event *next_event(const struct traced_run *run, const struct event 
                                enum event_kind kind) {
     for (const struct event *event = after ? after + 1 : run->events; event < run->end; event++)
         if (event->kind == kind) return event;
+    return NULL;
+}
+
+const struct event *result_of_step(const struct traced_run *run, const struct event *step,
+                                   enum event_kind kind) {
+    for (const struct event *event = step + 1; event < run->end && event->kind != EVENT_STEP; event++)
+        if (event->kind == kind && event->thread == step->thread && event->operation != OP_FENCE)
+            return event;
+    return NULL;
+}
+
+const struct event *last_atomic_write(const struct traced_run *run, uint64_t object,
+                                      const struct event *limit) {
+    FOR_EACH_EVENT_BEFORE (step, run, limit) {
+        if (step->kind != EVENT_STEP || step->object != object) continue;
+        if (step->operation != OP_STORE && step->operation != OP_UPDATE) continue;
+        const struct event *result = result_of_step(run, step, EVENT_ATOMIC);
+        if (!result || result->operation != OP_TRY) return step;
+    }
     return NULL;
 }
 

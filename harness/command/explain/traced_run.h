@@ -10,6 +10,7 @@ struct traced_thread {
     uint64_t start_routine;
     const struct event *last_step, *stuck; // or NULL
     bool seen, finished;
+    bool is_timer;              // the runtime's own, which makes the program's timers go off
     bool is_left_behind;        // by the fork that made this process
     const struct event **holds; // the ACQUIRE of each lock that it holds at the end
     size_t hold_count;
@@ -38,6 +39,7 @@ struct traced_run {
     uint32_t thread_count;
     struct pool_map places, objects;
     struct object_name *object_names;
+    unsigned numbered_objects;
 };
 
 #define FOR_EACH_EVENT(name, run)                                                                            \
@@ -61,6 +63,12 @@ static inline bool is_start_of_call(const struct event *event) {
 }
 // The ACQUIRE since which `thread` holds `object`, or NULL.
 const struct event *hold_of(const struct traced_run *run, uint32_t thread, uint64_t object);
+// The first event of `kind` that tells what came of this step, or NULL.
+const struct event *result_of_step(const struct traced_run *run, const struct event *step,
+                                   enum event_kind kind);
+// The last step before `limit` that wrote `object` atomically, or NULL.
+const struct event *last_atomic_write(const struct traced_run *run, uint64_t object,
+                                      const struct event *limit);
 // The departure that an EVENT_DEPARTURE stands for, or NULL for any other event.
 const struct departure *departure_of(const struct traced_run *run, const struct event *event);
 

@@ -38,14 +38,11 @@ static const struct event *looping_step(struct traced_run *run, const struct eve
 static void tell_last_change(struct story *story, const struct event *spinner) {
     struct traced_run *run = story->run;
     if (spinner->operation != OP_LOAD) return;
-    FOR_EACH_EVENT_BEFORE (event, run, spinner) {
-        bool changes = event->operation == OP_STORE || event->operation == OP_UPDATE;
-        if (event->kind != EVENT_STEP || !changes || event->object != spinner->object) continue;
+    const struct event *write = last_atomic_write(run, spinner->object, spinner);
+    if (write)
         story_say(story, "The last write to %s was made by %s%s.", object_phrase(run, spinner),
-                  thread_title(run, event->thread), at_place(run, event));
-        return;
-    }
-    if (!run->dropped)
+                  thread_title(run, write->thread), at_place(run, write));
+    else if (!run->dropped)
         story_say(story, "No atomic operation changed %s in this run.", object_phrase(run, spinner));
 }
 
@@ -57,7 +54,7 @@ void tell_livelock(struct story *story) {
         const struct event *step = stuck->thread == NO_THREAD ? NULL : looping_step(run, stuck);
         if (!step) continue;
         shown[stuck->thread] = true;
-        story_quote(story, step, action_phrase(run, step), "again and again");
+        story_quote(story, step, step_phrase(run, step), "again and again");
         story_key(story, step);
         if (story->key_count <= MAX_LOOPS_EXPLAINED) tell_last_change(story, step);
     }

@@ -114,10 +114,15 @@ const struct option all_options[] = {
     {"filter", "PATTERN", "only the tests of this name, in which * is any part; may be repeated", FOR_TEST,
      add_filter, 0},
     {"list", NULL, "print the names of the tests, and search none", FOR_TEST, set_flag, FIELD(lists_tests)},
-    {"time", "SECONDS", "end the search after this long (default 10, or no limit with --runs)", FOR_RUNS,
+    {"time", "SECONDS", "end the search after this long (default 10, or no limit with --runs)", FOR_SEARCHES,
      set_seconds, FIELD(seconds)},
+    {"time", "SECONDS", "search near a schedule that no longer fails for this long (default 3)", FOR_REPLAY,
+     set_seconds, FIELD(seconds)},
+    {"time", "SECONDS", "stop shrinking after this long (default 60)", FOR_MINIMIZE, set_seconds,
+     FIELD(seconds)},
     {"runs", "N", "end the search after this many runs", FOR_SEARCHES, set_runs, 0},
-    {"seed", "N", "with one job and --runs, the same seed gives the same result", FOR_ALL, set_seed, 0},
+    {"seed", "N", "with one job and --runs, the same seed gives the same result", FOR_SEARCHES, set_seed, 0},
+    {"seed", "N", "for the random trials that it makes (default 0)", FOR_ALL & ~FOR_SEARCHES, set_seed, 0},
     {"jobs", "N", "worker processes that share a corpus (default 1)", FOR_SEARCHES, set_jobs, 0},
     {"shard", "I/N", "make part I (from 1) of a campaign on N machines", FOR_SEARCHES, set_shard, 0},
     {"engine", "libfuzzer|afl|none", "who supplies the inputs (default libfuzzer)", FOR_SEARCHES, set_engine,
@@ -140,17 +145,21 @@ const struct option all_options[] = {
      FIELD(dictionary)},
     {"keep-going", NULL, "go on after a finding, and report each distinct one once", FOR_SEARCHES, set_flag,
      FIELD(keep_going)},
-    {"timing", "fail|list", "whether a timing assumption is a finding (default fail; list for test)",
-     FOR_RUNS, set_timing, 0},
+    {"timing", "fail|list", "whether a timing assumption is a finding (default fail)", FOR_RUNS & ~FOR_TEST,
+     set_timing, 0},
+    {"timing", "fail|list", "whether a timing assumption is a finding (default list)", FOR_TEST, set_timing,
+     0},
     {"suppressions", "FILE", "set aside the findings that this file names", FOR_SEARCHES | FOR_REPLAY,
      set_path, FIELD(suppressions)},
-    {"out", "DIR", "where reports and schedules go (searches default to " DEFAULT_OUT ")", FOR_ALL, set_path,
-     FIELD(out)},
+    {"out", "DIR", "where reports and schedules go (default " DEFAULT_OUT ")", FOR_SEARCHES | FOR_MERGE,
+     set_path, FIELD(out)},
+    {"out", "DIR", "write reports and schedules here (default: no reports)", FOR_REPLAY | FOR_MINIMIZE,
+     set_path, FIELD(out)},
     {"stdin", "FILE", "the program's standard input (default: heddle's own)", FOR_ALL, set_path,
      FIELD(input)},
     {"directory", "DIR", "the directory that the program runs in", FOR_ALL, set_path, FIELD(directory)},
     {"env", "NAME=VALUE", "set a variable for the program; may be repeated", FOR_ALL, add_setting, 0},
-    {"debug", NULL, "open gdb, stopped at the failure", FOR_REPLAY, set_flag, FIELD(debug)},
+    {"debug", NULL, "open gdb, stopped at your line that fails", FOR_REPLAY, set_flag, FIELD(debug)},
     {"exact", NULL, "do not search near a schedule that no longer fails", FOR_REPLAY | FOR_MINIMIZE, set_flag,
      FIELD(exact)},
     {"stall-time", "SECONDS", "limit on real time without a scheduling point (default 10)", FOR_ALL,
@@ -162,10 +171,12 @@ void fail_usage(const struct options *options, const char *mistake) {
     fail("%s; see `heddle %s --help`", mistake, options->command->name);
 }
 
-static const struct option *option_named(const char *name) {
+// Some options have an entry for each meaning.
+static const struct option *option_named(const char *name, const struct command *command) {
+    const struct option *found = NULL;
     for (const struct option *option = all_options; option->name; option++)
-        if (strcmp(name, option->name) == 0) return option;
-    return NULL;
+        if (strcmp(name, option->name) == 0 && (!found || option->commands & command->bit)) found = option;
+    return found;
 }
 
 // Returns how many of `words` make up one of heddle's options, or 0.
@@ -173,7 +184,7 @@ static size_t take_option(char **words, struct options *options) {
     if (!starts_with(words[0], "--")) return 0;
     const char *equals = strchr(words[0], '=');
     SCOPED_TEXT name = allocated(strndup(words[0] + 2, strcspn(words[0] + 2, "=")));
-    const struct option *option = option_named(name);
+    const struct option *option = option_named(name, options->command);
     const struct rule *rule = rule_named(name);
     if (!option && !rule) return 0;
 
@@ -234,6 +245,16 @@ void parse_options(const struct command *command, char **words, struct options *
     if (options->seed_is_given || !(command->bit & FOR_SEARCHES)) return;
     uint32_t drawn = 0;
     options->seed = getrandom(&drawn, sizeof drawn, 0) == sizeof drawn ? drawn : (uint32_t)getpid();
+}
+
+const char *out_folder_in(char **words) {
+    const char *out = DEFAULT_OUT;
+    for (; *words && strcmp(*words, "--") != 0; words++) {
+        if (strcmp(*words, "--list") == 0) return NULL;
+        if (strcmp(*words, "--out") == 0) out = words[1];
+        if (starts_with(*words, "--out=")) out = *words + strlen("--out=");
+    }
+    return out && *out ? out : NULL;
 }
 
 void override_rules(const struct options *options, struct rules *rules) {

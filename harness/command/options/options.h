@@ -63,6 +63,8 @@ extern const char *const strategy_names[];
 
 // `words` follow the command's name. Ends the process on --help or a mistake.
 void parse_options(const struct command *command, char **words, struct options *options);
+// Where a search with these words, right or wrong, would write its reports; or NULL if it writes none.
+const char *out_folder_in(char **words);
 // Puts the rules that the command line gives in the place of those in `rules`.
 void override_rules(const struct options *options, struct rules *rules);
 _Noreturn void fail_usage(const struct options *options, const char *mistake);

@@ -198,6 +198,7 @@ static char *add_shard(struct merge *merge, struct report *report, const json_t 
     FOR_EACH_ELEMENT (entry, json_object_get(shard, "suppressed")) report_add_suppressed_entry(report, entry);
     FOR_EACH_ELEMENT (entry, json_object_get(shard, "tests")) add_test_entry(report, entry);
     FOR_EACH_ELEMENT (spot, json_object_get(shard, "blind_spots")) add_blind_spot(report, spot);
+    report_narrow_unused(report, json_object_get(shard, "unused_suppressions"));
     add_timing(merge, report, shard);
     add_weak_atomic(report, json_object_get(shard, "weak_atomic"));
     return NULL;

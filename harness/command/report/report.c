@@ -26,6 +26,7 @@ void report_free(struct report *report) {
     free(report->findings);
     json_decref(report->guards);
     json_decref(report->tests);
+    json_decref(report->unused_suppressions);
     json_decref(report->suppressed);
     json_decref(report->blind_spots);
     json_decref(report->weak_atomic);
@@ -123,6 +124,17 @@ void report_add_suppressed_entry(struct report *report, const json_t *finding) {
 
 void report_add_suppressed(struct report *report, const struct explanation *explanation) {
     report_add_suppressed_entry(report, explanation->finding);
+}
+
+void report_narrow_unused(struct report *report, const json_t *unused) {
+    if (!json_is_array(unused)) return;
+    json_auto_t *names = json_object();
+    FOR_EACH_ELEMENT (line, unused) json_object_set_new(names, text_of(line), json_true());
+    json_t *kept = json_array();
+    FOR_EACH_ELEMENT (line, report->unused_suppressions ? report->unused_suppressions : unused)
+        if (json_object_get(names, text_of(line))) json_array_append(kept, line);
+    json_decref(report->unused_suppressions);
+    report->unused_suppressions = kept;
 }
 
 void report_add_coverage(struct report *report, const struct status *status) {

@@ -32,6 +32,8 @@ struct report_summary report_get_summary(const struct report *report);
 // An inconclusive run is kept apart from the findings, and only the first.
 bool report_add_finding(struct report *report, struct explanation *explanation);
 void report_add_suppressed(struct report *report, const struct explanation *explanation);
+// A suppression is unused if it is in each list that is given. `unused` may be NULL.
+void report_narrow_unused(struct report *report, const json_t *unused);
 // A timing assumption is listed, until it is taken off the list to become a finding. The first takes the
 // explanation over, and the last returns NULL when none is left.
 void report_add_assumption(struct report *report, struct explanation *explanation);

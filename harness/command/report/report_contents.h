@@ -15,11 +15,12 @@ struct report {
     struct explanation **assumptions; // on timing, which are only listed
     size_t assumption_count;
     json_t *suppressed, *blind_spots, *guards;
-    json_t *tests;         // NULL unless it is the report of `heddle test`
-    json_t *weak_atomic;   // the place of one, or NULL
-    json_t *coverage;      // NULL until a search adds some
-    json_t *merged_shards; // the numbers of those merged so far, or NULL if none was
-    bool all_exhausted;    // each merged shard has exhausted its part
+    json_t *unused_suppressions; // NULL unless there is a file of them
+    json_t *tests;               // NULL unless it is the report of `heddle test`
+    json_t *weak_atomic;         // the place of one, or NULL
+    json_t *coverage;            // NULL until a search adds some
+    json_t *merged_shards;       // the numbers of those merged so far, or NULL if none was
+    bool all_exhausted;          // each merged shard has exhausted its part
 };
 
 extern const char *const carrier_names[CARRIER_THREADS + 1];

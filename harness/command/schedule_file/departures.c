@@ -36,3 +36,22 @@ size_t count_preemptions(const struct departures *departures) {
     for (size_t i = 0; i < departures->count; i++) count += departures->items[i].preempts != 0;
     return count;
 }
+
+void anchors_set(struct anchors *anchors, size_t index, struct anchor anchor) {
+    while (anchors->count <= index) {
+        anchors->items = grow_array(anchors->items, anchors->count, sizeof anchor);
+        anchors->items[anchors->count++] = (struct anchor){0};
+    }
+    free(anchors->items[index].site);
+    anchors->items[index] = anchor;
+}
+
+const struct anchor *anchor_at(const struct anchors *anchors, size_t index) {
+    return anchors && index < anchors->count && anchors->items[index].site ? &anchors->items[index] : NULL;
+}
+
+void anchors_free(struct anchors *anchors) {
+    for (size_t i = 0; i < anchors->count; i++) free(anchors->items[i].site);
+    free(anchors->items);
+    *anchors = (struct anchors){0};
+}

@@ -21,6 +21,25 @@ void departures_free(struct departures *departures);
 // Only a schedule that a run has taken knows its preemptions.
 size_t count_preemptions(const struct departures *departures);
 
+// Another name for the moment of a departure, which outlives calls that are added elsewhere in its thread:
+// the thread's `count`-th `operation` at `site`. For a departure at an access, it is the step before.
+struct anchor {
+    char *site; // "in sample from main on lock"; NULL if the departure has no anchor
+    uint32_t count;
+    uint8_t operation;
+};
+
+// By departure. There may be fewer of these.
+struct anchors {
+    struct anchor *items;
+    size_t count;
+};
+
+// Takes the site over.
+void anchors_set(struct anchors *anchors, size_t index, struct anchor anchor);
+const struct anchor *anchor_at(const struct anchors *anchors, size_t index); // or NULL
+void anchors_free(struct anchors *anchors);
+
 static inline bool action_names_thread(unsigned action) { return action <= ACTION_WAKE; }
 
 #define SCOPED_DEPARTURES __attribute__((cleanup(departures_free))) struct departures

@@ -50,7 +50,27 @@ static char *parse_position(char *word, struct departure *departure) {
     return expected("a position such as 4+1", word);
 }
 
-static char *parse_action(char *rest, struct departure *departure) {
+static char *parse_anchor(char *rest, struct anchor *anchor) {
+    rest = trim(rest);
+    if (*rest != '(') return expect_line_end(rest);
+    if (!ends_with(rest, ")")) return expected("a closing bracket", rest + strlen(rest));
+    rest[strlen(rest) - 1] = '\0';
+    rest++;
+    char *word = next_word(&rest);
+    if (!parse_name(word, operation_names, OPERATION_COUNT, &anchor->operation))
+        return expected("an operation such as lock", word);
+    word = next_word(&rest);
+    if (!parse_number(word, &anchor->count) || !anchor->count) return expected("a count from 1", word);
+    word = next_word(&rest);
+    if (strcmp(word, "in") != 0) return expected("`in` and a function", word);
+    for (anchor->site = copy_text(word); *(word = next_word(&rest));) {
+        SCOPED_TEXT shorter = anchor->site;
+        anchor->site = format_text("%s %s", shorter, word);
+    }
+    return NULL;
+}
+
+static char *parse_action(char *rest, struct departure *departure, struct anchor *anchor) {
     char *word = next_word(&rest);
     if (!parse_name(word, action_names, ACTION_COUNT, &departure->action))
         return expected("run, spurious, timeout, wake, pick, stale or take", word);
@@ -60,10 +80,10 @@ static char *parse_action(char *rest, struct departure *departure) {
     } else if (!parse_number(word, &departure->value)) {
         return expected("a number", word);
     }
-    return expect_line_end(rest);
+    return parse_anchor(rest, anchor);
 }
 
-static char *parse_departure(char *thread, char *rest, struct departure *departure) {
+static char *parse_departure(char *thread, char *rest, struct departure *departure, struct anchor *anchor) {
     uint32_t member = 0;
     if (*thread == 'P' && parse_number(thread + 1, &member)) thread = next_word(&rest);
     if (!parse_thread(thread, &departure->thread))
@@ -78,7 +98,7 @@ static char *parse_departure(char *thread, char *rest, struct departure *departu
     if (ordinal > UINT32_MAX) return format_text("a run has no process P%u", member);
     departure->ordinal = (uint32_t)ordinal;
     word = next_word(&place);
-    return *word || !rest ? expected("a colon", word) : parse_action(rest, departure);
+    return *word || !rest ? expected("a colon", word) : parse_action(rest, departure, anchor);
 }
 
 static char *parse_line(char *rest, size_t number, struct saved_schedule *schedule) {
@@ -101,9 +121,11 @@ static char *parse_line(char *rest, size_t number, struct saved_schedule *schedu
         return wanted ? expected(wanted, value) : expect_line_end(rest);
     }
     struct departure departure = {0};
-    char *problem = parse_departure(first, rest, &departure);
+    struct anchor anchor = {0};
+    char *problem = parse_departure(first, rest, &departure, &anchor);
     if (problem) return problem;
     size_t count = schedule->departures.count;
+    if (anchor.site) anchors_set(&schedule->anchors, count, anchor);
     if (count == MAX_DEPARTURES) return format_text("a schedule holds at most %d departures", MAX_DEPARTURES);
     schedule->lines = grow_array(schedule->lines, count, sizeof number);
     schedule->lines[count] = number;
@@ -140,6 +162,11 @@ static char *parse_lines(struct lines *lines, struct saved_schedule *schedule) {
 
 char *parse_schedule(char *text, struct saved_schedule *schedule, size_t *line) {
     *schedule = (struct saved_schedule){.rules = default_rules};
+    const char *program = strstr(text, "\n# " PROGRAM_LABEL);
+    if (program) {
+        program += strlen("\n# " PROGRAM_LABEL);
+        schedule->program = allocated(strndup(program, strcspn(program, "\n")));
+    }
     struct lines lines = {0};
     lines.rest = text;
     char *problem = parse_lines(&lines, schedule);
@@ -159,6 +186,9 @@ void saved_schedule_free(struct saved_schedule *schedule) {
     departures_free(&schedule->departures);
     words_free(&schedule->past_races);
     words_free(&schedule->past_checks);
+    anchors_free(&schedule->anchors);
+    free(schedule->program);
     free(schedule->lines);
+    schedule->program = NULL;
     schedule->lines = NULL;
 }

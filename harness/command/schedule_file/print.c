@@ -18,7 +18,7 @@ const char *const action_names[ACTION_COUNT] = {
     [ACTION_VARY] = "take",
 };
 
-char *departure_text(const struct departure *departure) {
+char *departure_text(const struct departure *departure, const struct anchor *anchor) {
     char offset[16] = "";
     if (is_access(departure->operation)) snprintf(offset, sizeof offset, "+%u", departure->offset);
     char process[16] = "";
@@ -26,10 +26,13 @@ char *departure_text(const struct departure *departure) {
                           ? departure->ordinal / ORDINALS_PER_MEMBER
                           : 0;
     if (member) snprintf(process, sizeof process, "P%u ", member);
+    SCOPED_TEXT site =
+        anchor ? format_text(" (%s %u %s)", operation_names[anchor->operation], anchor->count, anchor->site)
+               : copy_text("");
     return format_text(
-        "%sT%u %s %u%s: %s %s%u", process, departure->thread, operation_names[departure->operation],
+        "%sT%u %s %u%s: %s %s%u%s", process, departure->thread, operation_names[departure->operation],
         departure->ordinal - member * ORDINALS_PER_MEMBER, offset, action_names[departure->action],
-        action_names_thread(departure->action) ? "T" : "", departure->value);
+        action_names_thread(departure->action) ? "T" : "", departure->value, site);
 }
 
 static void print_comment(const char *label, const char *comment, FILE *stream) {
@@ -54,9 +57,9 @@ void print_schedule(const struct saved_schedule *schedule, const struct schedule
         fprintf(stream, "%s %s\n", rule->name, value);
     }
     for (size_t i = 0; i < schedule->departures.count; i++) {
-        SCOPED_TEXT text = departure_text(&schedule->departures.items[i]);
+        SCOPED_TEXT text = departure_text(&schedule->departures.items[i], anchor_at(&schedule->anchors, i));
         const char *place = comments->places ? comments->places[i] : NULL;
-        fprintf(stream, place ? "%-31s " : "%s\n", text);
+        fprintf(stream, place ? "%-55s " : "%s\n", text);
         print_comment("", place, stream);
     }
     fputs("end\n", stream);

@@ -22,6 +22,8 @@ struct saved_schedule {
     struct words past_races;  // the ids of known data races that the run goes on past
     struct words past_checks; // and those of failed checks that come before its own finding
     struct departures departures;
+    struct anchors anchors;
+    char *program; // after a parse, the command line in its comment, or NULL
     size_t *lines; // after a parse, the line of each departure
 };
 
@@ -39,7 +41,7 @@ struct schedule_comments {
 
 void print_schedule(const struct saved_schedule *schedule, const struct schedule_comments *comments,
                     FILE *stream);
-// As it stands in a file. The caller frees it.
-char *departure_text(const struct departure *departure);
+// As it stands in a file. `anchor` may be NULL. The caller frees it.
+char *departure_text(const struct departure *departure, const struct anchor *anchor);
 
 #endif

@@ -81,6 +81,7 @@ static void redirect(int stream, const char *path, int flags) {
 static _Noreturn void become_search(const struct test *test, struct options options, const char *folder) {
     static struct session session;
     on_failure(NULL, NULL);
+    forget_children();
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     unsetenv("GITHUB_ACTIONS");
     SCOPED_TEXT log = format_text("%s/log.txt", options.out);
@@ -113,5 +114,6 @@ pid_t start_test(const struct test *test, const struct options *options, const c
     pid_t pid = fork();
     if (pid < 0) fail("cannot start the search of %s: %s", test->name, strerror(errno));
     if (pid == 0) become_search(test, own, folder);
+    suspend_with_heddle(pid);
     return pid;
 }

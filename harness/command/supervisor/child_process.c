@@ -1,8 +1,10 @@
 // Starts a process under a keeper, which ends it when heddle goes.
 #include "supervisor/child_process.h"
 
+#include "supervisor/descendants.h"
 #include "support/allocation.h"
 #include "support/files.h"
+#include "support/interruption.h"
 #include "support/messages.h"
 
 #include <errno.h>
@@ -76,7 +78,15 @@ static void wait_for_end(pid_t pid, bool tidies_up) {
     sigemptyset(&awaited);
     sigaddset(&awaited, SIGCHLD);
     sigaddset(&awaited, SIGTERM);
-    while (!has_exited_after_orphans(pid) && sigwaitinfo(&awaited, NULL) != SIGTERM) continue;
+    sigaddset(&awaited, SIGTSTP);
+    sigaddset(&awaited, SIGCONT);
+    struct stopped_processes stopped = {0};
+    for (int signal = 0; signal != SIGTERM && !has_exited_after_orphans(pid);) {
+        signal = sigwaitinfo(&awaited, NULL);
+        if (signal == SIGTSTP) stop_descendants(&stopped);
+        if (signal == SIGCONT) continue_descendants(&stopped);
+    }
+    continue_descendants(&stopped);
     if (!tidies_up) return;
     kill(pid, SIGTERM);
     while (!has_exited(pid) &&
@@ -128,17 +138,22 @@ void child_start(struct child *child, const struct launch *launch) {
         die_with(heddle, SIGTERM);
         keep(launch, child->state);
     }
+    if (child->keeper > 0) suspend_with_heddle(child->keeper);
     sigprocmask(SIG_SETMASK, &before, NULL);
     if (child->keeper < 0) fail("cannot start %s: %s", launch->path, strerror(errno));
 }
 
 bool child_has_ended(struct child *child) {
-    if (child->keeper && waitpid(child->keeper, NULL, WNOHANG) != 0) child->keeper = 0;
+    if (child->keeper && waitpid(child->keeper, NULL, WNOHANG) != 0) {
+        forget_child(child->keeper);
+        child->keeper = 0;
+    }
     return !child->keeper;
 }
 
 void child_stop(struct child *child) {
     if (!child->keeper) return;
+    forget_child(child->keeper);
     kill(child->keeper, SIGTERM);
     kill(child->keeper, SIGCONT);
     waitpid(child->keeper, NULL, 0);

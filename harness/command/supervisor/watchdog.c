@@ -1,6 +1,7 @@
 // Watches a worker's steps, sleeps and memory from outside.
 #include "supervisor/watchdog.h"
 
+#include "supervisor/descendants.h"
 #include "support/allocation.h"
 #include "support/files.h"
 #include "support/interruption.h"
@@ -20,7 +21,7 @@
 #define BETWEEN_RUNS_SECONDS 20.0
 #define OVERHEAD_BYTES (UINT64_C(224) << 20) // the fuzzer's, the sanitizer's and heddle's own
 
-enum { PROC_FILE_SIZE = 1 << 16, DEEPEST_DESCENT = 16 };
+enum { PROC_FILE_SIZE = 1 << 16 };
 enum { UNKNOWN_CALL = -1, STOPPED = -2 };
 
 // clang-format off
@@ -48,23 +49,6 @@ static char *read_detail(const char *directory, const char *name) {
     return text ? text : copy_text("");
 }
 
-// The fields of `stat` that follow the name, which may itself hold anything.
-static const char *after_name(const char *stat) {
-    const char *end = strrchr(stat, ')');
-    return end && end[1] ? end + 2 : "? 0";
-}
-
-// The program can write any number into `running_pid`, and no other process may get heddle's signal.
-static bool descends_from(pid_t pid, pid_t ancestor) {
-    for (int depth = 0; depth < DEEPEST_DESCENT && pid > 1; depth++) {
-        if (pid == ancestor) return true;
-        SCOPED_TEXT directory = format_text("/proc/%d", pid);
-        SCOPED_TEXT stat = read_detail(directory, "stat");
-        pid = (pid_t)strtol(after_name(stat) + 1, NULL, 10);
-    }
-    return false;
-}
-
 static uint64_t private_memory(pid_t pid) {
     SCOPED_TEXT directory = format_text("/proc/%d", pid);
     SCOPED_TEXT pages = read_detail(directory, "statm");
@@ -81,9 +65,9 @@ static bool is_asleep(pid_t pid, long *call) {
     if (!list_directory(directory, &threads)) return false;
     *call = UNKNOWN_CALL;
     for (size_t i = 0; i < threads.count; i++) {
-        SCOPED_TEXT stat = read_detail(threads.items[i], "stat");
-        if (!strchr("STZ", *after_name(stat))) return false;
-        if (*after_name(stat) == 'T') {
+        char state = state_of_process(threads.items[i]).state;
+        if (!strchr("STZ", state)) return false;
+        if (state == 'T') {
             *call = STOPPED;
             break;
         }
@@ -169,5 +153,6 @@ bool watchdog_look(struct watchdog *watchdog, const struct status *status, pid_t
         look_for_stall(watchdog, running);
     }
     if (!watchdog->verdict) return true;
+    // The program can write any number into `running_pid`, and no other process may get heddle's signal.
     return descends_from(running, worker) && kill(running, STALL_SIGNAL) == 0;
 }

@@ -20,7 +20,10 @@ static const char *skip_brackets(const char *text) {
 static size_t operator_length(const char *text) {
     const char *sign = text + strlen("operator");
     if (starts_with(sign, "()") || starts_with(sign, "[]")) return (size_t)(sign - text) + 2;
-    return (size_t)(sign - text) + (*sign == ' ' ? strcspn(sign, "(<") : strspn(sign, "+-*/%^&|~!=<>,"));
+    if (*sign == ' ') return (size_t)(sign - text) + strcspn(sign, "(<");
+    // A template's arguments follow at once, but for a blank after `<` and `<<`.
+    sign += strspn(sign, "<");
+    return (size_t)(sign - text) + strspn(sign, "+-*/%^&|~!=>,");
 }
 
 static char *without_brackets(struct pool *pool, const char *name) {

@@ -79,8 +79,10 @@ static size_t path_length(const char *text) {
 }
 
 static bool is_keyword(const char *text, size_t length) {
-    static const char *const keywords[] = {"if",     "while", "for",   "switch", "return", "assert",
-                                           "delete", "new",   "throw", "else",   "this"};
+    static const char *const keywords[] = {
+        "if",       "while", "for",     "switch",  "return", "assert", "delete",   "new",      "throw",
+        "else",     "this",  "default", "nullptr", "NULL",   "true",   "false",    "const",    "noexcept",
+        "override", "auto",  "void",    "do",      "try",    "catch",  "operator", "co_await", "co_return"};
     for (size_t i = 0; i < COUNT_OF(keywords); i++)
         if (strlen(keywords[i]) == length && starts_with(text, keywords[i])) return true;
     return false;
@@ -105,9 +107,18 @@ static const char *receiver_before(struct pool *pool, const char *line, const ch
     return start ? subject_text(pool, start, (size_t)(end - start)) : NULL;
 }
 
+static bool is_name_of_class(const char *line, const char *position) {
+    const char *word = position;
+    while (word > line && word[-1] == ' ') word--;
+    while (word > line && in_name(word[-1])) word--;
+    return word < position && starts_with_any(word, (const char *[]){"struct ", "class ", "union ", NULL});
+}
+
 const char *access_subject(struct pool *pool, const char *line, unsigned column) {
     if (!column || column > strlen(line)) return NULL;
     const char *position = line + column - 1;
+    // The compiler's own constructors, assignments and destructors are at the class, or at a closing brace.
+    if (*position == '}' || is_name_of_class(line, position)) return NULL;
     bool at_operator = !in_name(*position);
     if (*position == '*' || starts_with(position, "++") || starts_with(position, "--")) {
         const char *operand = position + strspn(position, "*+-");

@@ -14,7 +14,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { MAX_INLINED = 64, MAX_STACK = 64 };
+enum { MAX_INLINED = 64 };
 
 struct symbol {
     uint64_t address, size;
@@ -205,7 +205,7 @@ const struct place *symbols_place(struct symbols *symbols, const uint64_t *stack
     struct place *place = pool_allocate(symbols->pool, 1, sizeof *place);
     place->user = &nowhere;
     const struct frame *inner = NULL;
-    for (size_t i = 0; i < limit && i < MAX_STACK && stack[i]; i++) {
+    for (size_t i = 0; i < limit && i < MAX_STACK_FRAMES && stack[i]; i++) {
         for (const struct frame *frame = symbols_frame(symbols, stack[i] - 1); frame; frame = frame->caller) {
             if (frame->owner > place->user->owner) {
                 place->user = frame;
@@ -232,4 +232,20 @@ const char *symbols_variable(struct symbols *symbols, uint64_t address) {
         return offset ? pool_format(pool, "%s+%" PRIu64, name, offset) : name;
     if (dwarf_diename(&variable)) name = dwarf_diename(&variable);
     return printable(pool, pool_format(pool, "%s%s", name, member_path(pool, &variable, offset)));
+}
+
+bool symbols_is_library_data(struct symbols *symbols, uint64_t address) {
+    struct image *image = image_at(symbols, address);
+    if (!image || image->owner < OWNER_BINARY) return image && image->owner != OWNER_RUNTIME;
+    GElf_Off offset = 0;
+    const char *symbol = symbol_at(image, address, &offset);
+    if (!symbol) return false;
+    if (function_owner(short_name(symbols->pool, symbol)) == OWNER_STANDARD &&
+        !starts_with(symbol, "heddle_"))
+        return true;
+    Dwarf_Die variable;
+    const char *file = debug_info_variable(image->info, address - offset - image->info_bias, &variable)
+                           ? entry_file(&variable, DW_AT_decl_file)
+                           : NULL;
+    return file && file_owner(normal_path(symbols->pool, NULL, file)) == OWNER_STANDARD;
 }

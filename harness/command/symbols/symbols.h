@@ -41,5 +41,7 @@ const struct frame *symbols_frame(struct symbols *symbols, uint64_t address);
 const struct place *symbols_place(struct symbols *symbols, const uint64_t *stack, size_t limit);
 // The static variable at `address`, such as "forks[2]" or "queue.lock", or NULL.
 const char *symbols_variable(struct symbols *symbols, uint64_t address);
+// Whether it is a static variable of the C or C++ library, or of one that is installed on the system.
+bool symbols_is_library_data(struct symbols *symbols, uint64_t address);
 
 #endif

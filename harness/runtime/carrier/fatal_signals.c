@@ -5,6 +5,7 @@
 #include "base/system.h"
 #include "carrier/carrier_internal.h"
 #include "carrier/cycle_counter.h"
+#include "sanitizer/null_origins.h"
 #include "scheduler/ending.h"
 #include "scheduler/tracing.h"
 
@@ -52,7 +53,8 @@ void on_fault(int signal, siginfo_t *information, void *context) {
     }
     // A wrecked stack has made the unwinder fault. The outcome is set already.
     if (is_reporting) leave_process(0);
-    bool has_address = (signal == SIGSEGV || signal == SIGBUS) && information->si_code > 0;
+    bool has_address = (signal == SIGSEGV || signal == SIGBUS) && information->si_code > 0 &&
+                       information->si_code != SI_KERNEL;
     uintptr_t address = has_address ? (uintptr_t)information->si_addr : 0;
     bool overflows = has_address && is_stack_overflow(address, interrupted_stack(context));
     if (!overflows && offer_fault && offer_fault(signal, information, context)) return;
@@ -80,6 +82,7 @@ void on_fault(int signal, siginfo_t *information, void *context) {
                                     .stack = trace_frames(&caller, 1),
                                     .object = address});
         if (code != address) channel->trace.events[channel->trace.event_count - 1].stack = trace_stack();
+        if (has_address && address < PAGE_BYTES) trace_null_origin();
     }
     leave_run();
 }

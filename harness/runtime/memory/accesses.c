@@ -9,6 +9,7 @@
 #include "memory/stretches.h"
 #include "memory/weak.h"
 #include "sanitizer/hooks.h"
+#include "sanitizer/null_origins.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/access_steps.h"
 #include "scheduler/scheduler.h"
@@ -24,7 +25,7 @@ static bool names_accesses;
 void accesses_begin(void) {
     racy_places = standing->strategy->racy_places;
     names_accesses = run->is_counting && (racy_places || standing->strategy->stops_at);
-    accesses_are_examined = racy_places || names_accesses || is_looking_for_races;
+    accesses_are_examined = racy_places || names_accesses || is_looking_for_races || run->is_tracing;
 }
 
 HOT bool is_racy(uintptr_t code) { return racy_places && set_has(racy_places, racy_hash_of(code)); }
@@ -78,8 +79,13 @@ HOT bool may_matter(const void *address, size_t size, bool writes, uintptr_t cod
            (is_looking_for_races && may_race((uintptr_t)address, size, writes, code));
 }
 
+HOT void follow_word(const void *address, size_t size, bool writes, uintptr_t code) {
+    if (size == sizeof address && UNLIKELY(run->is_tracing)) trace_word(address, writes, code);
+}
+
 __attribute__((noinline)) static void sift(const void *address, size_t size, bool writes, uintptr_t code) {
     if (may_matter(address, size, writes, code)) examine(address, size, writes, code, true, false);
+    follow_word(address, size, writes, code);
 }
 
 HOT void count(const void *address, size_t size, bool writes, uintptr_t code) {
@@ -136,6 +142,7 @@ void note_free(uintptr_t address, size_t size) {
     }                                                                                                        \
     __attribute__((noinline)) static void sift_##name(void *address) {                                       \
         if (may_matter(address, size, writes, CALLER)) examine(address, size, writes, CALLER, true, false);  \
+        follow_word(address, size, writes, CALLER);                                                          \
         __real___tsan_##name(address);                                                                       \
     }                                                                                                        \
     EXPORT void __wrap___tsan_##name(void *address) {                                                        \

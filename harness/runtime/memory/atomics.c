@@ -6,6 +6,7 @@
 #include "memory/assembly.h"
 #include "memory/race_search.h"
 #include "memory/weak.h"
+#include "sanitizer/null_origins.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
 
@@ -79,6 +80,24 @@ static void search_for_races(const struct atomic *atomic, bool writes) {
     if (writes) store_in_clocks(object, releases(order), atomic->kind != ATOMIC_STORE);
 }
 
+int64_t signed_value(word128 value, size_t size) {
+    unsigned unused_bits = 64 - 8 * (unsigned)LESSER(size, sizeof(uint64_t));
+    return (int64_t)((uint64_t)value << unused_bits) >> unused_bits;
+}
+
+void trace_atomic(const struct atomic *atomic, word128 old, bool writes) {
+    if (atomic->size > sizeof(uint64_t)) return;
+    if (atomic->size == sizeof(void *)) trace_word((const void *)atomic->object, writes, atomic->code);
+    enum operation reading = atomic->kind == ATOMIC_LOAD ? OP_LOAD : OP_TRY;
+    enum operation writing = atomic->kind == ATOMIC_STORE ? OP_STORE : OP_UPDATE;
+    trace_detail(
+        (struct event){.kind = EVENT_ATOMIC,
+                       .detail = (uint8_t)order_of(atomic, writes),
+                       .operation = (uint8_t)(writes ? writing : reading),
+                       .object = (uint64_t)signed_value(old, atomic->size),
+                       .value = signed_value(writes ? value_after(atomic, old) : old, atomic->size)});
+}
+
 // Returns whether the operation has been performed.
 __attribute__((noinline)) static bool examine(struct atomic *atomic) {
     if (rules->weak_memory) {
@@ -92,11 +111,12 @@ __attribute__((noinline)) static bool examine(struct atomic *atomic) {
     show_to_strategy(atomic, writes && (atomic->kind == ATOMIC_STORE || releases(atomic->order) ||
                                         value_after(atomic, old) != old));
     if (is_looking_for_races) search_for_races(atomic, writes);
+    if (run->is_tracing) trace_atomic(atomic, old, writes);
     return false;
 }
 
 #define EXAMINE(bits, on_result, ...)                                                                        \
-    if (UNLIKELY(rules->weak_memory | atomics_are_watched | is_looking_for_races)) {                         \
+    if (UNLIKELY(rules->weak_memory | atomics_are_watched | is_looking_for_races | run->is_tracing)) {       \
         struct atomic atomic = {                                                                             \
             .object = object, .size = (bits) / 8, .order = order, .code = CALLER, __VA_ARGS__};              \
         if (examine(&atomic)) on_result;                                                                     \
@@ -201,6 +221,8 @@ word128 perform_atomic(struct atomic *atomic) {
 }
 
 void perform_fence(int order) {
+    if (UNLIKELY(run->is_tracing))
+        trace_detail((struct event){.kind = EVENT_ATOMIC, .detail = (uint8_t)order, .operation = OP_FENCE});
     if (acquires(order)) acquire_from_libraries();
     if (UNLIKELY(rules->weak_memory)) {
         fence_weakly(order);

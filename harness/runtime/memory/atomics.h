@@ -40,6 +40,10 @@ void perform_fence(int order);
 word128 value_in_memory(const volatile void *object, size_t size);
 // What the operation writes if it reads `old` and does not fail.
 word128 value_after(const struct atomic *atomic, word128 old);
+// The low `size` bytes, or eight of them, as a signed number.
+int64_t signed_value(word128 value, size_t size);
+// In a traced run: the operation has read `old`.
+void trace_atomic(const struct atomic *atomic, word128 old, bool writes);
 // Tell whoever watches: whether another order with a mere read could matter, and whether it did write.
 void show_to_strategy(const struct atomic *atomic, bool changes);
 void show_to_race_search(const struct atomic *atomic, bool writes);

@@ -6,20 +6,25 @@
 
 struct block {
     struct range range;
-    uint32_t allocator, freer, allocation_stack, free_stack;
+    uint32_t allocator, freer, allocation_stack, free_stack, allocation_moment, free_moment;
 };
 
 RUN_NOTES static struct map blocks; // the latest at each address
 
 void trace_allocation(struct range range) {
     struct block *block = map_obtain(&blocks, range.begin, sizeof *block);
-    *block = (struct block){range, self->id, NO_THREAD, trace_busy_stack(place_of(range_size(range))), 0};
+    *block = (struct block){.range = range,
+                            .allocator = self->id,
+                            .freer = NO_THREAD,
+                            .allocation_stack = trace_busy_stack(place_of(range_size(range))),
+                            .allocation_moment = trace_moment()};
 }
 
 void trace_free(uintptr_t address) {
     struct block *block = map_find(&blocks, address);
     if (!block) return;
     block->freer = self->id;
+    block->free_moment = trace_moment();
     block->free_stack = trace_busy_stack(place_of(range_size(block->range)));
 }
 
@@ -43,7 +48,9 @@ void trace_heap_block(uintptr_t address) {
                           .object = found->range.begin,
                           .value = (int64_t)(found->range.end - found->range.begin)};
     trace_append(event);
+    trace_mark_moment(found->allocation_moment, EVENT_ALLOCATED);
     if (found->freer == NO_THREAD) return;
+    trace_mark_moment(found->free_moment, EVENT_FREED);
     event.kind = EVENT_FREED;
     event.thread = found->freer;
     event.stack = found->free_stack;

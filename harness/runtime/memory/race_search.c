@@ -25,7 +25,7 @@ enum {
 struct access {
     struct access *next;
     uintptr_t code;
-    uint32_t tick, thread, stack;
+    uint32_t tick, thread, stack, moment;
     uint16_t slot;
     uint8_t bytes, flags;
 };
@@ -91,13 +91,14 @@ static struct racing_access describe(const struct access *access, uintptr_t gran
     bool writes = access->flags & ACCESS_WRITES;
     enum operation plain = writes ? OP_WRITE : OP_READ, atomic = writes ? OP_STORE : OP_LOAD;
     return (struct racing_access){{.kind = EVENT_ACCESS,
-                                   .operation = (uint16_t)(access->flags & ACCESS_IS_ATOMIC ? atomic : plain),
+                                   .operation = (uint8_t)(access->flags & ACCESS_IS_ATOMIC ? atomic : plain),
                                    .thread = access->thread,
                                    .other = NO_THREAD,
                                    .stack = access->stack,
                                    .object = granule + (unsigned)__builtin_ctz(access->bytes),
                                    .value = __builtin_popcount(access->bytes)},
-                                  access->code};
+                                  access->code,
+                                  access->moment};
 }
 
 COLD static void found(const struct access *old, struct access now, uintptr_t granule) {
@@ -197,11 +198,16 @@ __attribute__((noinline)) static void look_in_granule(struct line *line, uintptr
     if (granule->tick != tick || granule->slot != self->slot)
         *granule = (struct granule){granule->accesses, tick, (uint16_t)self->slot, 0, 0};
     if (flags & ACCESS_IS_STEP) line->racy |= 1U << index;
-    uint32_t stack = UNLIKELY(run->is_tracing) ? trace_stack_once(code) : 0;
-    struct access now = {NULL,  code,
-                         tick,  self->id,
-                         stack, (uint16_t)self->slot,
-                         bytes, (uint8_t)(flags & ~(unsigned)ACCESS_IS_STEP)};
+    struct access now = {.code = code,
+                         .tick = tick,
+                         .thread = self->id,
+                         .slot = (uint16_t)self->slot,
+                         .bytes = bytes,
+                         .flags = (uint8_t)(flags & ~(unsigned)ACCESS_IS_STEP)};
+    if (UNLIKELY(run->is_tracing)) {
+        now.stack = trace_stack_once(code);
+        now.moment = trace_moment();
+    }
     if (add_access(granule, round_down(address, GRANULE), now, line->care || line->racy >> index & 1))
         line->racy |= 1U << index;
     if (line->care || line->racy >> index & 1 || flags & (ACCESS_IS_ATOMIC | ACCESS_IS_IN_HANDLER)) {
@@ -280,7 +286,8 @@ uint64_t digest_accesses(uintptr_t address, const uint8_t bytes_by_kind[ACCESS_K
     uint64_t digest = 0;
     for (const struct access *old = newest; old; old = old->next) {
         bool is_step = steps && set_has(steps, racy_hash_of(old->code));
-        uint8_t bytes = old->bytes & bytes_by_kind[old->flags % ACCESS_KINDS | (is_step ? ACCESS_IS_ATOMIC : 0)];
+        uint8_t bytes =
+            old->bytes & bytes_by_kind[old->flags % ACCESS_KINDS | (is_step ? ACCESS_IS_ATOMIC : 0)];
         for (const struct access *later = newest; bytes && later != old; later = later->next)
             if (is_as_strong(later, old) && (later->slot == old->slot || conflict(later, old)) &&
                 (!steps || !set_has(steps, racy_hash_of(later->code)) ||

@@ -27,8 +27,8 @@ void forget_accesses(uintptr_t address, size_t size);
 // After look_for_races: `listener` hears of every access too. To free a block is to write it.
 typedef void access_listener(uintptr_t address, size_t size, unsigned flags);
 void tell_of_accesses(access_listener *listener);
-// A hash of all that decides whether a later access to these 8 aligned bytes races. Of each kind of access, by
-// its first two flags, only some bytes are of interest. One that is a step counts as atomic.
+// A hash of all that decides whether a later access to these 8 aligned bytes races. Of each kind of access,
+// by its first two flags, only some bytes are of interest. One that is a step counts as atomic.
 enum { ACCESS_KINDS = 4 };
 uint64_t digest_accesses(uintptr_t address, const uint8_t bytes_by_kind[ACCESS_KINDS], bool expects_fences);
 

@@ -98,13 +98,12 @@ static uint32_t choose_store(const struct atomic *atomic, struct history *histor
 
 static void tell_departure(const struct atomic *atomic, enum operation operation, word128 value,
                            const struct store *missed) {
-    unsigned unused_bits = 64 - 8 * (unsigned)LESSER(atomic->size, sizeof(uint64_t));
     trace_event((struct event){.kind = EVENT_STALE,
-                               .operation = (uint16_t)operation,
+                               .operation = (uint8_t)operation,
                                .other = missed ? missed->thread : NO_THREAD,
                                .stack = missed ? missed->stack : 0,
                                .object = (uintptr_t)atomic->object,
-                               .value = (int64_t)((uint64_t)value << unused_bits) >> unused_bits},
+                               .value = signed_value(value, atomic->size)},
                 false);
 }
 
@@ -206,6 +205,7 @@ bool perform_weakly(struct atomic *atomic) {
         write_store(atomic, history, index, value, precedence);
     else
         read_only(atomic, history, index, precedence);
+    if (UNLIKELY(run->is_tracing)) trace_atomic(atomic, old, writes);
     return writes && value != old;
 }
 

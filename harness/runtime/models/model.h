@@ -24,10 +24,17 @@ HOT void check_before_waiting(const void *object, uintptr_t code) {
     if (sanitizer_kind == SANITIZER_ADDRESS) sanitizer_use(object, code);
 }
 
+// For a call that returns its error number.
+HOT int returning(int error) {
+    if (UNLIKELY(error && self && run->is_tracing))
+        trace_detail((struct event){.kind = EVENT_ERROR, .value = error});
+    return error;
+}
+
 // From an error number to the convention of -1 and errno.
 HOT int fail_with(int error) {
     if (!error) return 0;
-    errno = error;
+    errno = returning(error);
     return -1;
 }
 

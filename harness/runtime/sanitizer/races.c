@@ -50,6 +50,7 @@ void report_race(struct racing_access later, struct racing_access earlier, bool 
     channel->narrow_signature = narrow;
     doom_run();
     if (!run->is_tracing) return;
+    trace_mark_moment(earlier.moment, EVENT_ACCESS);
     trace_access(later.event);
     trace_access(earlier.event);
     trace_heap_block(later.event.object);

@@ -6,7 +6,8 @@
 
 struct racing_access {
     struct event event;
-    uintptr_t code; // the innermost frame, which is the same whether or not calls are being recorded
+    uintptr_t code;  // the innermost frame, which is the same whether or not calls are being recorded
+    uint32_t moment; // in the trace, or 0 if that is not known
 };
 
 // Dooms the run, unless the race is known or excused.

@@ -4,8 +4,6 @@
 #include "sanitizer/thread_sanitizer.h"
 #include "scheduler/scheduler.h"
 
-enum { MAX_FRAMES = 48 };
-
 // Locks, signals and thread leaks are heddle's to judge.
 #define OPTIONS                                                                                              \
     "report_thread_leaks=0:report_signal_unsafe=0:report_mutex_bugs=0:report_destroy_locked=0:"              \
@@ -32,22 +30,23 @@ static int count_accesses(const void *report, const char **description) {
 }
 
 static struct racing_access read_access(const void *report, size_t index) {
-    uintptr_t frames[MAX_FRAMES] = {0}, address = 0;
+    uintptr_t frames[MAX_STACK_FRAMES] = {0}, address = 0;
     int number = 0, size = 0, writes = 0, is_atomic = 0;
-    __tsan_get_report_mop(report, index, &number, &address, &size, &writes, &is_atomic, frames, MAX_FRAMES);
+    __tsan_get_report_mop(report, index, &number, &address, &size, &writes, &is_atomic, frames,
+                          MAX_STACK_FRAMES);
     uintptr_t innermost = frames[0];
     size_t count = 0;
-    for (size_t frame = 0; frame < MAX_FRAMES && frames[frame]; frame++)
+    for (size_t frame = 0; frame < MAX_STACK_FRAMES && frames[frame]; frame++)
         if (!is_runtime_code(frames[frame])) frames[count++] = frames[frame];
     enum operation plain = writes ? OP_WRITE : OP_READ, atomic = writes ? OP_STORE : OP_LOAD;
     struct event event = {.kind = EVENT_ACCESS,
-                          .operation = (uint16_t)(is_atomic ? atomic : plain),
+                          .operation = (uint8_t)(is_atomic ? atomic : plain),
                           .thread = thread_with_number(number),
                           .other = NO_THREAD,
                           .stack = run->is_tracing ? trace_frames(frames, count) : 0,
                           .object = address,
                           .value = size};
-    return (struct racing_access){event, innermost};
+    return (struct racing_access){.event = event, .code = innermost};
 }
 
 static uintptr_t read_address(const void *report) {

@@ -6,6 +6,7 @@
 #include "scheduler/scheduler_internal.h"
 #include "scheduler/stack.h"
 
+#include <signal.h>
 #include <stdio.h>
 
 static bool is_spoilt;
@@ -73,12 +74,18 @@ void set_outcome(enum ending ending, uint64_t detail, const char *message) {
     outcome->message[length] = '\0';
 }
 
+// gdb catches this signal and keeps it from the program. It would announce a trap.
+void stop_for_debugger(void) {
+    system_call(SYS_tgkill, system_call(SYS_getpid), system_call(SYS_gettid), SIGPWR);
+}
+
 void leave_run(void) {
     channel->outcome.steps = run->steps + run->steps_of_relatives;
     if (UNLIKELY(channel->outcome.ending != END_PASSED || channel->causes.count)) weigh_causes();
     channel->outcome.fingerprint = pace.fingerprint;
     observe_end();
-    if (UNLIKELY(channel->settings.debug) && channel->outcome.ending != END_PASSED && ends_whole_run())
+    if (UNLIKELY(channel->settings.debug) && channel->outcome.ending != END_PASSED && ends_whole_run() &&
+        !run->is_doomed)
         stop_for_debugger();
     carrier_leave();
 }
@@ -92,6 +99,7 @@ void abandon_run(void) {
 void doom_run(void) {
     own_run.is_doomed = true;
     run_review_watch();
+    if (channel->settings.debug) stop_for_debugger();
 }
 
 static _Noreturn void end_with(enum ending ending, struct event fault, uint64_t signature, const char *format,
@@ -133,7 +141,7 @@ void end_run_for(const struct thread *waiter, enum ending ending, const char *fo
     va_list arguments;
     va_start(arguments, format);
     struct event fault = {.kind = EVENT_FAULT,
-                          .operation = waiter->wait ? (uint16_t)waiter->wait->operation : waiter->operation,
+                          .operation = waiter->wait ? (uint8_t)waiter->wait->operation : waiter->operation,
                           .thread = waiter->id,
                           .other = self->id,
                           .stack = waiter->stack,

@@ -40,6 +40,8 @@ void note_output(unsigned stream, const char *text, size_t size, uintptr_t code)
 
 // The outcome is set, but the thread is inside a sanitizer and cannot leave: the run ends at its next step.
 void doom_run(void);
+// Only under `heddle replay --debug`.
+void stop_for_debugger(void);
 
 // The process is no longer fit for another run.
 void spoil_process(void);

@@ -97,7 +97,7 @@ struct run {
     bool has_used_date;   // what the program does may depend on `now`
     bool was_helped;      // time has passed, or a step was made, only because the run has been long
     bool was_left_endless;
-    bool has_had_fence; // that acquires
+    bool has_had_fence;     // that acquires
     bool is_setting_up;     // what it does now will be part of the snapshot
     bool has_skipped_steps; // in a long row of calls, or of accesses at one place
     bool is_tracing;        // events go to the trace

@@ -138,13 +138,7 @@ static void watch_resumption(struct thread *me) {
     run_errands();
     if (pace.is_spinning_on) return;
     if (pace.is_observed) observe_step(me);
-    if (run->is_tracing && !fairness_is_forced)
-        trace_event((struct event){.kind = EVENT_STEP,
-                                   .operation = me->operation,
-                                   .other = NO_THREAD,
-                                   .stack = me->stack,
-                                   .object = (uintptr_t)me->object},
-                    false);
+    if (run->is_tracing && !fairness_is_forced) trace_step();
 }
 
 void reschedule(struct thread *me) {

@@ -165,5 +165,6 @@ int64_t read_clock(uintptr_t place) {
     if (UNLIKELY(self->met_deadline)) come_back_late_perhaps(self);
     if (UNLIKELY(pace.is_spinning_on)) note_time_lost(run->now + ticks * CLOCK_TICK);
     advance_clock(run->now + ticks * CLOCK_TICK);
+    if (UNLIKELY(run->is_tracing)) trace_detail((struct event){.kind = EVENT_CLOCK});
     return run->now;
 }

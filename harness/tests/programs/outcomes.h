@@ -26,7 +26,8 @@ __attribute__((constructor(50))) static void map_records(void) {
 }
 
 // A worker claims a record with one instruction, which must be no step. Two may record the same outcome.
-__attribute__((disable_sanitizer_instrumentation)) UNSEEN static void record_outcome(uint64_t program, uint64_t outcome) {
+__attribute__((disable_sanitizer_instrumentation)) UNSEEN static void record_outcome(uint64_t program,
+                                                                                     uint64_t outcome) {
     uint64_t start = (outcome + (program << 40)) * 0x9e3779b97f4a7c15U >> 32;
     for (uint64_t index = start; index < start + record_count; index++) {
         struct record *record = &records[index % record_count];
@@ -34,7 +35,9 @@ __attribute__((disable_sanitizer_instrumentation)) UNSEEN static void record_out
             record->outcome = outcome;
             __atomic_store_n(&record->program_plus_one, program + 1, __ATOMIC_RELEASE);
         }
-        if (__atomic_load_n(&record->program_plus_one, __ATOMIC_ACQUIRE) == program + 1 && record->outcome == outcome) return;
+        if (__atomic_load_n(&record->program_plus_one, __ATOMIC_ACQUIRE) == program + 1 &&
+            record->outcome == outcome)
+            return;
     }
     abort();
 }

@@ -12,7 +12,13 @@ int LLVMFuzzerTestOneInput(const char *bytes, size_t size) {
     size_t line = 0;
     SCOPED_TEXT problem = parse_suppressions(text, &suppressions, &line);
     assert(!problem || (line >= 1 && line <= size && !strchr(problem, '\n')));
-    struct finding_names finding = {"data-race", "3fa9c1", "queue.c:28 libq.so+0x1a", "cache::get(int) put"};
+    struct finding_names finding = {"data-race",
+                                    "3fa9c1",
+                                    "queue.c:28 libq.so+0x1a",
+                                    "cache::get(int) put",
+                                    .paths = {(char *[]){"/work/src/queue.c:28", "libq.so+0x1a"}, 2},
+                                    .headers = {(char *[]){"/usr/include/q.h:3"}, 1},
+                                    .folder = "/work"};
     assert(!is_suppressed(&suppressions, &finding) || suppressions.count);
     finding.kind = "inconclusive";
     assert(!is_suppressed(&suppressions, &finding));

@@ -10,7 +10,14 @@ static bool suppresses(const char *file) {
     struct suppressions suppressions = {0};
     size_t line = 0;
     assert_null(parse_suppressions(text, &suppressions, &line));
-    struct finding_names finding = {"data-race", "3fa9c1", "my queue.c:28 ring.c:391", "cache::get(int) put"};
+    struct finding_names finding = {
+        "data-race",
+        "3fa9c1",
+        "my queue.c:28 ring.c:391",
+        "cache::get(int) put",
+        .paths = {(char *[]){"/home/app/ui/my queue.c:28", "/home/app/lib/src/ring.c:391"}, 2},
+        .headers = {(char *[]){"/usr/include/boost/lockfree/stack.hpp:7"}, 1},
+        .folder = "/home/app"};
     bool suppressed = is_suppressed(&suppressions, &finding);
     suppressions_free(&suppressions);
     return suppressed;
@@ -32,6 +39,25 @@ TEST(part_of_a_name_or_another_kind_does_not_match) {
         if (suppresses(files[i])) fail_msg("`%s` matched", files[i]);
 }
 
+TEST(a_pattern_with_a_folder_matches_the_path) {
+    const char *matching[] = {"*:ui/*",
+                              "*:ui/",
+                              "*:./ui/*.c",
+                              "*:lib/*.c",
+                              "*:*/src/*",
+                              "*:/home/app/*",
+                              "*:app/lib/src/ring.c:391",
+                              "*:stack.hpp",
+                              "*:boost/lockfree/*",
+                              "*:stack.hpp:7"};
+    const char *others[] = {"*:third_party/*.c", "*:ui/ring.c", "*:i/*",         "*:app/*",
+                            "*:/ui/*",           "*:*.hpp",     "*:stack.hpp:70"};
+    for (size_t i = 0; i < COUNT_OF(matching); i++)
+        if (!suppresses(matching[i])) fail_msg("`%s` did not match", matching[i]);
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        if (suppresses(others[i])) fail_msg("`%s` matched", others[i]);
+}
+
 TEST(mistakes_are_named_with_their_line) {
     const char *mistakes[][2] = {
         {"\nput", "KIND:PATTERN"}, {"# x\nraces:put", "`races`"}, {"*:put\ndeadlock:", "must follow"}};
@@ -50,6 +76,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_pattern_names_a_place_a_function_or_the_id),
         cmocka_unit_test(part_of_a_name_or_another_kind_does_not_match),
+        cmocka_unit_test(a_pattern_with_a_folder_matches_the_path),
         cmocka_unit_test(mistakes_are_named_with_their_line),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MAX_ROWS = 12, MAX_CALLERS = 3, MAX_CHOICES = 6, MAX_REMARKS = 8, MAX_OUTPUT_LINES = 10 };
+enum { MAX_ROWS = 12, CALLERS_WIDTH = 100, MAX_CHOICES = 6, MAX_REMARKS = 8, MAX_OUTPUT_LINES = 10 };
 enum { MAX_OUTPUT_WIDTH = 400, INDENT = 2, DETAIL_INDENT = 6 };
 enum column { COLUMN_THREADS, COLUMN_NAME, COLUMN_PLACE, COLUMN_ACTION, COLUMN_COUNT };
 
@@ -32,21 +32,28 @@ static void print_detail(struct console *console, const char *lead, const char *
     console_end_line(console);
 }
 
-static const char *callers_of(struct pool *pool, const json_t *row) {
-    const char *callers = "", *previous = "";
-    size_t count = 0;
+// Every caller is shown, since any of them may be the line to mend. A recursion is shown once.
+static void print_callers(struct console *console, const json_t *row) {
+    struct pool *pool = &console->pool;
+    json_auto_t *seen = json_object();
+    const char *function = text_field(row, "function"), *line = "";
     FOR_EACH_ELEMENT (frame, json_object_get(row, "stack")) {
-        if (flag_field(frame, "library")) continue;
-        const char *function = text_field(frame, "function"), *place = text_field(frame, "place");
-        if (count && strcmp(place, previous) == 0) continue; // a recursion
-        previous = place;
-        if (count++ == 0) continue;
-        if (count > MAX_CALLERS + 1) return pool_format(pool, "%s, ...", callers);
-        callers = joined(pool, callers, ", ", joined(pool, function, " at ", place));
+        const char *place = text_field(frame, "place");
+        if (flag_field(frame, "library") || json_object_get(seen, place)) continue;
+        json_object_set_new(seen, place, json_true());
+        if (json_object_size(seen) == 1) continue;
+        const char *caller = joined(pool, text_field(frame, "function"), " at ", place);
+        if (json_object_size(seen) == 2) {
+            line = *function ? pool_format(pool, "in %s, called from %s", function, caller)
+                             : pool_format(pool, "called from %s", caller);
+        } else if (text_width(line) + text_width(caller) > CALLERS_WIDTH) {
+            print_detail(console, "", pool_format(pool, "%s,", line));
+            line = pool_format(pool, "  %s", caller);
+        } else {
+            line = joined(pool, line, ", ", caller);
+        }
     }
-    const char *function = text_field(row, "function");
-    return *callers && *function ? pool_format(pool, "in %s, called from %s", function, callers)
-                                 : pool_format(pool, "%s%s", *callers ? "called from " : "", callers);
+    print_detail(console, "", line);
 }
 
 static void print_rows(struct console *console, const json_t *rows) {
@@ -71,7 +78,7 @@ static void print_rows(struct console *console, const json_t *rows) {
         console_put(console, STYLE_PLAIN, "%s", text_field(row, "remark"));
         console_end_line(console);
         print_detail(console, "| ", text_field(row, "source"));
-        print_detail(console, "", callers_of(&console->pool, row));
+        print_callers(console, row);
     }
     if (total == count) return;
     console_put(console, STYLE_FAINT, "  and %zu more, in report.html", total - count);

@@ -43,6 +43,8 @@ json_t *report_value(const struct report *report) {
     if (report->tests) json_object_set(value, "tests", report->tests);
     json_object_set(value, "guards", report->guards);
     json_object_set(value, "suppressed", report->suppressed);
+    if (report->unused_suppressions)
+        json_object_set(value, "unused_suppressions", report->unused_suppressions);
     json_object_set(value, "blind_spots", report->blind_spots);
     if (report->weak_atomic) json_object_set(value, "weak_atomic", report->weak_atomic);
     if (report->coverage) json_object_set(value, "coverage", report->coverage);

@@ -155,6 +155,8 @@ static void print_summary(struct console *console, const struct report *report) 
     FOR_EACH_ELEMENT (entry, report->suppressed)
         print_line(console, pool_format(pool, "Suppressed: %s %s", text_field(entry, "kind"),
                                         text_field(entry, "places")));
+    print_gaps(console, report->unused_suppressions,
+               "Unused suppressions, which matched nothing in this search:");
     if (report->summary.result == RESULT_FINDING && report->summary.reason)
         print_line(console, pool_format(pool, "The result may be incomplete: %s.", report->summary.reason));
     print_timing(console, report);

@@ -1,5 +1,5 @@
 // Builds the page's elements. Whatever comes from the report goes in as text, never as markup.
-/* exported byId, element, grouped, withCode, tableRow, threadTags */
+/* exported byId, element, stepNumber, isTold, grouped, withCode, tableRow, threadTags */
 
 /** @param {string} id */
 function byId(id) {
@@ -55,3 +55,19 @@ function threadTags(numbers) {
     return numbers[index + 1] === number + 1 ? "" : `-T${number}`;
   }).join("");
 }
+
+/**
+ * The number of a step in the run, or 0 for one that stands for a row of the explanation. A timeline from the
+ * first release has no numbers, and leaves out only its first steps.
+ * @param {Timeline} timeline
+ * @param {number} step
+ */
+function stepNumber({ steps, skipped, ending }, step) {
+  return steps[step]?.[4] ?? (step < ending ? skipped + step + 1 : 0);
+}
+
+/**
+ * @param {Timeline} timeline
+ * @param {number} step
+ */
+function isTold({ earlier, ending }, step) { return step >= ending || Boolean(earlier?.includes(step)); }

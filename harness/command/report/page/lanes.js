@@ -1,5 +1,5 @@
 // A lane for each thread, drawn on a canvas the size of the window, so that only what is in view costs time.
-/* global byId, grouped */
+/* global byId, grouped, isTold, stepNumber */
 /* exported Lanes */
 
 const LABEL_WIDTH = 170;
@@ -128,14 +128,15 @@ class Lanes {
   }
 
   /** @param {Timeline} timeline */
-  drawSpans({ steps, blocks, holds, texts, ending }) {
+  drawSpans(timeline) {
+    const { steps, blocks, holds, texts, ending } = timeline;
     this.drawBars(blocks.map(([thread, text, from, to]) => [thread, text, from, to < 0 ? ending : to]), texts,
       "blocked", "text");
     const first = Math.max(this.stepAt(LABEL_WIDTH), 0);
     const inView = steps.slice(first, this.stepAt(this.view.width) + 1)
       .map(([thread, text], index) => /** @type {Span} */ ([thread, text, first + index, first + index + 1]));
-    this.drawBars(inView.filter((span) => span[2] < ending), texts, "running", "card");
-    this.drawBars(inView.filter((span) => span[2] >= ending), texts, "failure", "card");
+    this.drawBars(inView.filter((span) => !isTold(timeline, span[2])), texts, "running", "card");
+    this.drawBars(inView.filter((span) => isTold(timeline, span[2])), texts, "failure", "card");
     this.use("holding");
     /** @type {Map<number, number[]>} */
     const ends = new Map(); // of the locks that each thread holds, so that a second one is drawn below the first
@@ -183,14 +184,16 @@ class Lanes {
       for (const [thread, , step, kind] of marks) {
         const x = this.left(step + (isChoice ? 1 : 0.5)), y = this.top(thread) + BAR_TOP + BAR_HEIGHT / 2;
         if ((kind === "choice") !== isChoice || x < LABEL_WIDTH || x > this.view.width) continue;
-        if (isChoice) this.polygon([[x, y - 9], [x + 7, y], [x, y + 9], [x - 7, y]]);
+        if (kind === "gap") this.context.fillRect(this.left(step) - 2, 0, 3, this.view.height);
+        else if (isChoice) this.polygon([[x, y - 9], [x + 7, y], [x, y + 9], [x - 7, y]]);
         else this.context.fillText("●", x - CHARACTER_WIDTH / 2, y - 10);
       }
     }
   }
 
   /** @param {Timeline} timeline */
-  drawEdges({ threads, skipped, ending }) {
+  drawEdges(timeline) {
+    const { threads, ending } = timeline;
     const { context, view } = this;
     this.use("card");
     context.fillRect(0, 0, LABEL_WIDTH, view.height);
@@ -204,10 +207,10 @@ class Lanes {
     this.use("faint");
     const decade = 10 ** Math.max(Math.floor(Math.log10(70 / this.stepWidth)), 0);
     const every = decade * ([1, 2, 5].find((times) => times * decade * this.stepWidth >= 70) ?? 10);
-    const last = Math.min(this.stepAt(view.width), ending - 1) + skipped + 1;
-    const first = Math.ceil((this.stepAt(LABEL_WIDTH) + skipped + 1) / every) * every;
-    for (let number = first; number <= last; number += every) {
-      const x = this.left(number - skipped - 1);
+    const last = Math.min(this.stepAt(view.width), ending - 1);
+    for (let step = Math.ceil((this.stepAt(LABEL_WIDTH) + 1) / every) * every - 1; step <= last; step += every) {
+      const x = this.left(step), number = stepNumber(timeline, step);
+      if (!number) continue;
       context.fillRect(x, AXIS_HEIGHT - 14, 1, 14);
       context.fillText(grouped(number), x + 4, AXIS_HEIGHT / 2 + 1);
     }

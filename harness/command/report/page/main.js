@@ -1,9 +1,10 @@
 // Shows the report, and moves through the steps of the chosen finding.
-/* global Lanes, byId, element, grouped, showStep, tableRow, threadTags, withCode */
+/* global Lanes, byId, element, grouped, isTold, showStep, tableRow, threadTags, withCode */
 
 /** @type {PageData} */
 const report = JSON.parse(byId("data").textContent ?? "");
 const slider = /** @type {HTMLInputElement} */ (byId("slider"));
+const search = /** @type {HTMLInputElement} */ (byId("search"));
 const lanes = new Lanes(select);
 
 /** @param {number|undefined} step nothing happens without one */
@@ -41,6 +42,29 @@ function move(direction, withinThread) {
   select(withinThread ? nearest(own(), direction) : lanes.selected + direction);
 }
 
+/** The steps that have every word of the search box in their thread, action or stack. */
+function matches() {
+  const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
+  if (!lanes.timeline || !words.length) return [];
+  const { steps, stacks, texts, threads } = lanes.timeline;
+  const names = new Map(threads);
+  const frames = stacks.map((stack) => stack.map((frame) => `${frame.place} ${frame.function}`).join(" "));
+  return [...steps.keys()].filter((step) => {
+    const [thread, text, stack] = steps[step];
+    const all = `${names.get(thread)} ${texts[text]} ${frames[stack]}`.toLowerCase();
+    return words.every((word) => (/^t\d+$/.test(word) ? word === `t${thread}` : all.includes(word)));
+  });
+}
+
+/** @param {number} direction 0 stays on a step that matches */
+function findStep(direction) {
+  const found = matches();
+  if (direction || !found.includes(lanes.selected))
+    select(nearest(found, direction || 1) ?? found[direction < 0 ? found.length - 1 : 0]);
+  const count = found.length ? `${grouped(found.indexOf(lanes.selected) + 1)} of ${grouped(found.length)}` : "no step";
+  byId("found").textContent = search.value.trim() ? count : "";
+}
+
 /** @type {Map<string, (shift: boolean) => void>} */
 const keys = new Map([
   ["ArrowLeft", (shift) => move(-1, shift)],
@@ -53,6 +77,7 @@ const keys = new Map([
   ["=", () => lanes.zoom(2)],
   ["-", () => lanes.zoom(0.5)],
   ["0", () => lanes.zoom(0)],
+  ["/", () => search.focus()],
 ]);
 
 /**
@@ -60,7 +85,7 @@ const keys = new Map([
  * @param {Timeline|null} timeline
  */
 function showTables(finding, timeline) {
-  const endings = timeline ? [...timeline.steps.keys()].slice(timeline.ending) : [];
+  const endings = timeline ? [...timeline.steps.keys()].filter((step) => isTold(timeline, step)) : [];
   /** @param {Row} row */
   const stepOf = (row) => endings.find((step) => timeline?.steps[step][0] === row.numbers[0] &&
     timeline.texts[timeline.steps[step][1]].startsWith(row.action));
@@ -81,7 +106,7 @@ function showTimeline(timeline) {
   byId("timeline").hidden = !timeline?.steps.length;
   if (!timeline?.steps.length) return;
   byId("omitted").textContent = [
-    timeline.skipped ? `The first ${grouped(timeline.skipped)} steps are not shown.` : "",
+    timeline.skipped ? `${grouped(timeline.skipped)} steps are left out, at the upright lines.` : "",
     timeline.dropped ? "The run was too long to trace in full." : "",
   ].join(" ").trim();
   slider.max = `${timeline.steps.length - 1}`;
@@ -146,13 +171,15 @@ document.addEventListener("keydown", (event) => {
   // Some keyboards need AltGr, which shows as Ctrl and Alt together, for the brackets.
   const forBrowser = event.metaKey || event.ctrlKey !== event.altKey;
   const act = keys.get(event.key);
-  if (!act || forBrowser || !lanes.timeline) return;
+  if (!act || forBrowser || !lanes.timeline || event.target === search) return;
   event.preventDefault();
   act(event.shiftKey);
 });
 for (const button of document.querySelectorAll("button"))
   button.addEventListener("click", () => keys.get(button.dataset.key ?? "")?.(false));
 slider.addEventListener("input", () => select(slider.valueAsNumber));
+search.addEventListener("input", () => findStep(0));
+search.addEventListener("keydown", (event) => event.key === "Enter" && findStep(event.shiftKey ? -1 : 1));
 byId("copy").addEventListener("click", copyCommand);
 showSearch();
 if (report.explanations.length) showExplanation(0);

@@ -1,5 +1,5 @@
 // The panels for the selected step: its neighbours, its source, its stack, and who holds or waits for what.
-/* global byId, element, grouped, tableRow, withCode */
+/* global byId, element, grouped, stepNumber, tableRow, withCode */
 /* exported showStep */
 
 const NEIGHBOURS = 4;
@@ -36,12 +36,20 @@ function showSource(timeline, frame) {
  * @param {Timeline} timeline
  * @param {Frame[]} stack
  * @param {Frame|undefined} shown
+ * @param {boolean} [isWhole] or else the frames of libraries that stand in a row are folded into one
  */
-function showStack(timeline, stack, shown) {
-  byId("stack").replaceChildren(...stack.map((frame) => tableRow(
-    [frame.place, frame.function],
-    `${frame.library ? "library" : ""} ${frame === shown ? "selected" : ""}`,
-    () => showStack(timeline, stack, frame))));
+function showStack(timeline, stack, shown, isWhole = false) {
+  const rows = [];
+  for (let index = 0, end = 0; index < stack.length; index = end) {
+    const frame = stack[index];
+    for (end = index + 1; !isWhole && frame.library && stack[end]?.library;) end++;
+    const cells = end - index > 1 ? [`▸ ${end - index} frames`, `in ${stack[end - 1].function || "libraries"}`]
+      : [frame.place, frame.function];
+    const isFolded = end - index > 1;
+    rows.push(tableRow(cells, `${frame.library ? "library" : ""} ${frame === shown && !isFolded ? "selected" : ""}`,
+      () => showStack(timeline, stack, isFolded ? shown : frame, isWhole || isFolded)));
+  }
+  byId("stack").replaceChildren(...rows);
   showSource(timeline, shown);
 }
 
@@ -77,9 +85,12 @@ function showMarks({ marks, wakes, texts }, step) {
  * @param {(step: number) => void} select
  */
 function showStep(timeline, step, select) {
-  const { steps, stacks, texts, skipped, ending } = timeline;
+  const { steps, stacks, texts, ending } = timeline;
   const [, , stack, nanoseconds] = steps[step];
-  const position = step < ending ? `Step ${grouped(skipped + step + 1)} of ${grouped(skipped + ending)}` : "At the end";
+  const number = stepNumber(timeline, step);
+  const total = steps.reduce((most, _, index) => Math.max(most, stepNumber(timeline, index)), 0);
+  const between = step < ending ? "Between two steps" : "At the end";
+  const position = number ? `Step ${grouped(number)} of ${grouped(total)}` : between;
   byId("position").textContent = position + (nanoseconds ? `, at ${grouped(nanoseconds / 1e6)} virtual ms` : "");
   const first = Math.max(Math.min(step - NEIGHBOURS, steps.length - 2 * NEIGHBOURS - 1), 0);
   const neighbours = steps.slice(first, first + 2 * NEIGHBOURS + 1);

@@ -31,14 +31,15 @@
  */
 
 // In these, `text` and `stack` are indices into the timeline's `texts` and `stacks`.
-/** @typedef {[thread: number, text: number, stack: number, nanoseconds: number]} Step */
+/** @typedef {[thread: number, text: number, stack: number, nanoseconds: number, number?: number]} Step */
 /** @typedef {[thread: number, text: number, from: number, to: number]} Span `to` is -1 if it never ends */
-/** @typedef {[thread: number, text: number, step: number, kind: "choice"|"wake"|"unheard"|"note"]} Mark */
+/** @typedef {[thread: number, text: number, step: number, kind: "choice"|"wake"|"unheard"|"note"|"gap"]} Mark */
 /** @typedef {[thread: number, woken: number, step: number]} Wake */
 
 /**
  * @typedef {object} Timeline
- * @property {number} skipped steps before the first of `steps`
+ * @property {number} skipped steps that are left out
+ * @property {number[]} [earlier] steps before the ending that stand for a row of the explanation
  * @property {number} dropped events that the run did not record
  * @property {number} ending from this step on, each tells where a thread was at the end
  * @property {[thread: number, name: string][]} threads

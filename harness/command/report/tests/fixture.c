@@ -58,8 +58,8 @@ uint32_t add_text(const char *text) {
 struct event *add_event(enum event_kind kind, uint32_t thread, enum operation operation, const void *object,
                         uint32_t stack) {
     struct event *event = &channel->trace.events[channel->trace.event_count++];
-    *event = (struct event){.kind = (uint16_t)kind,
-                            .operation = (uint16_t)operation,
+    *event = (struct event){.kind = (uint8_t)kind,
+                            .operation = (uint8_t)operation,
                             .thread = thread,
                             .other = NO_THREAD,
                             .stack = stack,

@@ -179,8 +179,8 @@ static void survives_a_scribbled_trace(void **state) {
         struct trace *trace = &channel->trace;
         for (trace->event_count = 0; trace->event_count < 60;)
             trace->events[trace->event_count++] =
-                (struct event){.kind = (uint16_t)scribble(&seed, EVENT_FREED + 1),
-                               .operation = (uint16_t)scribble(&seed, OPERATION_COUNT),
+                (struct event){.kind = (uint8_t)scribble(&seed, EVENT_KIND_COUNT),
+                               .operation = (uint8_t)scribble(&seed, OPERATION_COUNT),
                                .thread = scribble(&seed, 4),
                                .other = scribble(&seed, 4),
                                .stack = scribble(&seed, stack + 3),

@@ -44,8 +44,6 @@ void set_thread_pointer(char *pointer);
 
 // Debuggers and unwinders stop at the function that says this.
 #define OUTERMOST_FRAME() __asm__ volatile(".cfi_undefined rip")
-HOT void stop_for_debugger(void) { __asm__ volatile("int3"); }
-
 // By their DWARF numbers.
 #define CALLEE_SAVED_REGISTERS 3, 6, 12, 13, 14, 15
 enum { CALLEE_SAVED_COUNT = 6 };

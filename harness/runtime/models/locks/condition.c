@@ -54,7 +54,7 @@ int condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct tim
     if (UNLIKELY(is_overtaken) && cause == WAKE_NOTIFY) wake_one(condition, UINT32_MAX);
     error = mutex_return_from_wait(mutex, code);
     if (UNLIKELY(cause == WAKE_INTERRUPT || is_overtaken)) cancellation_point(wait.place);
-    return error ? error : cause == WAKE_TIMEOUT ? ETIMEDOUT : 0;
+    return error ? error : cause == WAKE_TIMEOUT ? returning(ETIMEDOUT) : 0;
 }
 
 int condition_signal(pthread_cond_t *condition, uintptr_t code) {

@@ -29,7 +29,7 @@ HOT int take(pthread_mutex_t *mutex) {
 }
 
 static int take_again(pthread_mutex_t *mutex) {
-    if (inside_mutex(mutex)->depth == UINT32_MAX) return EAGAIN;
+    if (inside_mutex(mutex)->depth == UINT32_MAX) return returning(EAGAIN);
     inside_mutex(mutex)->depth++;
     return 0;
 }
@@ -41,14 +41,14 @@ HOT int wait_and_take(pthread_mutex_t *mutex, int64_t deadline, uintptr_t code) 
                                    !inside_mutex(mutex)->holder, holder_of(mutex)});
         use(mutex, code);
     } while (UNLIKELY(inside_mutex(mutex)->holder) && !has_timed_out(deadline));
-    return inside_mutex(mutex)->holder ? ETIMEDOUT : take(mutex);
+    return inside_mutex(mutex)->holder ? returning(ETIMEDOUT) : take(mutex);
 }
 
 HOT int lock(pthread_mutex_t *mutex, struct timeout timeout, uintptr_t code) {
     if (UNLIKELY(is_mine(mutex)) && checks_its_holder(mutex)) {
         describe_plain_step();
         step(OP_LOCK, mutex, place_of(code));
-        return type_of(mutex) == PTHREAD_MUTEX_RECURSIVE ? take_again(mutex) : EDEADLK;
+        return type_of(mutex) == PTHREAD_MUTEX_RECURSIVE ? take_again(mutex) : returning(EDEADLK);
     }
     if (!timeout.time) describe_plain_step();
     if (!timeout.time) return wait_and_take(mutex, NO_DEADLINE, code);
@@ -71,11 +71,11 @@ int mutex_try(pthread_mutex_t *mutex, uintptr_t code) {
     if (!inside_mutex(mutex)->holder) return take(mutex);
     if (is_mine(mutex) && type_of(mutex) == PTHREAD_MUTEX_RECURSIVE) return take_again(mutex);
     note_poll(mutex);
-    return EBUSY;
+    return returning(EBUSY);
 }
 
 COLD static int refuse_stranger(const pthread_mutex_t *mutex, const char *action) {
-    if (checks_its_holder(mutex) || is_robust(mutex)) return EPERM;
+    if (checks_its_holder(mutex) || is_robust(mutex)) return returning(EPERM);
     if (!inside_mutex(mutex)->holder)
         end_run_at(END_MISUSE, mutex, NO_THREAD, "%s a mutex that is not locked", action);
     end_run_at(END_MISUSE, mutex, holder_of(mutex), "%s a mutex that T%u holds", action, holder_of(mutex));

@@ -18,13 +18,13 @@ static void let_go(pthread_mutex_t *mutex) {
 int robust_taken(pthread_mutex_t *mutex) {
     if (inside_mutex(mutex)->health == NOT_RECOVERABLE) {
         let_go(mutex);
-        return ENOTRECOVERABLE;
+        return returning(ENOTRECOVERABLE);
     }
     *next_of(mutex) = posix_self()->robust_mutexes;
     posix_self()->robust_mutexes = mutex;
     if (inside_mutex(mutex)->health != OWNER_DIED) return 0;
     inside_mutex(mutex)->health = INCONSISTENT;
-    return EOWNERDEAD;
+    return returning(EOWNERDEAD);
 }
 
 void robust_given_up(pthread_mutex_t *mutex) {

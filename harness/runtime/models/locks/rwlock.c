@@ -92,12 +92,12 @@ static bool queue_as_writer(struct rwlock *lock, int64_t deadline, uintptr_t cod
 static int lock_until(pthread_rwlock_t *object, bool writes, struct timeout timeout, uintptr_t code) {
     struct rwlock *lock = (struct rwlock *)object;
     if (timeout.time && (!is_wait_clock(timeout.clock) || !is_valid_time(timeout.time))) return EINVAL;
-    if (lock->writer == self->id + 1) return EDEADLK;
+    if (lock->writer == self->id + 1) return returning(EDEADLK);
     int64_t deadline = deadline_at(timeout.clock, timeout.time);
     bool queues = writes && lock->kind == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP;
     bool is_admitted =
         queues ? queue_as_writer(lock, deadline, code) : wait_for_turn(lock, writes, deadline, code);
-    return is_admitted ? take(lock, writes) : ETIMEDOUT;
+    return is_admitted ? take(lock, writes) : returning(ETIMEDOUT);
 }
 
 static int try_lock(pthread_rwlock_t *object, bool writes, uintptr_t code) {
@@ -107,7 +107,7 @@ static int try_lock(pthread_rwlock_t *object, bool writes, uintptr_t code) {
     use(lock, code);
     if (admits(lock, writes)) return take(lock, writes);
     note_poll(lock);
-    return EBUSY;
+    return returning(EBUSY);
 }
 
 static void drop_reader(struct rwlock *lock, struct reader *leaving) {

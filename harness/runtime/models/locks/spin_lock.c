@@ -39,7 +39,7 @@ INTERCEPT(int, pthread_spin_trylock, pthread_spinlock_t *lock) {
     sanitizer_use((void *)lock, CALLER);
     if (*lock == SPIN_LOCK_FREE) return take(lock);
     note_poll((void *)lock);
-    return EBUSY;
+    return returning(EBUSY);
 }
 
 INTERCEPT(int, pthread_spin_unlock, pthread_spinlock_t *lock) {

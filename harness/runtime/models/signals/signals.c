@@ -7,6 +7,7 @@
 #include "models/model.h"
 #include "models/processes/identity.h"
 #include "models/threads/cancel.h"
+#include "models/time/timers.h"
 #include "scheduler/blind_spots.h"
 
 #include <ucontext.h>
@@ -175,6 +176,11 @@ void run_handler(siginfo_t *information, void *context) {
     if (action.sa_flags & SA_ONSTACK && me->signal_stack && !is_fault_signal(signal))
         note_blind_spot(BLIND_OWN_STACK, "its handlers");
     int error = errno;
+    if (run->is_tracing)
+        trace_detail((struct event){.kind = EVENT_HANDLER,
+                                    .detail = information->si_code == SI_TIMER && has_repeating_timer(signal),
+                                    .object = (uintptr_t)action.sa_sigaction,
+                                    .value = signal});
     enter_handler();
     CALL_PROGRAM(action.sa_sigaction, action.sa_sigaction(signal, information, context));
     leave_handler(errno != error);

@@ -173,7 +173,7 @@ static const struct thread *joinable_thread(pthread_t handle, const char *call) 
 }
 
 int thread_join(pthread_t handle, void **result, struct timeout timeout, uintptr_t code) {
-    if (handle == handle_of(self)) return EDEADLK;
+    if (handle == handle_of(self)) return returning(EDEADLK);
     if (timeout.time && !is_wait_clock(timeout.clock)) return EINVAL;
     const struct thread *thread = joinable_thread(handle, "join");
     if (timeout.time && !is_valid_time(timeout.time) && !thread->is_finished) return EINVAL;
@@ -190,7 +190,7 @@ int thread_join(pthread_t handle, void **result, struct timeout timeout, uintptr
     if (thread->is_finished && !(has_to_wait && is_overtaken_by_cancel()))
         return collect(thread, result, code);
     cancellation_point(place_of(code));
-    return ETIMEDOUT;
+    return returning(ETIMEDOUT);
 }
 
 int thread_detach(pthread_t handle, uintptr_t code) {
@@ -206,7 +206,7 @@ INTERCEPT(int, pthread_create, pthread_t *handle, const pthread_attr_t *attribut
           void *argument) {
     note_thread_start();
     PASS_THROUGH(pthread_create, handle, attributes, routine, argument);
-    if (meet_fault(FAULT_THREADS, 1)) return EAGAIN;
+    if (meet_fault(FAULT_THREADS, 1)) return returning(EAGAIN);
     note_write(handle, sizeof *handle, CALLER);
     return thread_create(handle, attributes, (struct posix_thread){.routine = routine, .argument = argument},
                          CALLER);
@@ -234,7 +234,7 @@ INTERCEPT(int, pthread_tryjoin_np, pthread_t handle, void **result) {
     const struct thread *thread = joinable_thread(handle, "join");
     if (thread->is_finished) return collect(thread, result, CALLER);
     note_poll(thread);
-    return EBUSY;
+    return returning(EBUSY);
 }
 
 INTERCEPT(int, pthread_detach, pthread_t handle) {

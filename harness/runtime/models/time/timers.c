@@ -13,6 +13,12 @@ void note_timer_keeper(const struct thread *thread) { keeper = thread; }
 
 bool timer_keeper_is_alive(void) { return keeper; }
 
+bool has_repeating_timer(int signal) {
+    for (const struct timer *timer = timers; timer; timer = timer->next)
+        if (timer->signal == signal && timer->interval) return true;
+    return false;
+}
+
 void forget_timers(void) {
     for (; timers; timers = timers->next) timers->deadline = 0;
     keeper = NULL;
@@ -81,8 +87,7 @@ void expire_timers(void) {
 
 static void *keep_timers(void *unused) {
     if (run->is_tracing)
-        trace_event((struct event){.kind = EVENT_NAME, .other = self->id, .text = trace_text("timers")},
-                    false);
+        trace_event((struct event){.kind = EVENT_NAME, .other = self->id, .value = 1}, false);
     for (expire_timers(); timers; expire_timers())
         sleep_on(&(struct wait){.operation = OP_SLEEP,
                                 .object = &timers,

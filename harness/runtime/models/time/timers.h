@@ -33,5 +33,6 @@ void forget_timers(void);
 
 void note_timer_keeper(const struct thread *thread);
 bool timer_keeper_is_alive(void);
+bool has_repeating_timer(int signal);
 
 #endif

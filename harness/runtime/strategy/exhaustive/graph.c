@@ -138,7 +138,9 @@ static void begin_pass(void) {
     adopt_racy_code(&graph->racy);
     graph->stage = IN_PASS;
     graph->is_stale = false;
-    graph->runs = graph->bounds = graph->state_count = 0;
+    graph->runs = 0;
+    graph->bounds = 0;
+    graph->state_count = 0;
     graph->vertex_count = graph->edge_count = 1;
     graph->edges[0] = (struct edge){0};
     memset(graph->untaken, 0, sizeof graph->untaken);

@@ -2,8 +2,8 @@
 #ifndef HEDDLE_STRATEGY_EXHAUSTIVE_GRAPH_INTERNAL_H
 #define HEDDLE_STRATEGY_EXHAUSTIVE_GRAPH_INTERNAL_H
 
-#include "strategy/exhaustive/exhaustive_internal.h"
 #include "memory/race_search.h"
+#include "strategy/exhaustive/exhaustive_internal.h"
 
 enum {
     MAX_VERTICES = 6 << 20,
@@ -74,7 +74,7 @@ extern struct graph {
     enum { BEFORE_PASS, IN_PASS, IN_TRIALS } stage;
     uint64_t runs, stale_after; // of this pass
     uint64_t scouts;
-    uint32_t busy;              // workers
+    uint32_t busy; // workers
     uint32_t vertex_count, edge_count, state_count, table_size, trial_count;
     uint32_t untaken[LEVELS], cursors[LEVELS];
     struct racy_code racy;

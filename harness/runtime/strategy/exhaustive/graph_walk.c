@@ -104,7 +104,8 @@ static uint32_t random_turn(struct turn turn) {
 static uint32_t next_for_scout(struct turn turn) {
     if (++walk.depth > SCOUT_STEPS || run->slot_count > MAX_SLOTS) end_walk();
     bool preempts = can_run(turn.current) && !standing->is_yielding;
-    if (preempts && (int64_t)walk.preemptions == channel->settings.preemptions) return decide_to_run(turn.current);
+    if (preempts && (int64_t)walk.preemptions == channel->settings.preemptions)
+        return decide_to_run(turn.current);
     uint32_t move = random_turn(turn);
     walk.preemptions += preempts && move != decide_to_run(turn.current);
     return move;
@@ -206,8 +207,10 @@ static void learn(uintptr_t code) {
 }
 
 void follow_graph(void) {
-    walk = (__typeof__(walk)){
-        .left = errand.length, .choices = standing->choices, .key = graph->racy.adopted + 1, .random = errand.seed};
+    walk = (__typeof__(walk)){.left = errand.length,
+                              .choices = standing->choices,
+                              .key = graph->racy.adopted + 1,
+                              .random = errand.seed};
     strategy = (struct strategy){.next = next, .choose = choose_option, .held = note_lock_use};
     use_strategy(&strategy);
     note_bounds_in(&graph->bounds);
