@@ -103,6 +103,7 @@ class Advice(ReportTest):
         self.assertEqual([text for _, text, _ in self.timeline("values")[1][1:4]],
                          ["store to `word` (wrote 41)", "update `word` (read 41, wrote 42)",
                           "update `word` (read 42, failed)"])
+        self.assertIn("close or set `ITIMER_REAL`", self.timeline("interrupted")[0]["texts"])
         self.assertNotIn(1, dict(self.timeline("interrupted")[0]["threads"]))
         firsts = {text for _, text, stack in self.timeline("transfers")[1]
                   if any(frame["place"] == at("FROM") for frame in stack)}

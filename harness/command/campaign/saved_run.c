@@ -51,13 +51,6 @@ void saved_run_load(struct saved_run *run, const char *path, const struct option
     if (!options->input && access(beside, F_OK) == 0) run->standard_input = copy_text(beside);
 }
 
-void saved_run_free(struct saved_run *run) {
-    free(run->path);
-    free(run->bytes);
-    free(run->standard_input);
-    saved_schedule_free(&run->schedule);
-}
-
 static void say_where_it_parted(const struct saved_run *run, const struct channel *channel,
                                 const bool *is_met) {
     const struct departures *departures = &run->schedule.departures;

@@ -17,7 +17,6 @@ struct saved_run {
 
 // Fails, naming the line, if it is damaged.
 void saved_run_load(struct saved_run *run, const char *path, const struct options *options);
-void saved_run_free(struct saved_run *run);
 
 // Runs it in a new process, which `runner` then holds. If a schedule no longer shows its finding, a run close
 // to it that does may take its place. Returns true in that case.

@@ -82,6 +82,8 @@ const char *object_name(struct traced_run *run, const struct event *event) {
                         event->kind == EVENT_STEP || event->kind == EVENT_ACCESS;
     if (names_object && event->text)
         return printable(run->pool, pool_format(run->pool, "%.*s", MAX_OBJECT_TEXT, run->text + event->text));
+    // The address of a descriptor or a timer is the runtime's own.
+    if (event->operation == OP_CONTROL) return quoted(run, name_in_source(run, event));
     if (!event->object) return NULL;
     struct object_name *name = name_of_address(run, event->object);
     if (name->variable) return quoted(run, name->variable);

@@ -6,7 +6,7 @@
 
 // Every entry starts with its thread, and all but wakes and threads go on with the index of their text.
 enum { ENTRY_THREAD, ENTRY_TEXT };
-enum { STEP_STACK = 2, STEP_TIME };
+enum { STEP_STACK = 2 };
 enum { SPAN_FROM = 2, SPAN_TO };
 enum { MARK_STEP = 2, MARK_KIND };
 enum { WAKE_WOKEN = 1, WAKE_STEP };

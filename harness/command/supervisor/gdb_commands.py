@@ -38,17 +38,17 @@ def own_frame() -> Any:
 
 def place_of(frame: Any) -> str:
     line = frame.find_sal()
-    return f"{os.path.basename(line.symtab.filename)}:{line.line}" if line.symtab else hex(frame.pc())
+    return f"{os.path.basename(line.symtab.filename)}:{line.line}"
 
 
 def show(thread: Any) -> None:
     thread.switch()
     number = number_of(thread)
-    frame = own_frame() or gdb.newest_frame()
-    frame.select()
+    frame = own_frame()
     name = "A thread" if number is None else f"T{number} ({dict(facts['threads']).get(number, '')})"
-    print(f"{name} is in {frame.name()} at {place_of(frame)}")
-    if own_frame():
+    print(f"{name} is in {frame.name()} at {place_of(frame)}" if frame else f"{name} is not in your source")
+    if frame:
+        frame.select()
         print(str(gdb.execute("frame", to_string=True)).splitlines()[-1])
 
 

@@ -36,13 +36,15 @@ function showSource(timeline, frame) {
  * @param {Timeline} timeline
  * @param {Frame[]} stack
  * @param {Frame|undefined} shown
- * @param {boolean} [isWhole] or else the frames of libraries that stand in a row are folded into one
+ * @param {boolean} [isWhole] or else a row of libraries' frames, or a recursion, is folded into one
  */
 function showStack(timeline, stack, shown, isWhole = false) {
   const rows = [];
   for (let index = 0, end = 0; index < stack.length; index = end) {
     const frame = stack[index];
-    for (end = index + 1; !isWhole && frame.library && stack[end]?.library;) end++;
+    /** @param {Frame|undefined} next */
+    const isAlike = (next) => (frame.library ? next?.library : frame !== shown && next?.place === frame.place);
+    for (end = index + 1; !isWhole && isAlike(stack[end]);) end++;
     const cells = end - index > 1 ? [`▸ ${end - index} frames`, `in ${stack[end - 1].function || "libraries"}`]
       : [frame.place, frame.function];
     const isFolded = end - index > 1;
