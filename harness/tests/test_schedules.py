@@ -190,7 +190,7 @@ class Schedules(HeddleTest):
                 for (int i = 0; i < 2; i++) pthread_join(threads[i], NULL);
             }""")
         schedule, program = self.find(source)
-        commands = "heddle-threads\nheddle-step 4\nheddle-thread 0\nheddle-failure\nheddle-step x\n"
+        commands = "heddle-threads\nheddle-step 5\nheddle-thread 0\nheddle-failure\nheddle-step x\n"
         result = self.heddle("replay", "--debug", schedule, "--", program, stdin=commands, status=1)
         opening, threads, step, main, again, *_ = result.stdout.split("replay:")[1].split("(gdb)")
         self.assertNotRegex(opening, "SIG|Signal|Switching")
