@@ -107,6 +107,8 @@ static pid_t fork_member(void) {
     own_member = number;
     become_child(end_member);
     acquire(&past_of_child);
+    // One that has ended has left its past for whoever joins it.
+    for (uint32_t slot = 0; slot < run->slot_count; slot++) acquire(&threads[slot]);
     return 0;
 }
 
