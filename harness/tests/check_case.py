@@ -5,7 +5,8 @@
     // carrier: NAME     optional: the search keeps to this carrier
     // sanitizers: ...   optional: it is audited under each of these
 
-A finding must replay. A faulty case that mentions FIXED must be clean when built with -DFIXED.
+A finding must replay, and say nothing that its schedule belies.
+A faulty case that mentions FIXED must be clean when built with -DFIXED.
 """
 import argparse
 import re
@@ -15,6 +16,7 @@ import unittest
 from pathlib import Path
 
 from support import HeddleTest, kinds
+from wording import untruths
 
 RUNS_TO_FIND = 2_000_000
 RUNS_WHEN_CORRECT = 300
@@ -56,6 +58,7 @@ class Case(HeddleTest):
         self.check_carrier("heddle-out")
         finding = self.report()["findings"][0]
         self.assertIn(finding["kind"], expected)
+        self.assertEqual(list(untruths(finding)), [])
         command = finding["replay"]
         for attempt in range(REPLAYS):
             out = self.folder / f"replay-{attempt}"

@@ -19,13 +19,12 @@ static unsigned shrink_and_repeat(struct runner *runner, const struct outcome *o
                                   struct trial *failing, uint64_t seed, unsigned thoroughness,
                                   double seconds) {
     struct trial shrunk = {.steps = failing->steps, .delays = failing->delays};
-    departures_set(&shrunk.taken, failing->taken.items, failing->taken.count);
+    departures_set(&shrunk.taken, &failing->taken);
     shrink(runner_judge(runner, original->ending, &original->signature, seconds), &shrunk, seed,
            thoroughness);
     shrink_data(runner, original, &shrunk, seconds);
     // The schedule that came first fits only the data that it came with.
-    if (runner->program->is_fuzz_target)
-        departures_set(&failing->taken, shrunk.taken.items, shrunk.taken.count);
+    if (runner->program->is_fuzz_target) departures_set(&failing->taken, &shrunk.taken);
     unsigned ending = runner_run_fresh(runner, (struct order){.schedule = &shrunk.taken})->ending;
     departures_free(&shrunk.taken);
     return ending;
@@ -63,8 +62,10 @@ bool move_to_failure_nearby(struct runner *runner, const struct nearby_search *s
                                .rules = searcher.rules,
                                .known = runner->known,
                                .capture = runner->capture};
-    fails = fails &&
-            ending_is_finding(runner_run_fresh(&confirmer, (struct order){.schedule = &found.taken})->ending);
+    fails =
+        fails &&
+        ending_is_finding(runner_run_fresh(&confirmer, (struct order){.schedule = &found.taken})->ending) &&
+        (!search->accepts || search->accepts(&confirmer));
     departures_free(&found.taken);
     if (!fails) return false;
     struct worker *earlier = runner->worker;
@@ -74,25 +75,17 @@ bool move_to_failure_nearby(struct runner *runner, const struct nearby_search *s
     return true;
 }
 
+static bool is_harm_of_a_tick(const struct runner *runner) {
+    return follows_interrupting_tick(runner->worker->channel) &&
+           judge_timing(runner, false).kind == TIMING_IS_INCIDENTAL;
+}
+
 void prefer_failed_check(struct runner *runner, uint64_t seed) {
     const struct channel *race = runner->worker->channel;
     if (race->outcome.ending != END_DATA_RACE || !follows_interrupting_tick(race)) return;
-    struct trial trial = {0};
-    runner_read_trial(runner, &trial);
-    SCOPED_RUNNER other = {.program = runner->program,
-                           .rules = runner->rules,
-                           .known = runner->known,
-                           .capture = runner->capture};
-    runner_run_fresh(&other, (struct order){.schedule = &trial.taken});
-    if (move_to_failure_nearby(
-            &other, &(struct nearby_search){&trial.taken, runner->rules, END_ASSERTION, seed, 1}) &&
-        follows_interrupting_tick(other.worker->channel) &&
-        judge_timing(&other, false).kind == TIMING_IS_INCIDENTAL) {
-        struct worker *earlier = runner->worker;
-        runner->worker = other.worker;
-        other.worker = earlier;
-    }
-    departures_free(&trial.taken);
+    SCOPED_DEPARTURES taken = runner_schedule(runner);
+    move_to_failure_nearby(
+        runner, &(struct nearby_search){&taken, runner->rules, END_ASSERTION, seed, 1, is_harm_of_a_tick});
 }
 
 static char *name_of(const struct explanation *explanation) {
@@ -147,8 +140,8 @@ static char *output_of(const struct worker *worker, size_t *size) {
 static void save_and_show(struct session *session, const struct runner *runner,
                           struct explanation *explanation, struct sighting sighting,
                           void (*show)(struct session *, struct explanation *)) {
-    SCOPED_TEXT name = format_text("%s%s-%s", is_timing_assumption(explanation) ? "timing-" : "",
-                                   explanation_kind(explanation), explanation_id(explanation));
+    SCOPED_TEXT plain_name = name_of(explanation);
+    SCOPED_TEXT name = format_text("%s%s", is_timing_assumption(explanation) ? "timing-" : "", plain_name);
     if (session->test) explanation_set_test(explanation, session->test);
     size_t output_size = 0;
     SCOPED_TEXT output = output_of(runner->worker, &output_size);

@@ -16,6 +16,7 @@ struct nearby_search {
     enum ending wanted;
     uint64_t seed;
     double seconds;
+    bool (*accepts)(const struct runner *runner); // a further test of the run that is found, or NULL
 };
 
 // If a schedule like the given one fails as wanted, `runner` holds that run instead.

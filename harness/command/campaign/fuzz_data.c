@@ -50,7 +50,7 @@ static bool fails_without(struct judge *judge, struct trial *trial, size_t first
     memmove(program->data + first, whole + first + count, size - first - count);
     program->data_size -= count;
     SCOPED_DEPARTURES schedule = {0};
-    departures_set(&schedule, trial->taken.items, trial->taken.count);
+    departures_set(&schedule, &trial->taken);
     bool fails = judge->fails(judge, &schedule, (struct wander){0}, trial);
     if (!fails) program_set_data(program, whole, size);
     free(whole);

@@ -6,6 +6,7 @@
 #include "support/files.h"
 #include "support/interruption.h"
 #include "support/messages.h"
+#include "support/own_files.h"
 #include "support/splitmix.h"
 
 #include <errno.h>

@@ -9,6 +9,7 @@
 #include "support/allocation.h"
 #include "support/files.h"
 #include "support/messages.h"
+#include "support/own_files.h"
 #include "support/plain_text.h"
 
 #include <errno.h>
@@ -28,18 +29,16 @@ char *command_line(const struct program *program) {
 }
 
 char *schedule_text(const struct runner *runner, const struct explanation *explanation) {
-    struct trial trial = {0};
-    runner_read_trial(runner, &trial);
+    SCOPED_DEPARTURES taken = runner_schedule(runner);
     unsigned ending = runner->worker->channel->outcome.ending;
     struct saved_schedule schedule = {.finding = ending_is_finding(ending) ? ending : END_NONE,
                                       .rules = runner->rules,
-                                      .departures = trial.taken};
+                                      .past_races = runner->known->race_ids,
+                                      .departures = taken};
     if (runner->rules.format != 1) schedule.anchors = explanation->anchors;
-    if (runner->worker->channel->causes.count > 1)
-        words_add_all(&schedule.past_checks, runner->known->check_ids.items);
-    words_add_all(&schedule.past_races, runner->known->race_ids.items);
-    const char **places = allocate_zeroed(trial.taken.count, sizeof *places);
-    for (size_t i = 0; i < trial.taken.count; i++) places[i] = explanation_departure_place(explanation, i);
+    if (runner->worker->channel->causes.count > 1) schedule.past_checks = runner->known->check_ids;
+    const char **places = allocate_zeroed(taken.count, sizeof *places);
+    for (size_t i = 0; i < taken.count; i++) places[i] = explanation_departure_place(explanation, i);
     SCOPED_TEXT program = command_line(runner->program);
     char *text = NULL;
     size_t size = 0;
@@ -48,8 +47,6 @@ char *schedule_text(const struct runner *runner, const struct explanation *expla
                    stream);
     fclose(stream);
     free(places);
-    schedule.anchors = (struct anchors){0};
-    saved_schedule_free(&schedule);
     return allocated(text);
 }
 
@@ -140,17 +137,15 @@ static bool repeats_anywhere(const struct session *session, const struct runner 
     SCOPED_TEXT scratch = claim_scratch(session->out);
     struct program program = session->program;
     program.directory = scratch;
-    struct trial trial = {0};
-    runner_read_trial(runner, &trial);
+    SCOPED_DEPARTURES taken = runner_schedule(runner);
     SCOPED_RUNNER elsewhere = {
         .program = &program, .rules = runner->rules, .known = runner->known, .forgives_errors = true};
     const struct outcome *outcome = runner_run(
         &elsewhere,
-        &(struct order){.schedule = &trial.taken, .probe = true, .seconds = 2 + 3 * runner->last_seconds});
+        &(struct order){.schedule = &taken, .probe = true, .seconds = 2 + 3 * runner->last_seconds});
     bool repeats = outcome->ending == original->ending && outcome->signature == original->signature &&
                    outcome->steps == original->steps;
     runner_retire(&elsewhere);
-    departures_free(&trial.taken);
     remove_tree(scratch);
     return repeats;
 }

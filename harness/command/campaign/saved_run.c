@@ -51,33 +51,32 @@ void saved_run_load(struct saved_run *run, const char *path, const struct option
     if (!options->input && access(beside, F_OK) == 0) run->standard_input = copy_text(beside);
 }
 
-static void say_where_it_parted(const struct saved_run *run, const struct channel *channel,
-                                const bool *is_met) {
-    const struct departures *departures = &run->schedule.departures;
-    for (size_t i = 0; i < departures->count; i++) {
+static void say_where_it_parted(const struct saved_run *run, const struct departures *as_saved,
+                                const struct channel *channel, const bool *is_met) {
+    for (size_t i = 0; i < as_saved->count; i++) {
         if (channel->given.departures[i].followed && (!is_met || is_met[i])) continue;
-        SCOPED_TEXT text = departure_text(&departures->items[i], anchor_at(&run->schedule.anchors, i));
-        say("%s: line %zu: the program has changed and parted from the schedule here: it could not follow "
-            "`%s`",
-            run->path, run->schedule.lines[i], text);
+        SCOPED_TEXT text = departure_text(&as_saved->items[i], anchor_at(&run->schedule.anchors, i));
+        say("%s: line %zu: the program parted from the schedule here: it could not follow `%s`", run->path,
+            run->schedule.lines[i], text);
         return;
     }
 }
 
+// "`-n 3`", or "none". The program in the line may have had another name than `name`.
+static char *arguments_in(char *line, const char *name) {
+    bool has_name = starts_with(line, name) && strchr(" ", line[strlen(name)]);
+    char *arguments = make_printable(trim(line + (has_name ? strlen(name) : strcspn(line, " "))));
+    return *arguments ? format_text("`%s`", arguments) : copy_text("none");
+}
+
 static void compare_arguments(const struct saved_run *run, const struct program *program) {
     if (!run->schedule.program) return;
-    SCOPED_TEXT saved_line = copy_text(run->schedule.program);
+    SCOPED_TEXT name = make_printable(copy_text(base_name(program->path)));
     SCOPED_TEXT line = command_line(program);
-    const char *given = trim(line + strnlen(line, strlen(base_name(program->path))));
-    char *saved = trim(saved_line);
-    // The program may have another name by now.
-    size_t name_length = strlen(base_name(program->path));
-    bool has_same_name =
-        strncmp(saved, base_name(program->path), name_length) == 0 && strchr(" ", saved[name_length]);
-    saved = trim(saved + (has_same_name ? name_length : strcspn(saved, " ")));
+    SCOPED_TEXT saved = arguments_in(trim(run->schedule.program), name);
+    SCOPED_TEXT given = arguments_in(line, name);
     if (strcmp(saved, given) != 0)
-        say("%s was saved with other arguments: %s%s%s, and now %s%s%s", run->path, *saved ? "`" : "none",
-            make_printable(saved), *saved ? "`" : "", *given ? "`" : "none", given, *given ? "`" : "");
+        say("%s was saved with other arguments: %s, and now %s", run->path, saved, given);
 }
 
 // On success `runner` holds the failing run instead of the passing one.
@@ -86,11 +85,15 @@ static bool fails_nearby(const struct saved_run *run, struct runner *runner, con
     // What hides a race from an old schedule is an order of calls that only the newest format can change.
     struct rules rules = runner->rules;
     if (run->schedule.finding == END_DATA_RACE) rules.format = NEWEST_FORMAT;
-    struct nearby_search search = {&run->schedule.departures, rules, run->schedule.finding, options->seed,
-                                   options->seconds > 0 ? options->seconds : NEARBY_SECONDS};
+    struct nearby_search search = {&run->schedule.departures,
+                                   rules,
+                                   run->schedule.finding,
+                                   options->seed,
+                                   options->seconds > 0 ? options->seconds : NEARBY_SECONDS,
+                                   NULL};
     bool fails = move_to_failure_nearby(runner, &search);
     if (fails)
-        say("%s no longer fails as it stands, but a schedule near it does: the fault has only moved",
+        say("%s no longer fails as it stands, but a schedule near it does: the fault may have only moved",
             run->path);
     else
         say("%s did not reproduce its %s, and nor did %" PRIu64 " schedules near it", run->path,
@@ -167,12 +170,11 @@ static unsigned follow_anchors(struct saved_run *run, struct runner *runner, str
     return runner->worker->channel->outcome.ending;
 }
 
-bool saved_run_repeat(const struct saved_run *saved, struct runner *runner, struct session *session) {
+bool saved_run_repeat(struct saved_run *run, struct runner *runner, struct session *session) {
     const struct options *options = session->options;
-    struct saved_run moved = *saved, *run = &moved;
     struct saved_schedule *schedule = &run->schedule;
-    schedule->departures = (struct departures){0};
-    departures_set(&schedule->departures, saved->schedule.departures.items, saved->schedule.departures.count);
+    SCOPED_DEPARTURES as_saved = {0};
+    departures_set(&as_saved, &schedule->departures);
     compare_arguments(run, runner->program);
     // An edit changes the ids of races, so a schedule for another kind of finding goes past any race.
     bool past_any = schedule->past_races.count && schedule->finding != END_DATA_RACE;
@@ -190,12 +192,12 @@ bool saved_run_repeat(const struct saved_run *saved, struct runner *runner, stru
         if (ending != schedule->finding) ending = repeat(run, runner, session, false);
     }
     if (ending == END_PASSED || ending_is_finding(ending))
-        say_where_it_parted(saved, runner->worker->channel, ending == schedule->finding ? NULL : is_met);
+        say_where_it_parted(run, &as_saved, runner->worker->channel,
+                            ending == schedule->finding ? NULL : is_met);
     bool is_missed = ending == END_PASSED && schedule->finding;
     if (is_missed && options->exact)
         say("%s did not reproduce its %s", run->path, kind_name(schedule->finding));
     bool has_moved = is_missed && !options->exact && fails_nearby(run, runner, options);
     free(is_met);
-    departures_free(&schedule->departures);
     return has_moved;
 }

@@ -19,7 +19,8 @@ struct saved_run {
 void saved_run_load(struct saved_run *run, const char *path, const struct options *options);
 
 // Runs it in a new process, which `runner` then holds. If a schedule no longer shows its finding, a run close
-// to it that does may take its place. Returns true in that case.
-bool saved_run_repeat(const struct saved_run *saved, struct runner *runner, struct session *session);
+// to it that does may take its place. Returns true in that case. The departures of `run` move with their
+// anchors.
+bool saved_run_repeat(struct saved_run *run, struct runner *runner, struct session *session);
 
 #endif

@@ -127,7 +127,7 @@ bool session_suppresses(struct session *session, const struct explanation *expla
         explanation_free(plain);
     }
     if (!is_matched) return false;
-    report_add_suppressed(session->report, explanation);
+    report_add_suppressed(session->report, explanation->finding);
     return true;
 }
 
@@ -140,7 +140,7 @@ void session_write_reports(struct session *session) {
 
 void session_print_result(const struct session *session) {
     report_print_summary(session->report, stdout);
-    const char *out = session->options->out ? session->options->out : DEFAULT_OUT;
+    const char *out = session->options->out;
     SCOPED_TEXT path = format_text("%s%sreport.html", out, ends_with(out, "/") ? "" : "/");
     printf("report:  %s\n", make_printable(path));
 }

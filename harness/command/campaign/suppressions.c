@@ -24,8 +24,7 @@ static char *parse_line(char *line, struct suppressions *suppressions) {
     if (!*pattern) return format_text("a function, file, file:line, id or * must follow `%s:`", kind);
     suppression.pattern = copy_text(pattern);
     suppression.text = format_text("%s:%s", kind, pattern);
-    suppressions->items = grow_array(suppressions->items, suppressions->count, sizeof suppression);
-    suppressions->items[suppressions->count++] = suppression;
+    APPEND(suppressions->items, suppressions->count, suppression);
     return NULL;
 }
 
@@ -36,28 +35,6 @@ char *parse_suppressions(char *text, struct suppressions *suppressions, size_t *
     for (char *next = NULL; !problem && (next = next_line(&lines));) problem = parse_line(next, suppressions);
     *line = lines.number;
     return problem;
-}
-
-// Whether `pattern` matches the start of `text`, up to one of `enders` or its end. A star does not pass a
-// `separator`. Only the last star is ever retried, so no pattern takes exponential time.
-static bool matches_start(const char *pattern, const char *text, const char *enders, char separator) {
-    const char *after_star = NULL;
-    const char *starred = NULL;
-    while (*pattern || !strchr(enders, *text)) {
-        if (*pattern == '*') {
-            after_star = ++pattern;
-            starred = text;
-        } else if (*text && *pattern == *text) {
-            pattern++;
-            text++;
-        } else if (after_star && *starred && *starred != separator) {
-            pattern = after_star;
-            text = ++starred;
-        } else {
-            return false;
-        }
-    }
-    return true;
 }
 
 static bool matches_any(const char *pattern, const char *list, const char *starters, const char *enders) {

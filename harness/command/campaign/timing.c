@@ -82,7 +82,7 @@ static bool is_watchdog(struct inquiry *inquiry, const struct delay *delay, cons
         return false;
     struct departures original = inquiry->schedule;
     inquiry->schedule = (struct departures){0};
-    departures_set(&inquiry->schedule, original.items, original.count);
+    departures_set(&inquiry->schedule, &original);
     bool needs_two_looks = give_one_period_per_switch(&inquiry->schedule, delay->thread) &&
                            !try_out(inquiry, EXPERIMENT_EARLY_START, *delay).is_same_failure;
     departures_free(&inquiry->schedule);
@@ -101,6 +101,7 @@ static bool is_guard_of_child(const struct channel *failure, const struct delay 
 
 // A timer that ticks all the time is no timeout, so a call that its signal cuts short has to be made again.
 static bool is_interrupting_tick(const struct channel *failure, const struct delay *delay) {
+    if (delay->is_long) return false;
     const struct trace *trace = &failure->trace;
     bool is_timer = false, has_ticked = false, is_cut_short = false;
     for (size_t i = 0; i < trace->event_count && i < TRACE_EVENTS; i++) {
@@ -113,7 +114,7 @@ static bool is_interrupting_tick(const struct channel *failure, const struct del
         }
         is_cut_short |= has_ticked && event->kind == EVENT_ERROR && event->value == EINTR;
     }
-    return is_timer && is_cut_short && !delay->is_long;
+    return is_timer && is_cut_short;
 }
 
 static struct timing_verdict judge_delay(struct inquiry *inquiry, uint32_t index) {
@@ -185,16 +186,14 @@ bool follows_interrupting_tick(const struct channel *failure) {
 struct timing_verdict judge_timing(const struct runner *runner, bool is_shrunk) {
     const struct channel *failure = runner->worker->channel;
     if (!failure->delays.count || !ending_is_finding(failure->outcome.ending)) return incidental;
-    struct trial trial = {0};
-    runner_read_trial(runner, &trial);
+    SCOPED_DEPARTURES taken = runner_schedule(runner);
     struct inquiry inquiry = {{.program = runner->program, .rules = runner->rules, .known = runner->known},
                               failure,
-                              trial.taken,
+                              taken,
                               runner->program->stall_seconds + 3 * runner->last_seconds,
                               is_shrunk};
     struct timing_verdict verdict = inquire(&inquiry);
     runner_retire(&inquiry.runner);
-    departures_free(&trial.taken);
     // Whoever gives a horizon asks for all the waits within it to be tried.
     if (runner->rules.has_horizon && verdict.kind == TIMING_IS_GUARDED)
         verdict = failure->delays.has_given_up ? (struct timing_verdict){TIMING_IS_ASSUMED, verdict.culprit,

@@ -18,7 +18,7 @@ static int conclude(struct session *session) {
 
 static void open_campaign(struct session *session, const struct options *options) {
     if (options->engine == ENGINE_AFL && !options->exhaustive) free(afl_find());
-    session_open(session, options, options->out ? options->out : DEFAULT_OUT);
+    session_open(session, options, options->out);
 }
 
 int run_fuzz(const struct options *options) {

@@ -13,15 +13,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
-
-static bool is_same_file(const char *one, const char *other) {
-    struct stat first;
-    struct stat second;
-    return stat(one, &first) == 0 && stat(other, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
 
 // The runs of a shard that is named twice count once.
 static struct words find_shards(const struct options *options) {
@@ -125,7 +117,7 @@ int run_merge(const struct options *options) {
     static struct session session;
     SCOPED_WORDS shards = find_shards(options);
     if (options->program.count) program_open(&session.program, options->program.items, options);
-    session_open(&session, options, options->out ? options->out : DEFAULT_OUT);
+    session_open(&session, options, options->out);
     bool are_sound = merge_reports(&session, &shards);
     if (session.program.path)
         report_set_program(session.report, (const char *const *)session.program.arguments.items);

@@ -12,7 +12,7 @@
 
 enum { THOROUGHNESS = 8, LONGEST_SECONDS = 60 };
 
-static void minimize(struct session *session, const struct saved_run *run, struct runner *runner) {
+static void minimize(struct session *session, struct saved_run *run, struct runner *runner) {
     const struct options *options = session->options;
     saved_run_repeat(run, runner, session);
     const struct outcome *outcome = &runner->worker->channel->outcome;
@@ -24,15 +24,12 @@ static void minimize(struct session *session, const struct saved_run *run, struc
         session_set_inconclusive(session, outcome->message);
         return;
     }
-    struct trial before = {0};
-    struct trial after = {0};
-    runner_read_trial(runner, &before);
+    SCOPED_DEPARTURES before = runner_schedule(runner);
     if (shrink_failure(runner, options->seed, THOROUGHNESS,
                        options->seconds > 0 ? options->seconds : LONGEST_SECONDS)) {
-        runner_read_trial(runner, &after);
-        say("preemptions: from %zu to %zu; departures in all: from %zu to %zu",
-            count_preemptions(&before.taken), count_preemptions(&after.taken), before.taken.count,
-            after.taken.count);
+        SCOPED_DEPARTURES after = runner_schedule(runner);
+        say("preemptions: from %zu to %zu; departures in all: from %zu to %zu", count_preemptions(&before),
+            count_preemptions(&after), before.count, after.count);
         SCOPED_TEXT beside = session->out ? NULL : path_beside_schedule(run->path, ".min" SCHEDULE_EXTENSION);
         struct timing_verdict verdict = judge_timing(runner, true);
         if (verdict.kind == TIMING_IS_GUARDED) say("%s fails only " GUARD_IS_NO_FINDING, run->path);
@@ -44,8 +41,6 @@ static void minimize(struct session *session, const struct saved_run *run, struc
     } else {
         session_set_inconclusive(session, "the failure did not repeat in a new process");
     }
-    departures_free(&before.taken);
-    departures_free(&after.taken);
 }
 
 int run_minimize(const struct options *options) {

@@ -77,7 +77,7 @@ static bool record_replay(struct replay *replay, const struct saved_run *run, co
     return ending_is_finding(outcome->ending);
 }
 
-static void replay_one(struct replay *replay, const struct saved_run *run) {
+static void replay_one(struct replay *replay, struct saved_run *run) {
     struct session *session = &replay->session;
     SCOPED_RUNNER runner = {.program = &session->program, .capture = CAPTURE_APART};
     bool has_moved = saved_run_repeat(run, &runner, session);
@@ -111,7 +111,7 @@ static void replay_all(struct replay *replay) {
     int shared_input = needs_input ? input_from_options(replay->session.options, program) : NO_INPUT;
     double start = now();
     for (size_t i = 0; i < replay->count && !is_interrupted(); i++) {
-        const struct saved_run *run = &replay->runs[i];
+        struct saved_run *run = &replay->runs[i];
         program->input = run->standard_input ? input_from_file(run->standard_input) : shared_input;
         replay_one(replay, run);
         if (run->standard_input && program->input != NO_INPUT) close(program->input);

@@ -135,7 +135,7 @@ int run_test(const struct options *options) {
     if (options->engine == ENGINE_AFL && !options->exhaustive) free(afl_find());
     static struct suite_search search;
     struct session *session = &search.session;
-    session_open(session, options, options->lists_tests ? NULL : options->out ? options->out : DEFAULT_OUT);
+    session_open(session, options, options->lists_tests ? NULL : options->out);
     struct ctest_build build = options->ctest ? list_ctest_build(options) : list_program(options);
     session->summary.program =
         options->ctest ? absolute_path(options->ctest) : copy_text(build.tests.items->command.items[0]);

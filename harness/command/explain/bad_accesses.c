@@ -57,9 +57,9 @@ static void tell_locks_held(struct story *story, const struct event *access) {
     size_t count = 0;
     for (; count < thread->hold_count && count < MAX_LOCKS_SHOWN; count++)
         locks[count] = pool_format(run->pool, "%s%s", object_phrase(run, thread->holds[count]),
-                                   thread->holds[count]->value == 1 ? " for reading" : "");
+                                   is_for_reading(thread->holds[count]) ? " for reading" : "");
     story_say(story, "%s held %s at the time.", thread_tag(run, access->thread),
-              count ? listed(run->pool, locks, count) : "no lock");
+              count ? listed(run->pool, locks, count) : "no mutex or rwlock");
 }
 
 static bool has_acquire_order(const struct event *atomic) {
@@ -74,6 +74,17 @@ static bool has_fence(uint32_t thread, const struct event *from, const struct ev
         if (event->kind == EVENT_ATOMIC && event->operation == OP_FENCE && event->thread == thread &&
             is_enough(event))
             return true;
+    return false;
+}
+
+// A release also orders a load that reads from the updates that follow it.
+static bool heads_release(const struct traced_run *run, const struct event *store,
+                          const struct event *moment) {
+    for (const struct event *head = store; head && head >= moment;
+         head = head->operation == OP_UPDATE ? last_atomic_write(run, store->object, head) : NULL) {
+        const struct event *written = result_of_step(run, head, EVENT_ATOMIC);
+        if (head->thread == store->thread && written && has_release_order(written)) return true;
+    }
     return false;
 }
 
@@ -104,7 +115,8 @@ static void tell_weak_atomic(struct story *story, const struct event *later, con
     }
     const char *lacks[2];
     size_t count = 0;
-    if (!has_release_order(written) && !has_fence(store->thread, moment, written, has_release_order))
+    if (!has_release_order(written) && !heads_release(run, store, moment) &&
+        !has_fence(store->thread, moment, written, has_release_order))
         lacks[count++] = pool_format(run->pool, "%s needs release order%s", writer, at_place(run, store));
     if (!has_acquire_order(read) && !has_fence(load->thread, read, run->end, has_acquire_order))
         lacks[count++] = pool_format(run->pool, "%s needs acquire order%s", thread_tag(run, load->thread),
@@ -164,6 +176,21 @@ void tell_data_race(struct story *story) {
         "To see what the race leads to, search with --sanitize none, or build with HEDDLE_SANITIZE=none.");
 }
 
+// Whether the thread that uses the block has joined the one that freed it, or was created by it afterwards.
+static bool follows_the_free(const struct traced_run *run, uint32_t user, uint32_t freer) {
+    bool is_freed = false;
+    FOR_EACH_EVENT (event, run) {
+        if (event->kind == EVENT_STEP && event->operation == OP_JOIN && event->thread == user &&
+            event->other == freer)
+            return true;
+        if (is_freed && event->kind == EVENT_SPAWN && event->thread == freer && event->other == user)
+            return true;
+        is_freed |= (event->is_before & moment_bit(EVENT_FREED)) != 0;
+    }
+    // A free that comes before every event has no moment.
+    return !is_freed && !run->dropped && freer == 0;
+}
+
 void tell_memory_error(struct story *story) {
     struct traced_run *run = story->run;
     const struct event *access = next_event(run, NULL, EVENT_ACCESS),
@@ -184,7 +211,7 @@ void tell_memory_error(struct story *story) {
     story->headline = pool_format(run->pool, "%s %s memory that %s freed", thread_title(run, access->thread),
                                   access_verb(run, access),
                                   freed->thread == access->thread ? "it" : thread_title(run, freed->thread));
-    if (freed->thread != access->thread)
+    if (freed->thread != access->thread && !follows_the_free(run, access->thread, freed->thread))
         story_say(story, "Nothing makes %s wait until %s is done with the block.",
                   thread_tag(run, freed->thread), thread_tag(run, access->thread));
 }

@@ -111,8 +111,8 @@ void tell_virtual_clock(struct story *story) {
         if (event->kind != EVENT_CLOCK || !is_called_from(event_place(run, event), check)) continue;
         story_say(
             story,
-            "%s read the clock%s, %.9g s into the run. That clock is virtual: it starts on 1 January 2026, "
-            "hardly moves while threads compute, and jumps when they sleep.",
+            "%s read the clock%s, %.9g s into the run. That clock is virtual: it hardly moves while threads "
+            "compute, and jumps when they sleep. The date starts at 1 January 2026.",
             thread_tag(run, event->thread), at_place(run, event), (double)event->time / 1e9);
         return;
     }

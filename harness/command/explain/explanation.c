@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_NOTES = 100, MAX_NOTE = 1000, MAX_OUTPUT = 16 << 10 };
+enum { MAX_NOTES = 100, MAX_OUTPUT = 16 << 10 };
 
 static void tell_ending(struct story *story) {
     switch (story->run->outcome.ending) {
@@ -117,11 +117,9 @@ static json_t *last_notes(struct traced_run *run) {
     json_t *notes = json_array();
     FOR_EACH_EVENT_BEFORE (event, run, run->end) {
         if (event->kind != EVENT_NOTE || json_array_size(notes) == MAX_NOTES) continue;
-        char *text = pool_format(run->pool, "%.*s", MAX_NOTE, run->text + event->text);
-        if (ends_with(text, "\n")) text[strlen(text) - 1] = '\0';
         json_t *note = json_object();
         set_count(note, "thread", event->thread);
-        set_text(note, "text", printable(run->pool, text));
+        set_text(note, "text", note_text(run, event));
         set_frame(note, event_place(run, event)->user);
         json_array_insert_new(notes, 0, note);
     }

@@ -26,16 +26,6 @@ static void release_hold(struct holder **holders, struct event *release) {
     *own = (*own)->earlier;
 }
 
-// A reader among readers is held up by a writer that waits.
-static uint32_t in_the_way_of(const struct traced_run *run, const struct event *stuck,
-                              const struct holder *holder) {
-    if (stuck->operation != OP_READ_LOCK || !holder->acquire->value) return holder->acquire->thread;
-    FOR_EACH_EVENT (other, run)
-        if (other->kind == EVENT_STUCK && other->operation == OP_WRITE_LOCK && other->object == stuck->object)
-            return other->thread;
-    return NO_THREAD;
-}
-
 void find_holders_of_library_locks(struct traced_run *run) {
     struct pool_map locks = {0};
     for (struct event *event = run->events; event < run->end; event++) {
@@ -50,8 +40,8 @@ void find_holders_of_library_locks(struct traced_run *run) {
             *holders = holder;
         } else if (event->kind == EVENT_RELEASE) {
             release_hold(holders, event);
-        } else if (*holders) {
-            event->other = in_the_way_of(run, event, *holders);
+        } else if (*holders && (event->operation != OP_READ_LOCK || !is_for_reading((*holders)->acquire))) {
+            event->other = (*holders)->acquire->thread;
         }
     }
     pool_map_free(&locks);

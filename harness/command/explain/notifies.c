@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+enum { MAX_CHANGES_SHOWN = 3 };
+
 struct inquiry {
     struct story *story;
     struct traced_run *run;
@@ -87,7 +89,7 @@ static bool tell_unguarded_notify(const struct inquiry *inquiry) {
     const struct event *acquire = release ? last_acquire(run, release->object, release) : NULL;
     if (!acquire || acquire > inquiry->notify || inquiry->notify->thread == inquiry->sleeper->thread)
         return false;
-    story_say(inquiry->story, "%s came too early: %s had checked its condition but was not yet waiting.",
+    story_say(inquiry->story, "%s came too early: %s had taken its lock but was not yet waiting.",
               notify_phrase(inquiry), thread_title(run, inquiry->sleeper->thread));
     const char *mutex = NULL;
     for (; acquire && !mutex; acquire = last_acquire(run, acquire->object, acquire))
@@ -98,32 +100,79 @@ static bool tell_unguarded_notify(const struct inquiry *inquiry) {
     return true;
 }
 
-// The last thread that may have changed what the sleeper waits for, and told nobody.
-static bool tell_silent_change(const struct inquiry *inquiry) {
+// In a library, each waiter may sleep on a word of its own.
+static bool sleeps_beside(const struct inquiry *inquiry, uint32_t thread) {
+    const struct event *stuck = run_thread(inquiry->run, thread)->stuck;
+    return stuck &&
+           (stuck->object == inquiry->sleeper->object ||
+            (inquiry->in_library && strcmp(object_phrase(inquiry->run, stuck), inquiry->object) == 0));
+}
+
+// The steps, latest first, in which threads may have changed what the sleeper waits for.
+struct changes {
+    const struct event *items[MAX_CHANGES_SHOWN];
+    size_t count;
+    bool has_more;
+};
+
+static void add_change(struct changes *changes, const struct event *change) {
+    for (size_t i = 0; i < changes->count; i++)
+        if (changes->items[i]->stack == change->stack) return;
+    if (changes->count == MAX_CHANGES_SHOWN)
+        changes->has_more = true;
+    else
+        changes->items[changes->count++] = change;
+}
+
+// Of a word, the last write is the one. Under a mutex, any holder may have made the change.
+static struct changes changes_after(const struct inquiry *inquiry, const struct event *start) {
     struct traced_run *run = inquiry->run;
-    const struct event *release = mutex_release(inquiry), *change = NULL;
-    FOR_EACH_EVENT_BEFORE (event, run, inquiry->sleeper) {
-        if (change || event <= inquiry->slept) break;
-        bool stores = event->operation == OP_STORE || event->operation == OP_UPDATE;
-        bool takes = release && event->kind == EVENT_ACQUIRE && event->object == release->object;
-        const struct event *stuck = run_thread(run, event->thread)->stuck;
-        if (takes && (!stuck || stuck->object != inquiry->sleeper->object)) change = event;
-        if (event->kind == EVENT_STEP && stores && event->object == inquiry->sleeper->object) change = event;
+    const struct event *write = last_atomic_write(run, inquiry->sleeper->object, inquiry->sleeper);
+    if (write && write > start && !inquiry->is_condition) return (struct changes){{write}, .count = 1};
+    const struct event *release = mutex_release(inquiry);
+    struct changes changes = {0};
+    for (const struct event *event = inquiry->sleeper; release && --event > start;)
+        if (event->kind == EVENT_ACQUIRE && event->object == release->object &&
+            !sleeps_beside(inquiry, event->thread))
+            add_change(&changes, event);
+    return changes;
+}
+
+// "T1 (put) took `lock` at queue.c:9 and T2 (count) took `lock` at queue.c:20"
+static const char *changes_phrase(struct traced_run *run, const struct changes *changes) {
+    const char *phrases[MAX_CHANGES_SHOWN];
+    for (size_t i = 0; i < changes->count; i++) {
+        const struct event *change = changes->items[changes->count - 1 - i];
+        phrases[i] = pool_format(run->pool, "%s %s %s%s", thread_title(run, change->thread),
+                                 change->kind == EVENT_ACQUIRE ? "took" : "changed",
+                                 object_phrase(run, change), at_place(run, change));
     }
-    if (!change || inquiry->sleeper->value != 1) return false;
-    story_say(inquiry->story, "The notify never came: %s %s %s%s while %s slept, and did not wake it.",
-              thread_title(run, change->thread), change->kind == EVENT_ACQUIRE ? "took" : "changed",
-              object_phrase(run, change), at_place(run, change), thread_tag(run, inquiry->sleeper->thread));
+    return pool_format(run->pool, "%s%s", changes->has_more ? "among others, " : "",
+                       listed(run->pool, phrases, changes->count));
+}
+
+static bool tell_silent_change(const struct inquiry *inquiry) {
+    struct changes changes = changes_after(inquiry, inquiry->slept);
+    if (!changes.count || !could_go_on(inquiry->sleeper)) return false;
+    story_say(inquiry->story, "The notify never came: %s while %s slept, and did not wake it.",
+              changes_phrase(inquiry->run, &changes), thread_tag(inquiry->run, inquiry->sleeper->thread));
     return true;
+}
+
+// A read makes its step before it finds that it has to wait.
+static bool has_got_something(struct traced_run *run, const struct event *step) {
+    const struct event *block = result_of_step(run, step, EVENT_BLOCK);
+    if (step->operation == OP_RECEIVE && block && block->stack == step->stack) return false;
+    return (step->operation == OP_SEM_WAIT || step->operation == OP_RECEIVE || step->operation == OP_TRY) &&
+           !error_of_step(run, step);
 }
 
 // Who used up what the last post or write made available.
 static const struct event *taker_after_notify(const struct inquiry *inquiry) {
-    FOR_EACH_EVENT_BEFORE (event, inquiry->run, inquiry->sleeper) {
-        if (event <= inquiry->notify) break;
-        bool takes = event->operation == OP_SEM_WAIT || event->operation == OP_RECEIVE;
-        if (event->kind == EVENT_STEP && takes && event->object == inquiry->notify->object) return event;
-    }
+    for (const struct event *event = inquiry->sleeper; --event > inquiry->notify;)
+        if (event->kind == EVENT_STEP && event->object == inquiry->notify->object &&
+            has_got_something(inquiry->run, event))
+            return event;
     return NULL;
 }
 
@@ -131,12 +180,12 @@ static void tell_early_notify(const struct inquiry *inquiry) {
     struct traced_run *run = inquiry->run;
     const char *sleeper = thread_title(run, inquiry->sleeper->thread);
     const struct event *wake = wake_by(inquiry, inquiry->sleeper->thread);
-    if (!wake && inquiry->sleeper->value == 1 && tell_unguarded_notify(inquiry)) return;
+    if (!wake && could_go_on(inquiry->sleeper) && tell_unguarded_notify(inquiry)) return;
     bool told = tell_silent_change(inquiry);
     if (wake) {
         story_say(inquiry->story, "%s woke %s, which went back to sleep%s.", notify_phrase(inquiry), sleeper,
                   told ? "" : ", and no other followed");
-    } else if (told || inquiry->sleeper->value != 1) {
+    } else if (told || !could_go_on(inquiry->sleeper)) {
         story_say(inquiry->story, "%s came before %s began to wait on %s%s.", notify_phrase(inquiry), sleeper,
                   inquiry->object, told ? "" : ", and no other followed");
     } else {
@@ -149,24 +198,28 @@ static void tell_early_notify(const struct inquiry *inquiry) {
     }
 }
 
+// The notify may have been meant for the waiter that it woke, and the sleeper's own change have come later.
+static void advise_on_sharing(const struct inquiry *inquiry) {
+    struct changes later = changes_after(inquiry, inquiry->notify);
+    if (later.count)
+        story_say(inquiry->story, "After that, %s with no notify. If %s waits for that, notify there.",
+                  changes_phrase(inquiry->run, &later), thread_tag(inquiry->run, inquiry->sleeper->thread));
+    story_say(inquiry->story, "%s that wait for different things share %s: broadcast, or give each its own.",
+              later.count ? "If not, threads" : "Threads", inquiry->object);
+}
+
 static void tell_wrong_waiter(const struct inquiry *inquiry, uint32_t woken) {
     struct traced_run *run = inquiry->run;
-    const struct event *again = run_thread(run, woken)->stuck;
-    bool sleeps_again =
-        again && (again->object == inquiry->sleeper->object ||
-                  (inquiry->in_library && strcmp(object_phrase(run, again), inquiry->object) == 0));
-    if (sleeps_again) {
+    if (sleeps_beside(inquiry, woken)) {
         story_say(inquiry->story, "%s woke %s, which went back to sleep.", notify_phrase(inquiry),
                   thread_title(run, woken));
-        if (inquiry->sleeper->value == 1 && again->value != 1 && !is_left_to_library(inquiry))
-            story_say(inquiry->story,
-                      "Threads that wait for different things share %s: broadcast, or give each its own.",
-                      inquiry->object);
+        if (could_go_on(inquiry->sleeper) && !could_go_on(run_thread(run, woken)->stuck))
+            advise_on_sharing(inquiry);
         return;
     }
     story_say(inquiry->story, "%s woke %s and left %s asleep.", notify_phrase(inquiry),
               thread_title(run, woken), thread_tag(run, inquiry->sleeper->thread));
-    if (inquiry->sleeper->value == 1 && !is_left_to_library(inquiry))
+    if (could_go_on(inquiry->sleeper))
         story_say(inquiry->story, "There were fewer wakeups than waiters that could go on: notify for each "
                                   "change, or wake them all.");
 }
@@ -185,17 +238,17 @@ static void tell_fault_of_library(const struct inquiry *inquiry, const char *cal
 
 void tell_missing_notify(struct story *story, const struct event *sleeper) {
     struct traced_run *run = story->run;
+    const char *call = enclosing_call(sleeper->operation, event_place(run, sleeper));
     struct inquiry inquiry = {.story = story,
                               .run = run,
                               .sleeper = sleeper,
                               .slept = run_thread(run, sleeper->thread)->last_step,
                               .object = object_phrase(run, sleeper),
-                              .in_library =
-                                  enclosing_call(sleeper->operation, event_place(run, sleeper)) != NULL};
+                              .in_library = call != NULL,
+                              .is_condition =
+                                  call ? strcasestr(call, "cond") != NULL : sleeper->operation == OP_WAIT};
     if (!inquiry.slept) return;
-    const char *call = enclosing_call(sleeper->operation, event_place(run, sleeper));
-    inquiry.is_condition = call ? strcasestr(call, "cond") != NULL : sleeper->operation == OP_WAIT;
-    if (call && sleeper->value == 1 && is_left_to_library(&inquiry)) {
+    if (call && could_go_on(sleeper) && is_left_to_library(&inquiry)) {
         tell_fault_of_library(&inquiry, call);
         return;
     }

@@ -1,12 +1,13 @@
 // Finds names for threads and objects.
 #include "explain/phrases.h"
 
+#include "support/plain_text.h"
 #include "support/wording.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-enum { MAX_OBJECT_TEXT = 200, MAX_EVENTS_SEARCHED = 4096 };
+enum { MAX_OBJECT_TEXT = 200, MAX_NOTE = 1000, MAX_EVENTS_SEARCHED = 4096 };
 
 struct object_name {
     const char *variable; // if it is a static one
@@ -141,7 +142,12 @@ const char *action_phrase(struct traced_run *run, const struct event *event) {
     case OP_JOIN:
     case OP_DETACH:
     case OP_CANCEL:
-    case OP_KILL: return pool_format(run->pool, "%s %s", words->verb, thread_tag(run, event->other));
+        return pool_format(run->pool, "%s %s", words->verb,
+                           event->other == NO_THREAD ? "a thread" : thread_tag(run, event->other));
+    case OP_KILL:
+        return event->other == NO_THREAD
+                   ? words->verb
+                   : pool_format(run->pool, "%s to %s", words->verb, thread_tag(run, event->other));
     default: return words->verb;
     }
 }
@@ -160,6 +166,12 @@ const char *signal_name(struct traced_run *run, const struct event *handler) {
     const char *name = sigabbrev_np((int)handler->value);
     return name ? pool_format(run->pool, "SIG%s", name)
                 : pool_format(run->pool, "signal %d", (int)handler->value);
+}
+
+const char *note_text(struct traced_run *run, const struct event *note) {
+    char *text = pool_format(run->pool, "%.*s", MAX_NOTE, run->text + note->text);
+    if (ends_with(text, "\n")) text[strlen(text) - 1] = '\0';
+    return printable(run->pool, text);
 }
 
 const char *value_phrase(struct traced_run *run, int64_t value) {

@@ -28,6 +28,7 @@ bool is_setting_of_timer(const struct traced_run *run, const struct event *event
 const struct event *error_of_step(struct traced_run *run, const struct event *step);
 const char *error_name(struct traced_run *run, const struct event *error);
 const char *signal_name(struct traced_run *run, const struct event *handler);
+const char *note_text(struct traced_run *run, const struct event *note);
 const char *value_phrase(struct traced_run *run, int64_t value);
 
 #endif

@@ -1,11 +1,10 @@
 // Endings in which no thread can run: deadlock and lost wakeup.
 #include "explain/stuck_threads.h"
-#include "explain/futex_locks.h"
 #include "support/wording.h"
 
 #include <string.h>
 
-enum { MAX_CYCLE_SHOWN = 12, MAX_SLEEPS_EXPLAINED = 2 };
+enum { MAX_SLEEPS_EXPLAINED = 2 };
 
 static size_t count_stuck(const struct traced_run *run) {
     size_t count = 0;
@@ -14,7 +13,9 @@ static size_t count_stuck(const struct traced_run *run) {
 }
 
 static bool is_held_by_nobody(const struct traced_run *run, const struct event *stuck) {
-    return stuck->operation == OP_LOCK && run_thread(run, stuck->other)->finished && !run->dropped &&
+    const struct traced_thread *holder = run_thread(run, stuck->other);
+    bool is_gone = stuck->other == NO_THREAD ? names_no_thread(stuck) : holder->finished || !holder->seen;
+    return stuck->operation == OP_LOCK && is_gone && !run->dropped &&
            !hold_of(run, stuck->other, stuck->object);
 }
 
@@ -42,23 +43,25 @@ static const char *obstacle(struct traced_run *run, const struct event *stuck) {
                         : thread->finished     ? ", which has ended"
                                                : "";
     if (hold && *place_label(run, hold))
-        return pool_format(run->pool, "%s since %s by %s%s", hold->value == 1 ? "read-locked" : "held",
+        return pool_format(run->pool, "%s since %s by %s%s", is_for_reading(hold) ? "read-locked" : "held",
                            place_of_hold(run, hold), other, ended);
 
+    if (stuck->operation == OP_ONCE) return pool_format(run->pool, "begun by %s%s", other, ended);
     bool queued = !hold && thread->stuck && thread->stuck->object == stuck->object;
     return pool_format(run->pool, "%s %s%s", queued ? "queued behind" : "held by", other, ended);
 }
 
-static void add_row(struct story *story, const struct event *stuck) {
-    const char *remark = stuck->value == 1 ? "would go on if woken" : obstacle(story->run, stuck);
-    story_row(story, stuck, action_phrase(story->run, stuck), remark);
+void add_stuck_row(struct story *story, const struct event *stuck) {
+    const char *remark = could_go_on(stuck) ? "would go on if woken" : obstacle(story->run, stuck);
+    story_row(story, stuck, stuck->operation == OP_ASLEEP ? "sleep" : action_phrase(story->run, stuck),
+              remark);
 }
 
 void add_other_rows(struct story *story, const bool *shown) {
     for (int joins = 0; joins <= 1; joins++) {
         FOR_EACH_STUCK (stuck, story->run) {
             bool has_row = stuck->thread != NO_THREAD && shown[stuck->thread];
-            if ((stuck->operation == OP_JOIN) == joins && !has_row) add_row(story, stuck);
+            if ((stuck->operation == OP_JOIN) == joins && !has_row) add_stuck_row(story, stuck);
         }
     }
 }
@@ -71,90 +74,16 @@ void key_by_root_waits(struct story *story) {
     FOR_EACH_STUCK (stuck, story->run) story_key(story, stuck);
 }
 
-static uint32_t awaited_by(const struct traced_run *run, uint32_t thread) {
-    const struct event *stuck = run_thread(run, thread)->stuck;
-    return stuck ? stuck->other : NO_THREAD;
-}
-
-// The first thread of a cycle of threads that each wait for the next, or NO_THREAD.
-static uint32_t find_cycle(struct traced_run *run) {
-    uint32_t *reached_from = pool_allocate(run->pool, run->thread_count, sizeof *reached_from);
-    for (uint32_t start = 0; start < run->thread_count; start++) {
-        uint32_t thread = start;
-        for (; thread != NO_THREAD && !reached_from[thread]; thread = awaited_by(run, thread))
-            reached_from[thread] = start + 1;
-        if (thread == NO_THREAD || reached_from[thread] != start + 1) continue;
-        uint32_t lowest = thread;
-        for (uint32_t next = awaited_by(run, thread); next != thread; next = awaited_by(run, next))
-            if (next < lowest) lowest = next;
-        return lowest;
-    }
-    return NO_THREAD;
-}
-
-static void advise_on_cycle(struct story *story, uint32_t first) {
-    struct traced_run *run = story->run;
-    uint32_t thread = first;
-    do {
-        const struct event *stuck = run->threads[thread].stuck;
-        const struct event *own = hold_of(run, thread, stuck->object);
-        if (own && stuck->operation == OP_READ_LOCK && stuck->other != thread) {
-            story_say(story,
-                      "%s read-locks %s a second time, and a writer that queued in between goes first.",
-                      thread_tag(run, thread), object_phrase(run, stuck));
-            return;
-        }
-        if (stuck->operation == OP_JOIN) {
-            story_say(story, "%s joins %s%s, which cannot end before %s goes on.", thread_tag(run, thread),
-                      thread_tag(run, stuck->other), at_place(run, stuck), thread_tag(run, thread));
-            return;
-        }
-        if (operation_words(stuck->operation)->role != ROLE_LOCK &&
-            !hold_of(run, stuck->other, stuck->object))
-            return;
-        thread = stuck->other;
-    } while (thread != first);
-    story_say(story,
-              "Each holds a lock that the one before it needs: take the locks in one order everywhere.");
-}
-
-static void tell_cycle(struct story *story, uint32_t first, bool *shown) {
-    struct traced_run *run = story->run;
-    const char *chain = "";
-    size_t length = 0;
-    for (uint32_t thread = first; !shown[thread]; thread = awaited_by(run, thread)) {
-        shown[thread] = true;
-        add_row(story, run->threads[thread].stuck);
-        story_key(story, run->threads[thread].stuck);
-        if (++length <= MAX_CYCLE_SHOWN)
-            chain =
-                joined(run->pool, chain, " -> ", length < MAX_CYCLE_SHOWN ? thread_tag(run, thread) : "...");
-    }
-    if (length == 1) {
-        const struct event *stuck = run->threads[first].stuck;
-        story->headline = pool_format(run->pool, "%s waits for itself", thread_title(run, first));
-        const struct event *hold = hold_of(run, first, stuck->object);
-        if (hold)
-            story_say(story, "It already holds %s%s.", object_phrase(run, stuck),
-                      hold->value == 1 ? " for reading, and a read lock cannot become a write lock"
-                                       : ", which is not recursive");
-        return;
-    }
-    story->headline = pool_format(run->pool, "%zu threads wait for each other in a cycle", length);
-    story_say(story, "The cycle is %s -> %s.", chain, thread_tag(run, first));
-    advise_on_cycle(story, first);
-}
-
 static bool was_cancelled(const struct traced_run *run, uint32_t thread) {
     FOR_EACH_EVENT (event, run)
         if (event->kind == EVENT_STEP && event->operation == OP_CANCEL && event->other == thread) return true;
     return false;
 }
 
-static bool was_taken_back_by_wait(struct traced_run *run, const struct event *hold) {
-    FOR_EACH_EVENT_BEFORE (event, run, hold)
-        if (event->kind == EVENT_STEP && event->thread == hold->thread && event->operation == OP_WAIT)
-            return event_place(run, event)->user == event_place(run, hold)->user;
+bool is_end_of_wait(struct traced_run *run, const struct event *locking) {
+    FOR_EACH_EVENT_BEFORE (event, run, locking)
+        if (event->kind == EVENT_STEP && event->thread == locking->thread && event->operation == OP_WAIT)
+            return event_place(run, event)->user == event_place(run, locking)->user;
     return false;
 }
 
@@ -170,9 +99,7 @@ static bool tell_ended_holder(struct story *story) {
                   hold ? at_place(run, hold) : "");
         if (was_cancelled(run, stuck->other))
             story_say(story, "It was cancelled%s: unlock it in a cleanup handler.",
-                      hold && was_taken_back_by_wait(run, hold)
-                          ? ", and a cancelled wait takes its mutex back"
-                          : "");
+                      hold && is_end_of_wait(run, hold) ? ", and a cancelled wait takes its mutex back" : "");
         story_key(story, hold ? hold : stuck);
         return true;
     }
@@ -223,11 +150,11 @@ static void tell_sleeping_holders(struct story *story) {
     }
 }
 
-static void tell_missing_notifies(struct story *story, bool only_lost) {
+void tell_missing_notifies(struct story *story, bool only_lost) {
     const struct event *explained[MAX_SLEEPS_EXPLAINED];
     size_t count = 0;
     FOR_EACH_STUCK (stuck, story->run) {
-        bool wanted = only_lost ? stuck->value == 1 : operation_words(stuck->operation)->role == ROLE_SLEEP;
+        bool wanted = only_lost ? could_go_on(stuck) : operation_words(stuck->operation)->role == ROLE_SLEEP;
         for (size_t i = 0; i < count; i++)
             wanted &= explained[i]->object != stuck->object && explained[i]->stack != stuck->stack;
         if (!wanted || count == MAX_SLEEPS_EXPLAINED || stuck->other != NO_THREAD) continue;
@@ -254,7 +181,7 @@ static void tell_running_threads(struct story *story) {
     bool is_alone = true;
     for (const struct traced_thread *other = first + 1; other < run->threads + run->thread_count; other++)
         is_alone &= !keeps_running(other);
-    story_say(story, "%s%s kept running for %s, and woke none of them.",
+    story_say(story, "%s%s kept running, but after %s the wait had still not ended.",
               first->is_timer ? "A timer" : thread_title(run, (uint32_t)(first - run->threads)),
               is_alone ? "" : " and others", counted(run->pool, run->outcome.steps, "step"));
 }
@@ -270,11 +197,7 @@ static const char *all_threads_are(struct traced_run *run) {
 void tell_deadlock(struct story *story) {
     struct traced_run *run = story->run;
     bool *shown = pool_allocate(run->pool, run->thread_count, sizeof *shown);
-    find_holders_of_futex_locks(run);
-    uint32_t first = find_cycle(run);
-    if (first != NO_THREAD) {
-        tell_cycle(story, first, shown);
-    } else if (!tell_inherited_lock(story) && !tell_ended_holder(story)) {
+    if (!tell_cycle(story, shown) && !tell_inherited_lock(story) && !tell_ended_holder(story)) {
         story->headline = pool_format(run->pool, "%s blocked for good", all_threads_are(run));
         tell_damaged_locks(story);
         key_by_root_waits(story);
@@ -290,10 +213,10 @@ void tell_lost_wakeup(struct story *story) {
     bool *shown = pool_allocate(run->pool, run->thread_count, sizeof *shown);
     size_t count = 0;
     FOR_EACH_STUCK (stuck, run) {
-        if (stuck->value != 1 || stuck->thread == NO_THREAD) continue;
+        if (!could_go_on(stuck) || stuck->thread == NO_THREAD) continue;
         shown[stuck->thread] = true;
         count++;
-        add_row(story, stuck);
+        add_stuck_row(story, stuck);
         // Which of the waiters on one object is left without its wakeup is chance.
         FOR_EACH_STUCK (neighbour, run)
             if (count == 1 && neighbour->object == stuck->object) story_key(story, neighbour);

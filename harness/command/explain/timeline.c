@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CONTEXT_LINES = 8, MAX_SOURCE_LINE = 400, MAX_NOTE = 1000, STEPS_AROUND = 50 };
+enum { CONTEXT_LINES = 8, MAX_SOURCE_LINE = 400, STEPS_AROUND = 50 };
 
 struct hold {
     const struct event *acquire;
@@ -197,9 +197,7 @@ static void add_remarks(struct builder *builder, const struct event *event) {
     if (event->kind == EVENT_HANDLER)
         add_mark(builder, event->thread, "wake",
                  pool_format(run->pool, "the handler of %s runs", signal_name(run, event)));
-    if (event->kind == EVENT_NOTE)
-        add_mark(builder, event->thread, "note",
-                 printable(run->pool, pool_format(run->pool, "%.*s", MAX_NOTE, run->text + event->text)));
+    if (event->kind == EVENT_NOTE) add_mark(builder, event->thread, "note", note_text(run, event));
 }
 
 static void add_own_step(struct builder *builder, const struct event *step) {

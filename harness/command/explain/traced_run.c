@@ -11,8 +11,6 @@
 // No run makes as many threads as this before its trace is full.
 enum { THREAD_NUMBERS = TRACE_EVENTS, MAX_HOLDS = 256, MAX_NAME = 200 };
 
-static uint32_t at_most(uint32_t count, uint32_t limit) { return count < limit ? count : limit; }
-
 // The copy has a zeroed element after the last, which ends a stack or a string.
 static void *copy_array(struct pool *pool, const void *array, size_t count, size_t size) {
     return memcpy(pool_allocate(pool, count + 1, size), array, count * size);
@@ -40,6 +38,8 @@ static void copy_trace(struct traced_run *run, const struct trace *trace) {
         if (event.kind >= EVENT_KIND_COUNT || event.operation >= OPERATION_COUNT) continue;
         if (event.stack >= frame_count) event.stack = 0;
         if (event.text >= text_size) event.text = 0;
+        if (event.kind == EVENT_STUCK)
+            event.detail = event.other != NO_THREAD && event.other >= THREAD_NUMBERS;
         check_thread(run, &event.thread);
         check_thread(run, &event.other);
         // Whoever took a semaphore's last permit does not hold it: any thread may post the next.

@@ -61,6 +61,12 @@ const struct event *next_event(const struct traced_run *run, const struct event 
 static inline bool is_start_of_call(const struct event *event) {
     return event->operation == OP_POINT && event->object;
 }
+// Of an EVENT_STUCK: the thread would get further if it were woken.
+static inline bool could_go_on(const struct event *stuck) { return stuck->value == 1; }
+// Of an EVENT_STUCK: its lock gives a number as its holder that no thread can have.
+static inline bool names_no_thread(const struct event *stuck) { return stuck->detail; }
+// Of an EVENT_ACQUIRE.
+static inline bool is_for_reading(const struct event *hold) { return hold->value == 1; }
 // The ACQUIRE since which `thread` holds `object`, or NULL.
 const struct event *hold_of(const struct traced_run *run, uint32_t thread, uint64_t object);
 // The first event of `kind` that tells what came of this step, or NULL.

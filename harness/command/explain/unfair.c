@@ -37,12 +37,18 @@ static const struct event *looping_step(struct traced_run *run, const struct eve
 
 static void tell_last_change(struct story *story, const struct event *spinner) {
     struct traced_run *run = story->run;
-    if (spinner->operation != OP_LOAD) return;
+    if (spinner->operation != OP_LOAD || run->dropped) return;
     const struct event *write = last_atomic_write(run, spinner->object, spinner);
-    if (write)
+    const struct event *read = result_of_step(run, spinner, EVENT_ATOMIC);
+    const struct event *written = write ? result_of_step(run, write, EVENT_ATOMIC) : NULL;
+    if (read && written && (int64_t)read->object != written->value)
+        story_say(story, "A plain write has changed %s since %s wrote %s to it%s.",
+                  object_phrase(run, spinner), thread_title(run, write->thread),
+                  value_phrase(run, written->value), at_place(run, write));
+    else if (write)
         story_say(story, "The last write to %s was made by %s%s.", object_phrase(run, spinner),
                   thread_title(run, write->thread), at_place(run, write));
-    else if (!run->dropped)
+    else
         story_say(story, "No atomic operation changed %s in this run.", object_phrase(run, spinner));
 }
 
@@ -58,7 +64,10 @@ void tell_livelock(struct story *story) {
         story_key(story, step);
         if (story->key_count <= MAX_LOOPS_EXPLAINED) tell_last_change(story, step);
     }
-    if (!story->key_count) key_by_root_waits(story);
+    if (!story->key_count) {
+        key_by_root_waits(story);
+        tell_missing_notifies(story, false);
+    }
     add_other_rows(story, shown);
 }
 

@@ -39,7 +39,9 @@ void print_command_help(const struct command *command) {
         if (option->commands & command->bit) print_option(option->name, option->placeholder, option->help);
     print_option("help", NULL, "show this help");
 
-    puts("\nRules of a run, which a saved schedule remembers:");
+    puts(command->bit & (FOR_REPLAY | FOR_MINIMIZE)
+             ? "\nRules of a run. A schedule brings its own, so the defaults are for a raw input:"
+             : "\nRules of a run, which a saved schedule remembers:");
     for (const struct rule *rule = all_rules; rule < all_rules + RULE_TOTAL; rule++) {
         SCOPED_TEXT value = rule_text(rule, &default_rules);
         SCOPED_TEXT help = format_text("%s (default %s)", rule->help, value);

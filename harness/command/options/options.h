@@ -12,7 +12,8 @@ enum command_bit {
     FOR_MINIMIZE = 8,
     FOR_MERGE = 16,
     FOR_TEST = 32,
-    FOR_SEARCHES = FOR_AUDIT | FOR_FUZZ | FOR_TEST,
+    FOR_ONE_SEARCH = FOR_AUDIT | FOR_FUZZ,
+    FOR_SEARCHES = FOR_ONE_SEARCH | FOR_TEST,
     FOR_RUNS = FOR_SEARCHES | FOR_REPLAY | FOR_MINIMIZE,
     FOR_ALL = FOR_RUNS | FOR_MERGE,
 };
@@ -43,8 +44,9 @@ struct options {
     int engine, strategy, carrier, preemptions;
     bool uses_real_files;
     enum timing { TIMING_FAIL, TIMING_LIST } timing;
-    const char *sanitizer, *corpus, *out, *suppressions, *input, *directory; // NULL if not given
-    const char *data, *dictionary, *ctest;                                   // likewise
+    const char *sanitizer, *corpus, *suppressions, *input, *directory; // NULL if not given
+    const char *data, *dictionary, *ctest;                             // likewise
+    const char *out; // NULL if a replay or minimize is to write no reports
     bool lists_tests, seed_is_given, exhaustive, keep_going, debug, exact;
     struct rules rules;
     unsigned given_rules; // a bit for each of all_rules

@@ -3,6 +3,7 @@
 #include "report/report_contents.h"
 #include "report/search_coverage.h"
 #include "report/unseen.h"
+#include "support/own_files.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -102,9 +103,8 @@ static void set_replay(struct merge *merge, struct explanation *explanation, con
         if (strcmp(word, old) == 0) word = schedule;
         if (strcmp(word, old_input) == 0) word = name_beside(merge, schedule, ".stdin");
         // The shard's heddle may have been on another machine.
-        char *own = element_index == 0 && access(word, X_OK) != 0 ? realpath("/proc/self/exe", NULL) : NULL;
-        words_add(&explanation->replay, own ? own : word);
-        free(own);
+        if (element_index == 0 && access(word, X_OK) != 0) word = heddle_path();
+        words_add(&explanation->replay, word);
     }
     explanation_publish_replay(explanation);
 }
@@ -195,7 +195,7 @@ static char *add_shard(struct merge *merge, struct report *report, const json_t 
     FOR_EACH_ELEMENT (finding, findings) add_finding(merge, report, finding);
     if (strcmp(text_field(inconclusive, "kind"), "inconclusive") == 0)
         add_finding(merge, report, inconclusive);
-    FOR_EACH_ELEMENT (entry, json_object_get(shard, "suppressed")) report_add_suppressed_entry(report, entry);
+    FOR_EACH_ELEMENT (entry, json_object_get(shard, "suppressed")) report_add_suppressed(report, entry);
     FOR_EACH_ELEMENT (entry, json_object_get(shard, "tests")) add_test_entry(report, entry);
     FOR_EACH_ELEMENT (spot, json_object_get(shard, "blind_spots")) add_blind_spot(report, spot);
     report_narrow_unused(report, json_object_get(shard, "unused_suppressions"));

@@ -113,17 +113,13 @@ void report_add_guard(struct report *report, const json_t *place) {
     if (json_is_object(place)) json_array_append_new(report->guards, json_deep_copy(place));
 }
 
-void report_add_suppressed_entry(struct report *report, const json_t *finding) {
+void report_add_suppressed(struct report *report, const json_t *finding) {
     static const char *const kept[] = {"kind", "id", "former_id", "headline", "places", "functions"};
     FOR_EACH_ELEMENT (known, report->suppressed)
         if (is_same_finding(known, finding)) return;
     json_t *entry = json_object();
     for (size_t i = 0; i < COUNT_OF(kept); i++) set_text(entry, kept[i], text_field(finding, kept[i]));
     json_array_append_new(report->suppressed, entry);
-}
-
-void report_add_suppressed(struct report *report, const struct explanation *explanation) {
-    report_add_suppressed_entry(report, explanation->finding);
 }
 
 void report_narrow_unused(struct report *report, const json_t *unused) {

@@ -8,6 +8,7 @@
 #include <stdio.h>
 
 enum result { RESULT_CLEAN, RESULT_EXHAUSTED, RESULT_FINDING, RESULT_INCONCLUSIVE };
+extern const char *const result_names[RESULT_INCONCLUSIVE + 1];
 
 struct report_summary {
     const char *program;
@@ -31,7 +32,7 @@ struct report_summary report_get_summary(const struct report *report);
 // Takes the explanation over. Returns false, and frees it, if the report has a finding with its id.
 // An inconclusive run is kept apart from the findings, and only the first.
 bool report_add_finding(struct report *report, struct explanation *explanation);
-void report_add_suppressed(struct report *report, const struct explanation *explanation);
+void report_add_suppressed(struct report *report, const json_t *finding);
 // A suppression is unused if it is in each list that is given. `unused` may be NULL.
 void report_narrow_unused(struct report *report, const json_t *unused);
 // A timing assumption is listed, until it is taken off the list to become a finding. The first takes the

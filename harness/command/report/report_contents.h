@@ -24,7 +24,6 @@ struct report {
 };
 
 extern const char *const carrier_names[CARRIER_THREADS + 1];
-extern const char *const result_names[RESULT_INCONCLUSIVE + 1];
 
 // The findings and then the inconclusive run; NULL after the last.
 struct explanation *report_explanation(const struct report *report, size_t index);
@@ -37,6 +36,5 @@ bool has_result(const json_t *test, const char *result);
 const char *own_folder(struct pool *pool, const json_t *entry);
 
 bool report_has_finding(const struct report *report, const json_t *finding);
-void report_add_suppressed_entry(struct report *report, const json_t *finding);
 
 #endif

@@ -53,11 +53,13 @@ json_t *coverage_of(const struct status *status) {
     json_t *coverage =
         json_pack("{so so ss si}", "sites", sites, "goals", goals, "sketch", sketch, "searches", 1);
     uint64_t runs = status->runs;
+    // The first run is always new, and the last is not looked at.
+    uint64_t last_new = status->last_new_run ? status->last_new_run : status->features != 0;
     set_count(coverage, "runs", runs);
     set_count(coverage, "states", status->features);
-    set_count(coverage, "last_new_run", status->last_new_run);
+    set_count(coverage, "last_new_run", last_new);
     json_object_set_new(coverage, "still_finding_new_states",
-                        json_boolean(status->last_new_run > runs - runs / 4));
+                        json_boolean(last_new && last_new + 1 >= runs - runs / 4));
     set_amount(coverage, "explored", byte_is_set(&status->exhausted) ? 1 : fmin(status->explored, 1));
     set_amount(coverage, "collision_chance",
                byte_is_set(&status->exhausted) ? fmin(status->collision_chance, 1) : 0);

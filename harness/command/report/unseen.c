@@ -16,50 +16,41 @@ static const char *text_for(struct pool *pool, enum blindness blindness, const c
     case BLIND_LIBRARY:
         return pool_format(
             pool,
-            "%s was not built with heddle-cc, so threads switch only where it is called or waits, "
-            "and races inside it are not seen. Build it with heddle-cc to search it too.",
+            "%s was not built with heddle-cc, so threads switch only where it is called or waits, and races "
+            "inside it are not seen. Build it with heddle-cc to search it too.",
             base_name(subject));
     case BLIND_ARCHIVE:
         return "The program links code that this heddle-cc did not compile, from an archive, an object or a "
-               "file of "
-               "assembly. Threads switch only where it is called or waits, and races inside it are not seen. "
-               "Build "
-               "it with heddle-cc to search it too.";
+               "file of assembly. Threads switch only where it is called or waits, and races inside it are "
+               "not seen. Build it with heddle-cc to search it too.";
     case BLIND_PROGRAM:
         return "The program was not built with heddle-cc, so threads switch only at its calls of the C "
-               "library. Its "
-               "atomics and races are not seen. Build it with heddle-cc.";
+               "library. Its atomics and races are not seen. Build it with heddle-cc.";
     case BLIND_OLD_PROGRAM:
         return "The program was built by an earlier heddle-cc, which sees less of it. Build it again.";
     case BLIND_VOLATILE:
         return "The program has atomics in assembly, so its volatile accesses, and its stores of a constant "
-               "after a "
-               "barrier, were taken for atomics that order memory. Races on them are explored and not "
-               "reported. Use "
-               "C11's atomics to have them checked.";
+               "after a barrier, were taken for atomics that order memory. Races on them are explored and "
+               "not reported. Use C11's atomics to have them checked.";
     case BLIND_BARRIER:
         return "The program has atomics in assembly, so its compiler barriers were taken for fences that "
-               "order its "
-               "relaxed atomics, as on x86-64. Use acquire and release orders to have that checked.";
+               "order its relaxed atomics, as on x86-64. Use acquire and release orders to have that "
+               "checked.";
     case BLIND_ASSEMBLY:
         return "Inline assembly uses memory at addresses that heddle cannot work out. Name that memory in an "
-               "\"m\" "
-               "operand, or build the code's version in C.";
+               "\"m\" operand, or build the code's version in C.";
     case BLIND_CHILD:
         return "The program starts a process that heddle does not follow, such as a tool of the system or a "
-               "static "
-               "program. That runs uncontrolled. To search it, build it with heddle-cc.";
+               "static program. That runs uncontrolled. To search it, build it with heddle-cc.";
     case BLIND_SIDE_BY_SIDE:
         return "Processes of the program run side by side. Each keeps its turn until it waits, so their "
-               "steps were "
-               "not tried in every order. To search that, run them as threads of one program.";
+               "steps were not tried in every order. To search that, run them as threads of one program.";
     case BLIND_LEFT_BEHIND:
         return "A child process was still alive when the program ended, and what it does after that was not "
                "searched. Wait for the child.";
     case BLIND_SHARED_MEMORY:
         return "The program has memory that another process may share, and heddle sees no access of that "
-               "process. "
-               "To search both sides, run them as threads of one program.";
+               "process. To search both sides, run them as threads of one program.";
     case BLIND_PRIORITY:
         return "The program asks for real-time scheduling, which has no effect here: heddle tries every "
                "order of the threads. A finding that needs an order which the priorities rule out may be "
@@ -76,11 +67,10 @@ static const char *text_for(struct pool *pool, enum blindness blindness, const c
         return "The program limits its address space, and heddle needs too much of that to apply the limit. "
                "Use --faults memory to see allocations fail.";
     case BLIND_SHARED_FILES:
-        return pool_format(
-            pool,
-            "Runs use the real files and ports, because %s. So a run may meet what another has left. "
-            "Use --jobs 1, in a folder that you can spare.",
-            subject);
+        return pool_format(pool,
+                           "Runs use the real files and ports, because %s. So a run may meet what another "
+                           "has left. Use --jobs 1, in a folder that you can spare.",
+                           subject);
     case BLIND_FEATURE:
         return pool_format(pool,
                            "The program was told that the kernel lacks %s, which heddle cannot model. Only "

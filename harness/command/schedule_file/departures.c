@@ -7,13 +7,12 @@
 #include <string.h>
 
 void departures_add(struct departures *departures, struct departure departure) {
-    departures->items = grow_array(departures->items, departures->count, sizeof departure);
-    departures->items[departures->count++] = departure;
+    APPEND(departures->items, departures->count, departure);
 }
 
-void departures_set(struct departures *departures, const struct departure *items, size_t count) {
+void departures_set(struct departures *departures, const struct departures *model) {
     struct departures copy = {0};
-    for (size_t i = 0; i < count; i++) departures_add(&copy, items[i]);
+    for (size_t i = 0; i < model->count; i++) departures_add(&copy, model->items[i]);
     free(departures->items);
     *departures = copy;
 }
@@ -38,10 +37,7 @@ size_t count_preemptions(const struct departures *departures) {
 }
 
 void anchors_set(struct anchors *anchors, size_t index, struct anchor anchor) {
-    while (anchors->count <= index) {
-        anchors->items = grow_array(anchors->items, anchors->count, sizeof anchor);
-        anchors->items[anchors->count++] = (struct anchor){0};
-    }
+    while (anchors->count <= index) APPEND(anchors->items, anchors->count, (struct anchor){0});
     free(anchors->items[index].site);
     anchors->items[index] = anchor;
 }

@@ -14,8 +14,8 @@ struct departures {
 };
 
 void departures_add(struct departures *departures, struct departure departure);
-// Replaces what `departures` held with a copy of `items`.
-void departures_set(struct departures *departures, const struct departure *items, size_t count);
+// Replaces what `departures` held with a copy of `model`.
+void departures_set(struct departures *departures, const struct departures *model);
 void departures_remove(struct departures *departures, size_t first, size_t count);
 void departures_free(struct departures *departures);
 // Only a schedule that a run has taken knows its preemptions.

@@ -59,7 +59,7 @@ bool search_nearby(struct judge *judge, const struct departures *old, uint64_t s
     uint64_t limit = judge->effort + NEARBY_EFFORT;
     SCOPED_DEPARTURES draft = {0};
     for (unsigned run = 0; run < NEARBY_RUNS && judge->effort < limit; run++) {
-        departures_set(&draft, old->items, old->count);
+        departures_set(&draft, old);
         uint64_t shifts = old->count ? splitmix_below(&seed, 4) : 0;
         for (uint64_t i = 0; i < shifts; i++)
             (splitmix_below(&seed, 4) ? shift_counts : shift_threads)(&draft, &seed);

@@ -57,7 +57,7 @@ static void swap(struct trial *one, struct trial *other) {
 }
 
 static struct departure *start_draft(struct shrinker *shrinker, const struct trial *trial) {
-    departures_set(&shrinker->draft, trial->taken.items, trial->taken.count);
+    departures_set(&shrinker->draft, &trial->taken);
     return shrinker->draft.items;
 }
 

@@ -5,6 +5,7 @@
 #include "support/files.h"
 #include "support/interruption.h"
 #include "support/messages.h"
+#include "support/own_files.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -112,21 +113,7 @@ void list_tests_of(struct test_list *list, struct test whole, const struct optio
 }
 
 static bool matches(const char *pattern, const char *name) {
-    const char *after_star = NULL, *starred = NULL;
-    while (name && (*name || *pattern == '*')) {
-        if (*pattern == '*') {
-            after_star = ++pattern;
-            starred = name;
-        } else if (*pattern == *name) {
-            pattern++, name++;
-        } else if (after_star) {
-            pattern = after_star;
-            name = ++starred;
-        } else {
-            return false;
-        }
-    }
-    return name && !*pattern;
+    return name && matches_start(pattern, name, "", '\0');
 }
 
 void select_tests(struct test_list *list, const struct options *options) {

@@ -55,10 +55,6 @@ static const char *try_default_run(const struct test *test, struct session *sess
 }
 
 static const char *search_test(const struct test *test, struct session *session, struct options *options) {
-    static const char *const results[] = {[RESULT_CLEAN] = "clean",
-                                          [RESULT_EXHAUSTED] = "exhausted",
-                                          [RESULT_FINDING] = "finding",
-                                          [RESULT_INCONCLUSIVE] = "inconclusive"};
     program_open(&session->program, test->command.items, options);
     const char *refusal = session->program.refusal,
                *result = session->program.starts_nothing ? "no-threads" : NULL;
@@ -68,8 +64,9 @@ static const char *search_test(const struct test *test, struct session *session,
     if (result) return result;
     if (!refusal) run_campaign(session);
     if (is_interrupted()) session_set_inconclusive(session, "heddle was interrupted");
-    return session->summary.result == RESULT_CLEAN && session->cut_length ? "partial"
-                                                                          : results[session->summary.result];
+    return session->summary.result == RESULT_CLEAN && session->cut_length
+               ? "partial"
+               : result_names[session->summary.result];
 }
 
 static void redirect(int stream, const char *path, int flags) {

@@ -49,15 +49,6 @@ static _Noreturn void become_child(const struct launch *launch, struct child_sta
     _exit(STATUS_NOT_STARTED);
 }
 
-static void kill_own_children(void) {
-    SCOPED_WORDS processes = {0};
-    list_directory("/proc", &processes);
-    for (size_t i = 0; i < processes.count; i++) {
-        pid_t pid = (pid_t)strtol(base_name(processes.items[i]), NULL, 10);
-        if (pid > 0 && waitpid(pid, NULL, WNOHANG) == 0) kill(pid, SIGKILL); // 0: ours, and alive
-    }
-}
-
 static bool has_exited(pid_t pid) {
     siginfo_t about = {0};
     return waitid(P_PID, (id_t)pid, &about, WEXITED | WNOHANG | WNOWAIT) != 0 || about.si_pid;
@@ -80,7 +71,7 @@ static void wait_for_end(pid_t pid, bool tidies_up) {
     sigaddset(&awaited, SIGTERM);
     sigaddset(&awaited, SIGTSTP);
     sigaddset(&awaited, SIGCONT);
-    struct stopped_processes stopped = {0};
+    struct processes stopped = {0};
     for (int signal = 0; signal != SIGTERM && !has_exited_after_orphans(pid);) {
         signal = sigwaitinfo(&awaited, NULL);
         if (signal == SIGTSTP) stop_descendants(&stopped);

@@ -5,6 +5,7 @@
 #include "support/allocation.h"
 #include "support/files.h"
 #include "support/messages.h"
+#include "support/own_files.h"
 #include "support/plain_text.h"
 
 #include <errno.h>
@@ -100,15 +101,14 @@ static _Noreturn void become_debugger(const struct words *command, const struct 
 }
 
 void debug_run(const char *debugger, const struct runner *runner, const struct explanation *explanation) {
-    struct trial trial = {0};
-    runner_read_trial(runner, &trial);
+    SCOPED_DEPARTURES taken = runner_schedule(runner);
     struct worker *worker = worker_new(runner->program, MODE_SERVE, &runner->rules, CAPTURE_NOTHING);
     worker->channel->settings.debug = true;
     worker->channel->settings.carrier = CARRIER_THREADS;
     worker->channel->settings.carrier_is_fixed = false;
     known_tell(runner->known, worker->channel);
     place_data(worker->channel, runner->program);
-    place_order(worker->channel, &(struct order){.schedule = &trial.taken, .trace = true});
+    place_order(worker->channel, &(struct order){.schedule = &taken, .trace = true});
     struct launch launch = worker_launch(worker, "LD_PRELOAD");
     SCOPED_TEXT facts = facts_of(worker, explanation);
     SCOPED_WORDS command =
@@ -124,5 +124,4 @@ void debug_run(const char *debugger, const struct runner *runner, const struct e
     waitpid(pid, NULL, 0);
     launch_free(&launch);
     worker_free(worker);
-    departures_free(&trial.taken);
 }

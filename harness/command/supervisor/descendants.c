@@ -3,11 +3,11 @@
 
 #include "support/allocation.h"
 #include "support/files.h"
-#include "support/pool.h"
 
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 enum { STAT_SIZE = 4096, DEEPEST_DESCENT = 16 };
@@ -21,42 +21,63 @@ struct process_state state_of_process(const char *directory) {
     return (struct process_state){end[2], (pid_t)strtol(end + 3, NULL, 10)};
 }
 
+static struct process_state state_of_pid(pid_t pid) {
+    SCOPED_TEXT directory = format_text("/proc/%d", pid);
+    return state_of_process(directory);
+}
+
 bool descends_from(pid_t pid, pid_t ancestor) {
     for (int depth = 0; depth < DEEPEST_DESCENT && pid > 1; depth++) {
         if (pid == ancestor) return true;
-        SCOPED_TEXT directory = format_text("/proc/%d", pid);
-        pid = state_of_process(directory).parent;
+        pid = state_of_pid(pid).parent;
     }
     return false;
 }
 
-static bool is_listed(const struct stopped_processes *stopped, pid_t pid) {
+static bool is_listed(const struct processes *stopped, pid_t pid) {
     for (size_t i = 0; i < stopped->count; i++)
         if (stopped->items[i] == pid) return true;
     return false;
 }
 
+static struct processes all_processes(void) {
+    SCOPED_WORDS entries = {0};
+    list_directory("/proc", &entries);
+    struct processes all = {0};
+    for (size_t i = 0; i < entries.count; i++) {
+        pid_t pid = (pid_t)strtol(base_name(entries.items[i]), NULL, 10);
+        if (pid > 0) APPEND(all.items, all.count, pid);
+    }
+    return all;
+}
+
+void kill_own_children(void) {
+    struct processes all = all_processes();
+    for (size_t i = 0; i < all.count; i++)
+        if (waitpid(all.items[i], NULL, WNOHANG) == 0) kill(all.items[i], SIGKILL); // 0: ours, and alive
+    free(all.items);
+}
+
 // Parents go first, so that none is told of its child's stop. Returns whether it has stopped any.
-static bool stop_children_of(pid_t parent, struct stopped_processes *stopped) {
-    SCOPED_WORDS processes = {0};
-    list_directory("/proc", &processes);
+static bool stop_next_generation(struct processes *stopped) {
+    struct processes all = all_processes();
     size_t earlier = stopped->count;
-    for (size_t i = 0; i < processes.count; i++) {
-        pid_t pid = (pid_t)strtol(base_name(processes.items[i]), NULL, 10);
-        struct process_state process =
-            pid > 0 ? state_of_process(processes.items[i]) : (struct process_state){0};
-        bool is_next = process.parent == parent || is_listed(stopped, process.parent);
+    for (size_t i = 0; i < all.count; i++) {
+        pid_t pid = all.items[i];
+        struct process_state process = state_of_pid(pid);
+        bool is_next = process.parent == getpid() || is_listed(stopped, process.parent);
         if (is_next && process.state != 'T' && !is_listed(stopped, pid) && kill(pid, SIGSTOP) == 0)
             APPEND(stopped->items, stopped->count, pid);
     }
+    free(all.items);
     return stopped->count > earlier;
 }
 
-void stop_descendants(struct stopped_processes *stopped) {
-    while (stop_children_of(getpid(), stopped)) continue;
+void stop_descendants(struct processes *stopped) {
+    while (stop_next_generation(stopped)) continue;
 }
 
-void continue_descendants(struct stopped_processes *stopped) {
+void continue_descendants(struct processes *stopped) {
     for (; stopped->count; stopped->count--)
         if (descends_from(stopped->items[stopped->count - 1], getpid()))
             kill(stopped->items[stopped->count - 1], SIGCONT);

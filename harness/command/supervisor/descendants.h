@@ -1,4 +1,4 @@
-// Stops all the processes below this one, and lets them go on.
+// The processes below this one.
 #ifndef HEDDLE_SUPERVISOR_DESCENDANTS_H
 #define HEDDLE_SUPERVISOR_DESCENDANTS_H
 
@@ -6,14 +6,16 @@
 #include <stddef.h>
 #include <sys/types.h>
 
-struct stopped_processes {
+struct processes {
     pid_t *items;
     size_t count;
 };
 
 // One that has stopped by itself is left as it is, as AFL++'s are between two runs.
-void stop_descendants(struct stopped_processes *stopped);
-void continue_descendants(struct stopped_processes *stopped);
+void stop_descendants(struct processes *stopped);
+void continue_descendants(struct processes *stopped);
+
+void kill_own_children(void);
 
 // What the kernel says of a process or a thread. The state is '?' if it is gone.
 struct process_state {

@@ -12,10 +12,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <gelf.h>
-#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -194,37 +192,4 @@ void program_heed(struct program *program, const struct channel *channel) {
 unsigned program_revision(const struct program *program) {
     return (unsigned)program->carrier + program->forks_from_main +
            (unsigned)__builtin_popcount(program->restraints);
-}
-
-const char *heddle_path(void) {
-    static char *path;
-    if (!path) path = realpath("/proc/self/exe", NULL);
-    if (!path) fail("cannot read /proc/self/exe: %s", strerror(errno));
-    return path;
-}
-
-const char *parts_directory(void) {
-    static char *path;
-    if (path) return path;
-    SCOPED_TEXT self = copy_text(heddle_path());
-    path = format_text("%s/lib/heddle", dirname(dirname(self)));
-    return path;
-}
-
-char *listable_part(const char *name) {
-    SCOPED_TEXT path = format_text("%s/%s", parts_directory(), name);
-    if (access(path, R_OK) != 0) fail("%s is missing; build or install heddle again", path);
-    if (!strpbrk(path, " \t\n:;,$'\"\\")) return copy_text(path);
-    static int directory = -1;
-    if (directory < 0) directory = open(parts_directory(), O_PATH | O_CLOEXEC);
-    SCOPED_TEXT alias = descriptor_path(directory);
-    return format_text("%s/%s", alias, name);
-}
-
-char *descriptor_path(int descriptor) { return format_text("/proc/%d/fd/%d", getpid(), descriptor); }
-
-int memory_file(const char *name) {
-    int descriptor = memfd_create(name, MFD_CLOEXEC | MFD_ALLOW_SEALING);
-    if (descriptor < 0) fail("cannot create a file in memory: %s", strerror(errno));
-    return descriptor;
 }

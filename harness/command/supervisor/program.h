@@ -1,4 +1,4 @@
-// The program under test, and heddle's own files.
+// The program under test.
 #ifndef HEDDLE_SUPERVISOR_PROGRAM_H
 #define HEDDLE_SUPERVISOR_PROGRAM_H
 
@@ -44,13 +44,5 @@ void program_configure(const struct program *program, struct channel *channel);
 void program_heed(struct program *program, const struct channel *channel);
 // It grows whenever there is something new of that.
 unsigned program_revision(const struct program *program);
-
-const char *heddle_path(void);
-const char *parts_directory(void);
-// A path to one of the parts that is safe in a list such as LD_PRELOAD, which has no quoting.
-char *listable_part(const char *name);
-// A path by which another process opens one of heddle's descriptors.
-char *descriptor_path(int descriptor);
-int memory_file(const char *name);
 
 #endif

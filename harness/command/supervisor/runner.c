@@ -2,6 +2,7 @@
 #include "supervisor/runner.h"
 
 #include "supervisor/learning.h"
+#include "support/allocation.h"
 #include "support/interruption.h"
 #include "support/messages.h"
 
@@ -12,8 +13,6 @@
 
 #define SECONDS_AFTER_INTERRUPTION 1.0
 #define LEAST_TRIAL_PATIENCE 1.0
-
-static uint32_t at_most(uint32_t count, uint32_t limit) { return count < limit ? count : limit; }
 
 void place_order(struct channel *channel, const struct order *order) {
     if (order->schedule) {
@@ -116,16 +115,21 @@ void runner_retire(struct runner *runner) {
     runner->worker = NULL;
 }
 
-void runner_read_trial(const struct runner *runner, struct trial *trial) {
+struct departures runner_schedule(const struct runner *runner) {
     const struct channel *channel = runner->worker->channel;
-    trial->steps = channel->outcome.steps;
-    trial->delays = channel->delays.count;
-    departures_free(&trial->taken);
+    struct departures taken = {0};
     for (uint32_t i = 0; i < at_most(channel->taken.count, MAX_DEPARTURES); i++) {
         struct departure departure = channel->taken.departures[i];
         if (departure.operation < OPERATION_COUNT && departure.action < ACTION_COUNT)
-            departures_add(&trial->taken, departure);
+            departures_add(&taken, departure);
     }
+    return taken;
+}
+
+void runner_read_trial(const struct runner *runner, struct trial *trial) {
+    const struct channel *channel = runner->worker->channel;
+    departures_free(&trial->taken);
+    *trial = (struct trial){runner_schedule(runner), channel->outcome.steps, channel->delays.count};
 }
 
 // Roughly what the last run cost in microseconds, from facts that do not vary with the machine's load.

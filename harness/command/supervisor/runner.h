@@ -45,6 +45,8 @@ const struct outcome *runner_run(struct runner *runner, const struct order *orde
 const struct outcome *runner_run_fresh(struct runner *runner, struct order order);
 // Ends the worker. The next run starts another.
 void runner_retire(struct runner *runner);
+// The schedule that the last run took, for the caller to free.
+struct departures runner_schedule(const struct runner *runner);
 void runner_read_trial(const struct runner *runner, struct trial *trial);
 // A judge of runs that end as `ending`, with `signature` unless that is NULL. It gives up after `seconds`.
 struct judge *runner_judge(struct runner *runner, enum ending ending, const uint64_t *signature,

@@ -7,6 +7,7 @@
 #include "support/files.h"
 #include "support/interruption.h"
 #include "support/messages.h"
+#include "support/own_files.h"
 #include "support/plain_text.h"
 
 #include <errno.h>

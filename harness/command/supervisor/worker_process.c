@@ -5,6 +5,7 @@
 #include "support/allocation.h"
 #include "support/files.h"
 #include "support/messages.h"
+#include "support/own_files.h"
 #include "support/plain_text.h"
 
 #include <errno.h>
@@ -32,18 +33,6 @@ static int open_capture(enum capture capture) {
     return descriptor;
 }
 
-static void open_channel(struct worker *worker) {
-    worker->channel_file = memory_file("heddle-channel");
-    worker->channel = MAP_FAILED;
-    // The seal keeps the program from shrinking the file under heddle's mapping.
-    if (ftruncate(worker->channel_file, sizeof *worker->channel) == 0 &&
-        fcntl(worker->channel_file, F_ADD_SEALS, F_SEAL_SHRINK) == 0)
-        worker->channel =
-            mmap(NULL, sizeof *worker->channel, PROT_READ | PROT_WRITE, MAP_SHARED, worker->channel_file, 0);
-    if (worker->channel == MAP_FAILED) fail("cannot share memory with the program: %s", strerror(errno));
-    madvise(worker->channel, sizeof *worker->channel, MADV_DONTFORK);
-}
-
 void set_path_setting(char setting[PATH_SIZE], const char *path) {
     if (snprintf(setting, PATH_SIZE, "%s", path) >= PATH_SIZE) fail("the path %s is too long", path);
 }
@@ -53,7 +42,8 @@ struct worker *worker_new(struct program *program, enum mode mode, const struct 
     struct worker *worker = allocate_zeroed(1, sizeof *worker);
     worker->program = program;
     worker->capture = capture;
-    open_channel(worker);
+    worker->channel = shared_memory("heddle-channel", sizeof *worker->channel, &worker->channel_file);
+    madvise(worker->channel, sizeof *worker->channel, MADV_DONTFORK);
     SCOPED_TEXT input = program->input == NO_INPUT ? copy_text("/dev/null") : descriptor_path(program->input);
     worker->input = open_or_fail(input, O_RDONLY);
     worker->output = open_capture(capture);

@@ -1,18 +1,16 @@
 // Keeps the ledger, and gives each worker a folder's name and a block of ports.
 #include "supervisor/worlds.h"
 
-#include "supervisor/program.h"
 #include "support/allocation.h"
 #include "support/messages.h"
+#include "support/own_files.h"
 #include "support/plain_text.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/random.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -26,11 +24,7 @@ static struct ledger *ledger;
 static int ledger_file;
 
 static void open_ledger(void) {
-    ledger_file = memory_file("heddle-ledger");
-    ledger = MAP_FAILED;
-    if (ftruncate(ledger_file, sizeof *ledger) == 0 && fcntl(ledger_file, F_ADD_SEALS, F_SEAL_SHRINK) == 0)
-        ledger = mmap(NULL, sizeof *ledger, PROT_READ | PROT_WRITE, MAP_SHARED, ledger_file, 0);
-    if (ledger == MAP_FAILED) fail("cannot share memory with the program: %s", strerror(errno));
+    ledger = shared_memory("heddle-ledger", sizeof *ledger, &ledger_file);
     ledger->started = time(NULL);
 }
 

@@ -1,6 +1,6 @@
 // What heddle provides so that each run has files and ports of its own: see protocol/ledger.h.
-#ifndef HEDDLE_WORLDS_H
-#define HEDDLE_WORLDS_H
+#ifndef HEDDLE_SUPERVISOR_WORLDS_H
+#define HEDDLE_SUPERVISOR_WORLDS_H
 
 #include "protocol/ledger.h"
 

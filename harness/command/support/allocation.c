@@ -22,13 +22,17 @@ void *grow_array(void *items, size_t count, size_t size) {
 
 char *copy_text(const char *text) { return allocated(strdup(text)); }
 
+char *format_text_list(const char *format, va_list arguments) {
+    char *text = NULL;
+    return allocated(vasprintf(&text, format, arguments) < 0 ? NULL : text);
+}
+
 char *format_text(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    char *text = NULL;
-    int length = vasprintf(&text, format, arguments);
+    char *text = format_text_list(format, arguments);
     va_end(arguments);
-    return allocated(length < 0 ? NULL : text);
+    return text;
 }
 
 void free_text_at(char **text) { free(*text); }

@@ -19,7 +19,7 @@ static void close_keeping_errno(int descriptor) {
     errno = error;
 }
 
-char *read_descriptor(int descriptor, size_t limit, size_t *size) {
+static char *read_descriptor(int descriptor, size_t limit, size_t *size) {
     size_t capacity = 4096;
     size_t used = 0;
     char *bytes = allocated(malloc(capacity + 1));
@@ -91,6 +91,13 @@ bool write_file(const char *path, const void *bytes, size_t size) {
     unlink(draft);
     errno = error;
     return false;
+}
+
+bool is_same_file(const char *one, const char *other) {
+    struct stat first;
+    struct stat second;
+    return stat(one, &first) == 0 && stat(other, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
 }
 
 bool is_directory(const char *path) {

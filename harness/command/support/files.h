@@ -8,12 +8,12 @@
 #include <stddef.h>
 
 // The caller frees the result, which has a NUL after its `size` bytes. More than `limit` bytes is EFBIG.
-char *read_descriptor(int descriptor, size_t limit, size_t *size);
 char *read_file(const char *path, size_t limit, size_t *size);
 bool write_descriptor(int descriptor, const void *bytes, size_t size);
 // Whatever happens to the process or the disk, `path` holds either what it held before or all of `bytes`.
 bool write_file(const char *path, const void *bytes, size_t size);
 
+bool is_same_file(const char *one, const char *other);
 bool is_directory(const char *path);
 // Creates `path` and its parents, where they are missing.
 bool make_directories(const char *path);

@@ -27,11 +27,10 @@ void clear_progress(void) {
 }
 
 __attribute__((format(printf, 1, 0))) static char *print_line(const char *format, va_list arguments) {
-    char *message = NULL;
-    int length = vasprintf(&message, format, arguments);
+    char *message = format_text_list(format, arguments);
     clear_progress();
     fflush(stdout);
-    fprintf(stderr, "heddle: %s\n", make_printable(allocated(length < 0 ? NULL : message)));
+    fprintf(stderr, "heddle: %s\n", make_printable(message));
     return message;
 }
 

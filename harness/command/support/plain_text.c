@@ -140,3 +140,24 @@ bool is_among(const char *word, size_t length, const char *list) {
     SCOPED_TEXT padded = format_text(" %.*s ", (int)length, word);
     return !memchr(word, ' ', length) && strstr(list, padded);
 }
+
+// Only the last star is ever retried, so no pattern takes exponential time.
+bool matches_start(const char *pattern, const char *text, const char *enders, char separator) {
+    const char *after_star = NULL;
+    const char *starred = NULL;
+    while (*pattern || !strchr(enders, *text)) {
+        if (*pattern == '*') {
+            after_star = ++pattern;
+            starred = text;
+        } else if (*text && *pattern == *text) {
+            pattern++;
+            text++;
+        } else if (after_star && *starred && *starred != separator) {
+            pattern = after_star;
+            text = ++starred;
+        } else {
+            return false;
+        }
+    }
+    return true;
+}

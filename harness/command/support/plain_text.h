@@ -26,6 +26,10 @@ bool starts_with(const char *text, const char *start);
 bool ends_with(const char *text, const char *end);
 // Whether the first `length` bytes of `word` are in `list`, which has a space before and after each word.
 bool is_among(const char *word, size_t length, const char *list);
+// Whether `pattern` matches the start of `text`, up to one of `enders` or its end. A star stands for any part
+// that has no `separator` in it.
+bool matches_start(const char *pattern, const char *text, const char *enders, char separator);
+
 // Accepts decimal digits and nothing else.
 bool parse_count(const char *text, uint64_t most, uint64_t *count);
 // Replaces control characters, so that the text stays on its line and cannot drive a terminal.

@@ -11,12 +11,11 @@ void *pool_adopt(struct pool *pool, void *block) {
 }
 
 void *pool_allocate(struct pool *pool, size_t count, size_t size) {
-    return pool_adopt(pool, calloc(count ? count : 1, size));
+    return pool_adopt(pool, allocate_zeroed(count, size));
 }
 
 char *pool_format_list(struct pool *pool, const char *format, va_list arguments) {
-    char *text = NULL;
-    return pool_adopt(pool, vasprintf(&text, format, arguments) < 0 ? NULL : text);
+    return pool_adopt(pool, format_text_list(format, arguments));
 }
 
 char *pool_format(struct pool *pool, const char *format, ...) {

@@ -20,10 +20,6 @@ char *pool_format_list(struct pool *pool, const char *format, va_list arguments)
     __attribute__((format(printf, 2, 0)));
 void pool_free(struct pool *pool);
 
-// Adds an element to an array that only ever grows this way.
-#define APPEND(array, count, ...)                                                                            \
-    ((array) = grow_array((array), (count), sizeof(__typeof__(*(array)))), (array)[(count)++] = (__VA_ARGS__))
-
 // A map from numbers to pointers. Its entries belong to the pool.
 struct pool_map {
     void *root;

@@ -19,10 +19,8 @@ void words_add(struct words *words, const char *word) { take(words, copy_text(wo
 void words_add_format(struct words *words, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    char *word = NULL;
-    int length = vasprintf(&word, format, arguments);
+    take(words, format_text_list(format, arguments));
     va_end(arguments);
-    take(words, allocated(length < 0 ? NULL : word));
 }
 
 void words_add_all(struct words *words, char *const *more) {

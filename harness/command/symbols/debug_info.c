@@ -99,7 +99,7 @@ static void index_unit(struct unit *unit) {
 }
 
 struct debug_info *debug_info_open(Dwarf *dwarf) {
-    struct debug_info *info = allocated(calloc(1, sizeof *info));
+    struct debug_info *info = allocate_zeroed(1, sizeof *info);
     size_t header = 0;
     for (Dwarf_Off offset = 0, next = 0;
          dwarf && dwarf_nextcu(dwarf, offset, &next, &header, NULL, NULL, NULL) == 0; offset = next) {

@@ -5,7 +5,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum { MAX_ROWS = 12, CALLERS_WIDTH = 100, MAX_CHOICES = 6, MAX_REMARKS = 8, MAX_OUTPUT_LINES = 10 };
@@ -148,16 +147,9 @@ static void print_output(struct console *console, const char *output) {
 }
 
 // Whether the shell would find `program` by its bare name.
-static bool is_on_path(struct pool *pool, const char *program) {
-    struct stat wanted, found;
-    if (!getenv("PATH") || stat(program, &wanted) != 0) return false;
-    for (char *rest = pool_format(pool, "%s", getenv("PATH")), *folder = NULL;
-         (folder = strsep(&rest, ":"));) {
-        const char *path = pool_format(pool, "%s/%s", *folder ? folder : ".", base_name(program));
-        if (stat(path, &found) == 0 && S_ISREG(found.st_mode) && access(path, X_OK) == 0)
-            return found.st_dev == wanted.st_dev && found.st_ino == wanted.st_ino;
-    }
-    return false;
+static bool is_on_path(const char *program) {
+    SCOPED_TEXT found = find_command(base_name(program));
+    return found && is_same_file(found, program);
 }
 
 // With relative paths where that is shorter. The program's own arguments stay as they are.
@@ -172,7 +164,7 @@ static const char *short_command(struct pool *pool, const struct words *replay) 
         bool needs_folder = (i == 0 || i == program) && (!strchr(relative, '/') || strchr(relative, '='));
         if (relative != word && (needs_folder || *relative == '-'))
             relative = pool_format(pool, "./%s", relative);
-        if (i == 0 && is_on_path(pool, word)) relative = base_name(word);
+        if (i == 0 && is_on_path(word)) relative = base_name(word);
         command = joined(pool, command, " ", shell_word(pool, relative));
     }
     return command;

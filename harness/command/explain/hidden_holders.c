@@ -1,8 +1,9 @@
-// Takes a word's first value for "free", and the thread that last changed it from that for its holder.
-#include "explain/futex_locks.h"
+// Infers the holders of locks from the steps of a run.
+#include "explain/hidden_holders.h"
 
 #include "support/allocation.h"
 
+// Takes a word's first value for "free", and the thread that last changed it from that for its holder.
 // Returns that thread's step, or NULL.
 static const struct event *taking_of(const struct traced_run *run, const struct event *stuck) {
     const struct event *taking = NULL, *first = NULL;
@@ -31,7 +32,7 @@ static bool is_on_cycle(const struct traced_run *run, const struct event *const 
     return false;
 }
 
-void find_holders_of_futex_locks(struct traced_run *run) {
+static void find_holders_of_futex_locks(struct traced_run *run) {
     enum { MOST_THREADS = 256 };
     if (run->dropped || run->thread_count > MOST_THREADS) return;
     const struct event *takings[MOST_THREADS] = {0};
@@ -50,4 +51,18 @@ void find_holders_of_futex_locks(struct traced_run *run) {
         APPEND(holder->holds, holder->hold_count, hold);
         run->events[run->threads[thread].stuck - run->events].other = hold->thread;
     }
+}
+
+static void find_queued_writer(const struct traced_run *run, struct event *reader) {
+    FOR_EACH_EVENT (writer, run)
+        if (writer->kind == EVENT_STUCK && writer->operation == OP_WRITE_LOCK &&
+            writer->object == reader->object)
+            reader->other = writer->thread;
+}
+
+void find_hidden_holders(struct traced_run *run) {
+    for (struct event *event = run->events; event < run->end; event++)
+        if (event->kind == EVENT_STUCK && event->operation == OP_READ_LOCK && event->other == NO_THREAD)
+            find_queued_writer(run, event);
+    find_holders_of_futex_locks(run);
 }

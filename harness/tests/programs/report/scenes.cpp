@@ -1,10 +1,11 @@
-// One scene for each sentence of advice, and a near miss beside it where it would be wrong.
+// Scenes in C++ for the sentences of an explanation, each with a near miss beside it.
 #include <atomic>
 #include <cassert>
 #include <cerrno>
 #include <chrono>
 #include <condition_variable>
 #include <csignal>
+#include <future>
 #include <linux/futex.h>
 #include <map>
 #include <memory>
@@ -150,6 +151,16 @@ void load_stale() {
         [] { assert(!flag.load(relaxed) || word.load(relaxed) == 5); });
 }
 
+void weak_exchange() {
+    int expected = 0;
+    together([] {}, [&] { assert(word.compare_exchange_weak(expected, 1)); });
+}
+
+void unset_promise() {
+    std::promise<void> promise;
+    together([] {}, [&] { promise.get_future().get(); });
+}
+
 void unguarded_notify() {
     auto state = std::make_shared<std::pair<std::mutex, std::atomic<bool>>>();
     together(
@@ -228,25 +239,27 @@ void transfers() {
 
 int main(int, char **arguments) {
     const std::map<std::string, void (*)()> scenes = {
-        {"no release", [] { publish(relaxed, acquire); }},
-        {"no acquire", [] { publish(release, relaxed); }},
-        {"fenced release", [] { publish(relaxed, relaxed, true); }},
-        {"late write", [] { publish(release, acquire, false, true); }},
-        {"futex cycle", futex_cycle},
-        {"futex meetings", futex_meetings},
+        {"no_release", [] { publish(relaxed, acquire); }},
+        {"no_acquire", [] { publish(release, relaxed); }},
+        {"fenced_release", [] { publish(relaxed, relaxed, true); }},
+        {"late_write", [] { publish(release, acquire, false, true); }},
+        {"futex_cycle", futex_cycle},
+        {"futex_meetings", futex_meetings},
         {"interrupted", [] { interrupted(false); }},
-        {"tried again", [] { interrupted(true); }},
-        {"null stored", null_stored},
-        {"wild pointer", [] { reinterpret_cast<Job *>(1L << 62)->size = job.id; }},
+        {"tried_again", [] { interrupted(true); }},
+        {"null_stored", null_stored},
+        {"wild_pointer", [] { reinterpret_cast<Job *>(1L << 62)->size = job.id; }},
         {"timed", [] { timed(true); }},
-        {"not timed", [] { timed(false); }},
-        {"store overtaken", store_overtaken},
-        {"load stale", load_stale},
-        {"unguarded notify", unguarded_notify},
-        {"wait without test", wait_without_test},
-        {"cancelled in wait", [] { cancelled(true); }},
-        {"cancelled in pause", [] { cancelled(false); }},
-        {"locked twice", [] { locked_twice(false); }},
+        {"not_timed", [] { timed(false); }},
+        {"store_overtaken", store_overtaken},
+        {"load_stale", load_stale},
+        {"weak_exchange", weak_exchange},
+        {"unset_promise", unset_promise},
+        {"unguarded_notify", unguarded_notify},
+        {"wait_without_test", wait_without_test},
+        {"cancelled_in_wait", [] { cancelled(true); }},
+        {"cancelled_in_pause", [] { cancelled(false); }},
+        {"locked_twice", [] { locked_twice(false); }},
         {"upgraded", [] { locked_twice(true); }},
         {"values", values},
         {"defaulted", defaulted},
