@@ -67,8 +67,8 @@ class Bench:
         subprocess.run([str(word) for word in words], env={**os.environ, **environment}, check=True)
         return program
 
-    def native(self, source: Path, *flags: str) -> Path:
-        return self._build(["cc", "-O2", "-pthread"], source, flags, {})
+    def native(self, source: Path) -> Path:
+        return self._build(["cc", "-O2", "-pthread"], source, (), {})
 
     def instrumented(self, source: Path, sanitizer: str, *flags: str) -> Path:
         """As `heddle audit` builds it."""

@@ -10,7 +10,7 @@
 
 /* Whether the word fits one of the shell patterns. */
 static inline bool matches(const char *word, char *const *patterns) {
-    for (; patterns && *patterns; patterns++)
+    for (; *patterns; patterns++)
         if (fnmatch(*patterns, word, 0) == 0) return true;
     return false;
 }

@@ -45,7 +45,7 @@ static int complete_round(heddle_barrier *barrier) {
     struct heddle_waiter *arrived = barrier->completion ? run_completion(barrier) : NULL;
     barrier->missing = barrier->parties;
     barrier->round++;
-    heddle_monitor_serve_all(&barrier->monitor, &barrier->waiters, 0);
+    heddle_monitor_serve_all(&barrier->monitor, &barrier->waiters);
     heddle_monitor_leave(&barrier->monitor);
     heddle_wake_served(arrived);
     return HEDDLE_BARRIER_SERIAL;

@@ -193,5 +193,5 @@ bool heddle_condition_notify_one(heddle_condition *condition) {
 unsigned heddle_condition_notify_all(heddle_condition *condition) {
     heddle_platform_tell(HEDDLE_NOTIFIES_ALL, condition);
     enter(condition);
-    return end_notify(condition, heddle_monitor_serve_all(&condition->monitor, &condition->waiters, 0));
+    return end_notify(condition, heddle_monitor_serve_all(&condition->monitor, &condition->waiters));
 }

@@ -15,7 +15,7 @@ int heddle_latch_destroy(heddle_latch *latch) {
 
 static void count_arrival(heddle_latch *latch) {
     if (latch->missing > 0 && --latch->missing == 0)
-        heddle_monitor_serve_all(&latch->monitor, &latch->waiters, 0);
+        heddle_monitor_serve_all(&latch->monitor, &latch->waiters);
 }
 
 static void take_back_arrival(struct heddle_monitor *monitor) { ((heddle_latch *)monitor)->missing++; }

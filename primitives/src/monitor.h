@@ -61,7 +61,7 @@ int heddle_monitor_settle(struct heddle_monitor *monitor, struct heddle_list *li
 struct heddle_waiter *heddle_monitor_serve(struct heddle_monitor *monitor, struct heddle_list *list,
                                            struct heddle_link *link);
 void heddle_monitor_serve_any(struct heddle_monitor *monitor, struct heddle_list *list);
-unsigned heddle_monitor_serve_all(struct heddle_monitor *monitor, struct heddle_list *list, int status);
+unsigned heddle_monitor_serve_all(struct heddle_monitor *monitor, struct heddle_list *list);
 
 static inline void heddle_monitor_wake_on_leaving(struct heddle_monitor *monitor,
                                                   struct heddle_waiter *waiter) {

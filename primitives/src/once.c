@@ -41,7 +41,7 @@ static int end_turn(heddle_once *once, int status) {
     if (status == 0) {
         heddle_note_releasing(&once->is_done);
         __atomic_store_n(&once->is_done, true, __ATOMIC_RELEASE);
-        heddle_monitor_serve_all(&once->monitor, &once->waiters, 0);
+        heddle_monitor_serve_all(&once->monitor, &once->waiters);
     }
     return heddle_monitor_leave_with(&once->monitor, status);
 }

@@ -71,7 +71,7 @@ static void run_callbacks(heddle_stop_source *source) {
         callback->function(callback->context);
         begin_call(source);
         source->running = NULL;
-        heddle_monitor_serve_all(&source->monitor, &source->unregistering, 0);
+        heddle_monitor_serve_all(&source->monitor, &source->unregistering);
     }
     heddle_monitor_end_visit(&source->monitor);
 }

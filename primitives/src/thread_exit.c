@@ -25,7 +25,7 @@ static pthread_key_t key;
 // The waiters are taken before the unlock, because the next owner of the mutex may free the condition.
 static void unlock_and_notify(heddle_condition *condition, heddle_mutex *mutex) {
     heddle_monitor_begin_call(&condition->monitor, &condition->waiters);
-    heddle_monitor_serve_all(&condition->monitor, &condition->waiters, 0);
+    heddle_monitor_serve_all(&condition->monitor, &condition->waiters);
     struct heddle_waiter *served = heddle_monitor_unlock(&condition->monitor);
     heddle_mutex_unlock(mutex);
     heddle_wake_served(served);

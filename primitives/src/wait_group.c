@@ -17,7 +17,7 @@ int heddle_wait_group_add(heddle_wait_group *group, int64_t amount) {
     int64_t count;
     int status = __builtin_add_overflow(group->count, amount, &count) ? EOVERFLOW : count < 0 ? EPERM : 0;
     if (status == 0) group->count = count;
-    if (group->count == 0) heddle_monitor_serve_all(&group->monitor, &group->waiters, 0);
+    if (group->count == 0) heddle_monitor_serve_all(&group->monitor, &group->waiters);
     return heddle_monitor_leave_with(&group->monitor, status);
 }
 

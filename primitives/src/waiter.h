@@ -20,7 +20,7 @@ enum {
 struct heddle_waiter {
     struct heddle_link link;
     uint32_t state;
-    int status;         // what the call returns when it is served
+    int status;         // what the call returns when it is served: 0, unless its server sets it
     bool can_leave;     // something other than being served can end the wait
     bool has_spun;      // before it queued, so it goes straight to sleep
     bool interruptible; // see heddle_platform_sleep

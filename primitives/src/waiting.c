@@ -77,9 +77,9 @@ void heddle_monitor_serve_any(struct heddle_monitor *monitor, struct heddle_list
 }
 
 // From the back, so that the longest waiter is woken first.
-unsigned heddle_monitor_serve_all(struct heddle_monitor *monitor, struct heddle_list *list, int status) {
+unsigned heddle_monitor_serve_all(struct heddle_monitor *monitor, struct heddle_list *list) {
     unsigned count = 0;
-    for (; list->last; count++) heddle_monitor_serve(monitor, list, list->last)->status = status;
+    for (; list->last; count++) heddle_monitor_serve(monitor, list, list->last);
     return count;
 }
 

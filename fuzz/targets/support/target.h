@@ -121,7 +121,7 @@ void observe_if_only(int count,
 
 // For a call that runs a function of the target's. It is recorded as two, of which this ends the first and
 // starts the second.
-const struct call *split_call(const struct call *call, struct outcome so_far, struct plan rest);
+void split_call(const struct call *call, struct outcome so_far, struct plan rest);
 
 // Declares that the call has by now made its step.
 void history_has_begun(int id);

@@ -72,9 +72,9 @@ UNWATCHED static void request_stop(int thread) {
     history_return(id, (struct outcome){0});
 }
 
-UNWATCHED const struct call *split_call(const struct call *call, struct outcome so_far, struct plan rest) {
+UNWATCHED void split_call(const struct call *call, struct outcome so_far, struct plan rest) {
     history_return(call->id, so_far);
-    return current[call->thread] = history_start(call->thread, rest, FORM_BLOCKING);
+    current[call->thread] = history_start(call->thread, rest, FORM_BLOCKING);
 }
 
 UNWATCHED static void make_call(int thread) {

@@ -1,7 +1,6 @@
 // Puts hooks at the calls of the C and C++ libraries that may fail for lack of memory, and at those that a
 // signal's handler must not make while it interrupts another.
 #include "compiler/pass/instrument.h"
-#include "protocol/instrumentation.h"
 
 #include <optional>
 
