@@ -52,7 +52,6 @@ if(HEDDLE_HARNESS)
   add_dependencies(heddle_toolchain heddle_runtime)
 endif()
 
-add_library(heddle::sync_static ALIAS heddle_sync_static)
 foreach(library sync sync_static)
   set_target_properties(heddle_${library} PROPERTIES EXPORT_NAME ${library})
   target_include_directories(heddle_${library} INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/harness/include>")

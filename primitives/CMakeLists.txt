@@ -26,6 +26,7 @@ target_compile_options(heddle_sync_objects PRIVATE -fno-semantic-interposition)
 add_library(heddle_sync SHARED $<TARGET_OBJECTS:heddle_sync_objects>)
 add_library(heddle_sync_static STATIC $<TARGET_OBJECTS:heddle_sync_objects>)
 add_library(heddle::sync ALIAS heddle_sync)
+add_library(heddle::sync_static ALIAS heddle_sync_static)
 foreach(library heddle_sync heddle_sync_static)
   set_target_properties(${library} PROPERTIES OUTPUT_NAME heddle
     LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib" ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")

@@ -1,4 +1,4 @@
-# Each target becomes a libFuzzer and AFL++ binary in thread/, and on demand in address/, none/ and coverage/.
+# Each target becomes a libFuzzer and AFL++ binary in thread/, and on demand in address/ and coverage/.
 file(GLOB sources CONFIGURE_DEPENDS *.c *.cpp)
 file(GLOB support CONFIGURE_DEPENDS support/*.c)
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS support/*.h "${PROJECT_SOURCE_DIR}/primitives/include/*"
@@ -32,7 +32,6 @@ endfunction()
 
 heddle_add_fuzz_targets(thread thread)
 heddle_add_fuzz_targets(address address)
-heddle_add_fuzz_targets(none none)
 heddle_add_fuzz_targets(coverage none -fprofile-instr-generate -fprofile-update=single)
 add_custom_target(heddle_fuzz_targets ALL DEPENDS heddle_fuzz_targets_thread)
 
