@@ -47,7 +47,7 @@ static void add_instrumentation(struct words *command, const struct toolchain *t
     if (uses(toolchain, "address")) words_add_all(command, LIST("-fsanitize=address", "-Xclang"));
     words_add(command, "-fsanitize=thread");
     /* heddle's own pass sees to plain accesses. */
-    words_add_format(command, "-fpass-plugin=%s", toolchain_part(toolchain, "pass.so", REQUIRED));
+    words_add_format(command, "-fpass-plugin=%s", toolchain_part(toolchain, "pass.so"));
     words_add_all(command, LIST("-mllvm", "-tsan-instrument-memory-accesses=0", "-mllvm",
                                 "-tsan-instrument-memintrinsics=0"));
 }
@@ -63,11 +63,10 @@ static void add_archive(struct words *command, const struct toolchain *toolchain
    precedes the sanitizer because both define weak interceptors, and the first one wins. */
 static void add_runtime(struct words *command, const struct toolchain *toolchain, bool is_fuzzer) {
     const char *runtime = format_text("runtime-%s.o", toolchain->sanitizer);
-    add_for_linker(command, LIST(toolchain_part(toolchain, "state-begin.o", REQUIRED),
-                                 toolchain_part(toolchain, runtime, REQUIRED)));
+    add_for_linker(command,
+                   LIST(toolchain_part(toolchain, "state-begin.o"), toolchain_part(toolchain, runtime)));
     if (is_fuzzer)
-        add_for_linker(
-            command, LIST(toolchain_part(toolchain, "fuzzer-main.o", REQUIRED), "-rpath", toolchain->parts));
+        add_for_linker(command, LIST(toolchain_part(toolchain, "fuzzer-main.o"), "-rpath", toolchain->parts));
     if (!uses(toolchain, "none")) {
         const char *name = uses(toolchain, "address") ? "asan" : "tsan";
         add_archive(command, toolchain, name);
@@ -77,17 +76,14 @@ static void add_runtime(struct words *command, const struct toolchain *toolchain
                 command, LIST("--undefined=__ubsan_handle_dynamic_type_cache_miss",
                               toolchain_sanitizer_archive(toolchain, format_text("%s_cxx", name), REQUIRED)));
     }
-    add_for_linker(command, LIST(toolchain_part(toolchain, "state-end.o", REQUIRED)));
+    add_for_linker(command, LIST(toolchain_part(toolchain, "state-end.o")));
 }
 
 static void add_libraries(struct words *command, const struct toolchain *toolchain, enum product product) {
     if (product == PRODUCT_PROGRAM) {
-        for (char *const *name = LIST("libheddle-whole.a", "linearizable.a"); *name; name++) {
-            const char *archive = toolchain_part(toolchain, *name, OPTIONAL);
-            if (archive) add_for_linker(command, LIST(archive));
-        }
-        add_for_linker(command,
-                       LIST("--wrap=_tcase_add_test", toolchain_part(toolchain, "fallbacks.a", REQUIRED)));
+        add_for_linker(command, LIST(toolchain_part(toolchain, "libheddle-whole.a"),
+                                     toolchain_part(toolchain, "linearizable.a")));
+        add_for_linker(command, LIST("--wrap=_tcase_add_test", toolchain_part(toolchain, "fallbacks.a")));
         add_for_linker(command, LIST("--no-as-needed", "-lm", "-ldl", "-lrt"));
     } else {
         /* The hooks belong to the program that loads the library, whatever --no-undefined says. */
@@ -98,8 +94,8 @@ static void add_libraries(struct words *command, const struct toolchain *toolcha
         uses(toolchain, "address") ? toolchain_sanitizer_archive(toolchain, "asan_static", OPTIONAL) : NULL;
     if (checks) add_for_linker(command, LIST(checks));
     /* libgcc_s must precede libgcc.a, so that there is one unwinder. */
-    add_for_linker(command, LIST("-lgcc_s", "-z", "now",
-                                 format_text("@%s", toolchain_part(toolchain, "link.flags", REQUIRED))));
+    add_for_linker(command,
+                   LIST("-lgcc_s", "-z", "now", format_text("@%s", toolchain_part(toolchain, "link.flags"))));
 }
 
 struct words command_compose(const struct toolchain *toolchain, const struct build_request *request) {

@@ -44,11 +44,10 @@ struct toolchain toolchain_find(bool is_cxx) {
                               .is_cxx = is_cxx};
 }
 
-const char *toolchain_part(const struct toolchain *toolchain, const char *name, enum need need) {
+const char *toolchain_part(const struct toolchain *toolchain, const char *name) {
     const char *path = format_text("%s/%s", toolchain->parts, name);
-    if (file_exists(path)) return path;
-    if (need == REQUIRED) errx(STATUS_UNUSABLE, "%s is missing; build or install heddle again", path);
-    return NULL;
+    if (!file_exists(path)) errx(STATUS_UNUSABLE, "%s is missing; build or install heddle again", path);
+    return path;
 }
 
 static const char *ask_clang(const struct toolchain *toolchain, const char *question) {
