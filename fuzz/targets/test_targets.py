@@ -115,3 +115,31 @@ class UsersProgram(HeddleTest):
 
     def test_locking_twice_is_a_deadlock(self):
         self.assertEqual(self.audit("heddle_mutex_lock(&mutex);"), ["deadlock"])
+
+    def test_a_plugin_has_libheddle_and_shares_it_with_a_program_that_has_it_too(self):
+        self.write("plugin.c", """
+            #include <heddle/sync.h>
+            static heddle_mutex mutex;
+            void *seen_by_plugin = heddle_mutex_lock;
+            void lock(void) { heddle_mutex_lock(&mutex); }
+            """)
+        self.write("host.c", """
+            #include <assert.h>
+            #include <dlfcn.h>
+            #include <heddle/sync.h>
+            int main(void) {
+                void *plugin = dlopen("./plugin.so", RTLD_NOW);
+                assert(plugin);
+            #ifdef HAS_IT
+                assert(*(void **)dlsym(plugin, "seen_by_plugin") == heddle_mutex_lock);
+            #endif
+                for (int i = 0; i < 2; i++) ((void (*)(void))dlsym(plugin, "lock"))();
+            }
+            """)
+        self.call(HEDDLE_CC, "-shared", "-fPIC", "plugin.c", "-lheddle", "-o", "plugin.so")
+        for flags in [], ["-DHAS_IT"], ["-DHAS_IT", "-fuse-ld=lld"]:
+            with self.subTest(flags):
+                self.call(HEDDLE_CC, *flags, "host.c", "-o", "host")
+                result = self.heddle("fuzz", "--runs", 10, "--", "./host", status=1)
+                self.assertEqual(kinds(self.report()), ["deadlock"])
+                self.assertIn("plugin.c:", result.stdout)

@@ -80,9 +80,12 @@ static void add_runtime(struct words *command, const struct toolchain *toolchain
 }
 
 static void add_libraries(struct words *command, const struct toolchain *toolchain, enum product product) {
+    /* A plugin needs libheddle too, since its program may have none. The archive has one member, so a program
+     * has all of it or nothing, and what it exports takes the place of the plugin's copy. */
+    add_for_linker(command, LIST(toolchain_part(toolchain, "libheddle-whole.a")));
     if (product == PRODUCT_PROGRAM) {
-        add_for_linker(command, LIST(toolchain_part(toolchain, "libheddle-whole.a"),
-                                     toolchain_part(toolchain, "linearizable.a")));
+        add_for_linker(command,
+                       LIST("--export-dynamic-symbol=heddle_*", toolchain_part(toolchain, "linearizable.a")));
         add_for_linker(command, LIST("--wrap=_tcase_add_test", toolchain_part(toolchain, "fallbacks.a")));
         add_for_linker(command, LIST("--no-as-needed", "-lm", "-ldl", "-lrt"));
     } else {

@@ -9,7 +9,7 @@ set(flags "-I${primitives}/src" "-I${PROJECT_SOURCE_DIR}/harness" -DHEDDLE_UNDER
 # What heddle-cc links: each call is one step. Every frame stays, so that the library can find its caller and a stack
 # names the call.
 set(archive "${HEDDLE_PARTS_DIR}/libheddle-whole.a")
-heddle_add_instrumented_archive("${archive}" none SOURCES ${sources} DEPENDS ${headers}
+heddle_add_instrumented_archive("${archive}" none ONE_MEMBER SOURCES ${sources} DEPENDS ${headers}
   FLAGS ${flags} -fno-semantic-interposition -fno-optimize-sibling-calls -fno-omit-frame-pointer
         -include "${CMAKE_CURRENT_SOURCE_DIR}/whole_calls.h")
 add_custom_target(heddle_sync_harness ALL DEPENDS "${archive}")
