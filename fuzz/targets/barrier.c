@@ -13,7 +13,7 @@ static struct {
 } tickets[MAX_THREADS];
 static _Thread_local const struct call *own_call;
 static int completions;                 // plain, so that completion functions must not overlap
-static int completed[MAX_CALLS + 1][2]; // by round, a sanitizer cell each
+static int completed[MAX_CALLS + 1][2]; // by round, 8 bytes apart for ThreadSanitizer
 
 static void complete(void *context) {
     assert(context == &barrier);

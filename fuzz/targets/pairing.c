@@ -9,7 +9,7 @@ static struct {
     int role;
     bool is_paired;
 } partners[MAX_THREADS];
-static int on_the_floor[2][2]; // by role, a sanitizer cell each
+static int on_the_floor[2][2]; // by role, 8 bytes apart for ThreadSanitizer
 
 static struct plan plan(int thread) {
     if (partners[thread].is_paired) return (struct plan){FINISH, partners[thread].role, false};

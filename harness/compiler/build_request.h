@@ -17,8 +17,8 @@ struct build_request {
     enum product product;
     bool has_inputs;
     bool only_preprocesses;
-    bool is_fuzzer;
-    bool is_for_fuzzing; /* the build has asked for libFuzzer */
+    bool is_fuzzer;      /* --heddle-fuzzer */
+    bool is_for_fuzzing; /* -fsanitize=fuzzer */
     bool uses_openmp;
     bool wants_static;
     bool wants_help;

@@ -1,5 +1,6 @@
 // The Check framework can select a test case, but not one test in it, and it cannot list tests without
-// running them. heddle-cc sends the call that adds a test here, and `heddle test` sets the variable.
+// running them. heddle-cc sends the call that adds a test here, and `heddle test` sets HEDDLE_CHECK_TEST:
+// to the one test that is to run, or to nothing, which empties every test so that running them lists them.
 #include <stdlib.h>
 #include <string.h>
 

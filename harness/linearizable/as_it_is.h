@@ -1,2 +1,2 @@
-// Comes before each of the checker's files. Its own memory is no part of what is searched.
+// Comes before each of the checker's files, and tells heddle's pass to put no hooks in them.
 __attribute__((used)) static const char __heddle_as_it_is = 1;

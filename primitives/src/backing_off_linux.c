@@ -47,7 +47,8 @@ static bool spin_on(int64_t delay) {
     return !habits.has_missed;
 }
 
-// Looks at what the thread has done since it last backed off.
+// Sets `heat` by what the thread has done since it last backed off. While that is above 0, the thread keeps
+// off for the length of a batch.
 static void take_temperature(const void *object) {
     int64_t now = heddle_nanoseconds_now(), uses = heddle_streak.object == object ? heddle_streak.uses : 0;
     bool was_batch = uses >= SHORTEST_BATCH && now - habits.last_return < uses * QUICK_CALL_NANOSECONDS;

@@ -65,6 +65,7 @@ static int wait_once(struct wait *wait) {
     const heddle_lockable *lock = wait->lock;
     struct heddle_waiter *waiter = &wait->waiter;
     heddle_platform_tell(HEDDLE_WAITS, waiter->object);
+    // In place of a destroyed condition it waits on one of its own, until its deadline or stop.
     heddle_condition nobody_knows = HEDDLE_CONDITION_INIT, *condition = wait->condition;
     if (!return_to_condition(wait)) enter(condition = &nobody_knows);
     heddle_monitor_join(&condition->monitor, &condition->waiters, waiter, wait->limit);

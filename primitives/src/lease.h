@@ -1,6 +1,6 @@
-// A call's right to come back to an object. While it is in use, a destroy waits for its end. While the call
-// runs the program's code, which may need the destroying thread, the lease is idle and a destroy takes it
-// away.
+// A lease is a call's right to come back to an object: to its stop source, or to the condition of a predicate
+// wait. While the lease is in use, a destroy waits for it to end. That could deadlock while the call runs the
+// program's own code, so the lease is then idle, and a destroy revokes it instead.
 #ifndef HEDDLE_LEASE_H
 #define HEDDLE_LEASE_H
 
@@ -19,7 +19,8 @@ void heddle_leases_revoke(struct heddle_monitor *monitor);
 // Inside the monitor: makes it idle, or ends it and returns false if a destroy has begun.
 bool heddle_lease_keep(struct heddle_lease *lease);
 
-// Outside the monitor. They do nothing to a lease that has ended. Only one that is in use may be ended.
+// Outside the monitor. They do nothing to a lease that has ended. Resuming puts it in use again, and is false
+// if it has ended or was revoked. Only one that is in use may be ended.
 void heddle_lease_idle(struct heddle_lease *lease);
 bool heddle_lease_resume(struct heddle_lease *lease);
 void heddle_lease_end(struct heddle_lease *lease);

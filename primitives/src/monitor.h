@@ -1,4 +1,9 @@
-// The short internal lock of an object, and the protocol by which threads wait on it.
+// An object's monitor: its short internal lock, and the protocol by which threads wait on the object.
+//
+// To enter and to leave are to take and to release that lock. A blocked call is a waiter in one of the
+// object's lists. Another call serves it, which takes it off the list and decides its outcome. A visitor is a
+// call that will enter again, such as a waiter that was served just as it timed out. A destroy waits until
+// there is none.
 //
 // Under the lock, the lists are the truth: a waiter that is still listed gets served, even if its deadline
 // has just passed, so no outcome is ever lost to a timeout. Served waiters are woken only after the lock is
@@ -41,8 +46,8 @@ static inline int heddle_monitor_leave_with(struct heddle_monitor *monitor, int 
 int heddle_monitor_wait(struct heddle_monitor *monitor, struct heddle_list *list,
                         struct heddle_waiter *waiter, const struct heddle_limit *limit);
 
-// The same for a call that may wait again with this waiter. It keeps its token, whose lease the caller must
-// end.
+// The same, as one round of a call that may wait again with this waiter. It keeps its stop token, whose lease
+// the caller must end.
 int heddle_monitor_wait_round(struct heddle_monitor *monitor, struct heddle_list *list,
                               struct heddle_waiter *waiter, const struct heddle_limit *limit);
 
@@ -50,8 +55,8 @@ int heddle_monitor_wait_round(struct heddle_monitor *monitor, struct heddle_list
 int heddle_monitor_wait_to_retry(struct heddle_monitor *monitor, struct heddle_list *list,
                                  struct heddle_waiter *waiter, const struct heddle_limit *limit);
 
-// The parts of a round, for a caller with something to do between them. Joining is done inside the monitor.
-// Settling takes 0 from a waiter that was woken, or its reason to give up.
+// The parts of a round, for a caller with something to do between them. It joins inside the monitor, leaves,
+// sleeps, and settles with the result of the sleep: 0 if it was woken, or else its reason to give up.
 void heddle_monitor_join(struct heddle_monitor *monitor, struct heddle_list *list,
                          struct heddle_waiter *waiter, const struct heddle_limit *limit);
 int heddle_monitor_settle(struct heddle_monitor *monitor, struct heddle_list *list,

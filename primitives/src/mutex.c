@@ -119,6 +119,7 @@ __attribute__((noinline)) static bool release_to_waiter(heddle_mutex *mutex, uin
     return true;
 }
 
+// `added` is 0, or LENT for a condition wait. It goes into the state in the same step as the unlock.
 static inline int release(heddle_mutex *mutex, uint32_t added) {
     heddle_note_releasing(&mutex->state);
     // A guess is quicker than a load that has to wait for the lock's own update.

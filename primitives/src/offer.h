@@ -1,4 +1,5 @@
-// Selective communication: of a set of offers, exactly one commits.
+// Selective communication: of a set of offers, exactly one commits. An offer is one thing that a call is
+// willing to do, such as to receive on a channel. A plain call makes one, and a choice one for each arm.
 #ifndef HEDDLE_OFFER_H
 #define HEDDLE_OFFER_H
 
@@ -6,7 +7,8 @@
 
 #include <heddle/event.h>
 
-// Offers are of the kinds up to EVENT_STOPPED. All zero bytes are `never`.
+// The order matters: offers are of the kinds up to EVENT_STOPPED, and from EVENT_TRANSMIT on they are made to
+// an object. All zero bytes are `never`.
 enum {
     EVENT_NEVER,
     EVENT_ALWAYS,

@@ -13,9 +13,9 @@
 #define HEDDLE_THREAD_LOCAL _Thread_local
 #endif
 
-// What a call is doing. Only the harness cares: it lets another thread run before each of the first kinds,
-// and explains a run in these terms.
+// What a call is doing. Only the harness cares, and explains a run in these terms.
 enum heddle_action {
+    // What it is about to do. The harness may let another thread run first.
     HEDDLE_USES,
     HEDDLE_LOOKS,
     HEDDLE_LOCKS,
@@ -28,7 +28,7 @@ enum heddle_action {
     HEDDLE_NOTIFIES_ALL,
     HEDDLE_TAKES_PERMIT,
     HEDDLE_POSTS,
-    // These tell of what it has done.
+    // What it has done.
     HEDDLE_HOLDS,
     HEDDLE_SHARES,
     HEDDLE_RELEASES_LOCK,

@@ -39,7 +39,7 @@ struct heddle_waiter {
 // Returns 0 once the waiter is WOKEN, or else why it stopped waiting: ETIMEDOUT, ECANCELED or EINTR.
 int heddle_waiter_sleep(struct heddle_waiter *waiter, const heddle_deadline *deadline);
 
-// For a waiter that somebody has claimed, or that nothing else may end.
+// For a waiter that somebody has claimed: no deadline or stop ends this sleep.
 void heddle_waiter_sleep_until_woken(struct heddle_waiter *waiter);
 
 // Sets WOKEN or STOPPED, and publishes what the caller wrote.

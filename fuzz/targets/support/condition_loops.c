@@ -1,4 +1,4 @@
-// Threads that wait on a condition in a loop, for the targets that share that scene.
+// Threads that wait on a condition in a loop: with predicates, for a thread's exit, and while it is freed.
 #include "condition_loops.h"
 
 #include "target.h"

@@ -13,7 +13,7 @@ static struct call calls[MAX_CALLS];
 static int call_count;
 static struct heddle_history history;
 static const struct target *judged;
-static int written[MAX_CALLS][2]; // a sanitizer cell each
+static int written[MAX_CALLS][2]; // 8 bytes each: ThreadSanitizer remembers few accesses to any 8 bytes
 
 static void write_for_observers(int id) { written[id][0] = id + 1; }
 

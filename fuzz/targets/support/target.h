@@ -116,8 +116,8 @@ const struct call *model_first(const struct state *state, int operation);
 // For `perform`. Each call writes a plain variable before it starts, and observing the call reads it: a data
 // race unless the library orders the two.
 void observe(int id);
-void observe_if_only(int count,
-                     unsigned operations); // if just `count` calls of these (a bit set) have started
+// Observes the calls of `operations`, a bit set, if exactly `count` of them have started.
+void observe_if_only(int count, unsigned operations);
 
 // For a call that runs a function of the target's. It is recorded as two, of which this ends the first and
 // starts the second.

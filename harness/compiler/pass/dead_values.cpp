@@ -27,7 +27,7 @@ bool is_call(const Instruction &instruction) {
     return isa<CallBase>(instruction) && !isa<DbgInfoIntrinsic>(instruction);
 }
 
-// Other functions rest only at accesses that race.
+// Whether the thread may be switched away from in there. A hook does that only at an access that races.
 bool may_rest_in(const Instruction &instruction) {
     if (!is_call(instruction) || isa<IntrinsicInst>(instruction)) return false;
     std::string name = cast<CallBase>(instruction).getCalledOperand()->getName().str();

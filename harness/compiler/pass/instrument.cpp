@@ -83,7 +83,7 @@ void hook_frame(Function &function) {
         function.getContext(), StringRef(FRAME_HOOK_CODE, sizeof FRAME_HOOK_CODE - 1), false));
 }
 
-// For libheddle, which tells the runtime by itself what it does.
+// For libheddle and the linearizability checker, which tell the runtime by themselves what they do.
 void keep_sanitizers_out(Function &function) {
     function.addFnAttr(Attribute::DisableSanitizerInstrumentation);
     function.addFnAttr(Attribute::NoSanitizeCoverage);

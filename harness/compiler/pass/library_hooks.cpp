@@ -17,7 +17,7 @@ bool is_among(StringRef name, StringRef words) {
 
 bool begins_with(StringRef name, StringRef prefix) { return name.take_front(prefix.size()) == prefix; }
 
-// All forms but placement new.
+// All forms but placement new. The list begins with an empty word, for the plain form.
 bool is_new(StringRef name) {
     return (begins_with(name, "_Znwm") || begins_with(name, "_Znam")) &&
            is_among(name.drop_front(5), " RKSt9nothrow_t St11align_val_t St11align_val_tRKSt9nothrow_t");

@@ -15,8 +15,8 @@
    Once destroy has returned 0, no call that was blocked touches the object again. Objects belong to one
    process, and must not be moved or copied while in use.
 
-   Waiting. A try form never waits for the code of another thread's program, and an _until form returns near
-   its deadline. A header names each exception that its contract needs.
+   Waiting. A try form never waits for your code in another thread, and an _until form returns near its
+   deadline. The few exceptions are named in their primitives' headers.
 
    Forks. A child forgets the waiters that stayed in the parent. So what the forking thread took before the
    fork, as in a pthread_atfork handler, it may release in both processes.

@@ -47,8 +47,8 @@ int heddle_condition_wait_any_for(heddle_condition *condition, heddle_lockable l
    `status`, unless NULL, receives 0 with true and the reason with false. With no lock, the predicate is
    tested again after joining the queue, so a change that is followed by a notify is never missed.
    A _for form with a time of 0 keeps the lock and only tests: it is the condition's try form. If the
-   condition is destroyed while a notified thread tests in vain, that thread then waits for its deadline or
-   stop alone. */
+   condition is destroyed after a notify, and the woken thread finds its predicate still false, only its
+   deadline or a stop can end its wait. */
 bool heddle_condition_wait_predicate(heddle_condition *condition, heddle_mutex *mutex,
                                      heddle_predicate predicate, void *context);
 bool heddle_condition_wait_predicate_until(heddle_condition *condition, heddle_mutex *mutex,

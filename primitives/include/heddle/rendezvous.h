@@ -1,10 +1,13 @@
 /* A meeting of n parties. It completes as soon as n pending requests match, and stores any number that do
    not. Requests match when their patterns unify to one value, with no wildcard left, and every thread that
    one of them requires is among them. Of several such sets, the lexicographically earliest by arrival is
-   taken. The search for it prunes, but can take time exponential in n. A long search pauses now and then. Its
-   own limit may then end it, and stored requests may leave. Newcomers wait for it within their limits, and a
-   try form gives EAGAIN. A try form makes its own search to the end. Ordering: the start of each call in a
-   meeting happens before the return of each. */
+   taken.
+
+   The search for that set can take time exponential in n. So a long search pauses now and then, to let stored
+   requests time out or be stopped, and to look at its own deadline and token. Until it ends, new calls wait
+   within their limits, and new try forms give EAGAIN. A try form that has begun a search finishes it.
+
+   Ordering: the start of each call in a meeting happens before the return of each. */
 #ifndef HEDDLE_RENDEZVOUS_H
 #define HEDDLE_RENDEZVOUS_H
 
