@@ -87,6 +87,8 @@ static void read_word(struct reading *reading, const char *word) {
     if (matches(word, LIST("-[EM]", "-MM", "--preprocess"))) request->only_preprocesses = true;
     if (request->only_preprocesses || matches(word, stops_before_linking)) reading->stops_early = true;
     if (matches(word, LIST("-fopenmp", "-fopenmp=libomp"))) request->uses_openmp = true;
+    if (matches(word, LIST("-Werror", "-Wno-error"))) request->has_werror = strcmp(word, "-Werror") == 0;
+    if (strcmp(word, "-w") == 0) request->has_no_warnings = true;
     if (strcmp(word, "--help") == 0) request->wants_help = true;
 }
 

@@ -17,8 +17,9 @@ struct build_request {
     enum product product;
     bool has_inputs;
     bool only_preprocesses;
-    bool is_fuzzer;      /* --heddle-fuzzer */
-    bool is_for_fuzzing; /* -fsanitize=fuzzer */
+    bool is_fuzzer;                   /* --heddle-fuzzer */
+    bool is_for_fuzzing;              /* -fsanitize=fuzzer */
+    bool has_werror, has_no_warnings; /* -Werror and -w */
     bool uses_openmp;
     bool wants_static;
     bool wants_help;

@@ -18,18 +18,23 @@ static void add_for_linker(struct words *command, char *const *words) {
     for (; *words; words++) words_add_format(command, "--for-linker=%s", *words);
 }
 
+static void keep_as_warnings(struct words *command, char *const *names) {
+    for (; *names; names++) words_add_format(command, "-Wno-error=%s", *names);
+}
+
 /* These come first, so that the build's own flags override them. */
-static void add_defaults(struct words *command) {
+static void add_defaults(struct words *command, const struct build_request *request) {
     words_add_all(command, LIST("-g", "-pthread", "-Qunused-arguments", "-Wno-unknown-warning-option",
                                 "-Wno-ignored-optimization-argument"));
     /* A thread routine that returns no value runs under g++, and would trap. */
     words_add(command, "-fno-strict-return");
-    /* gcc accepts these with a warning at most, so code that builds today may have them. */
-    for (char *const *name = LIST("return-type", "return-mismatch", "implicit-function-declaration",
-                                  "implicit-int", "int-conversion", "incompatible-function-pointer-types",
-                                  "c++11-narrowing", "register", "reserved-user-defined-literal");
-         *name; name++)
-        words_add_format(command, "-Wno-error=%s", *name);
+    /* gcc accepts these with a warning at most, so code that builds today may have them. It warns of the
+       last four by default, and a configure check may count on -Werror to refuse those. */
+    keep_as_warnings(command, LIST("return-type", "return-mismatch", "c++11-narrowing", "register",
+                                   "reserved-user-defined-literal"));
+    if (!request->has_werror || request->has_no_warnings)
+        keep_as_warnings(command, LIST("implicit-function-declaration", "implicit-int", "int-conversion",
+                                       "incompatible-function-pointer-types"));
     /* clang's messages pass through a file, so it cannot see the terminal. */
     const char *terminal = getenv("TERM");
     const char *no_color = getenv("NO_COLOR");
@@ -106,7 +111,7 @@ struct words command_compose(const struct toolchain *toolchain, const struct bui
     words_add(&command, toolchain->clang);
     if (toolchain->is_cxx) words_add(&command, "--driver-mode=g++");
     bool builds = request->has_inputs || request->product != PRODUCT_UNLINKED;
-    if (builds) add_defaults(&command);
+    if (builds) add_defaults(&command, request);
     if (request->product == PRODUCT_PROGRAM) add_runtime(&command, toolchain, request->is_fuzzer);
     words_add_all(&command, request->arguments.items);
     if (builds) add_instrumentation(&command, toolchain);

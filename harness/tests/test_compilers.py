@@ -1,7 +1,7 @@
 """heddle-cc and heddle-c++ as stand-ins for cc and c++, called by hand."""
 import shutil
 
-from support import BUILD, CASES, HEDDLE_CC, HEDDLE_CXX, HeddleTest, kinds
+from support import BUILD, HEDDLE_CC, HEDDLE_CXX, RING, HeddleTest, kinds
 
 HELLO = '#include <stdio.h>\nint main(void) { puts("hello"); return 0; }\n'
 
@@ -66,6 +66,12 @@ class WithoutLinking(CompilerTest):
         self.cc("-c", "old.c")
         self.call(HEDDLE_CXX, "-std=c++17", "-c", "old.cpp")
         self.cc("-c", "-Werror=return-type", "old.c", status=1)
+
+    def test_a_check_with_werror_gets_the_answer_of_gcc(self):
+        self.write("check.c", "int main(void) { return no_such_function(); }\n")
+        for flags in ["-Werror"], ["-Werror", "-w"], ["-Werror", "-Wno-error"], []:
+            wanted = self.call("gcc", "-c", *flags, "check.c", status=None).returncode
+            self.cc("-c", *flags, "check.c", status=wanted)
 
     def test_weak_exchanges_are_marked_also_with_a_precompiled_header(self):
         self.write("common.h", "#include <stdatomic.h>\n")
@@ -147,7 +153,7 @@ class Programs(CompilerTest):
         self.assert_greets()
 
     def test_other_ways_to_link(self):
-        self.cc("-c", "-ffunction-sections", "-fdata-sections", CASES / "core" / "lock_ring.c")
+        self.cc("-c", "-ffunction-sections", "-fdata-sections", RING)
         for flags in [["-Wl,--gc-sections", "-Wl,--as-needed"], ["-fuse-ld=lld", "-Wl,--gc-sections"],
                       ["-no-pie", "-rdynamic"]]:
             with self.subTest(flags=flags):
