@@ -6,12 +6,14 @@ import signal
 import subprocess
 import tempfile
 import textwrap
+import time
 import unittest
 from pathlib import Path
-from typing import Any, Mapping, Optional
+from typing import Any, Callable, Mapping, Optional
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "harness" / "tests" / "cases"
+RING = CASES / "core" / "lock_ring.c"
 QUEUE = ROOT / "fuzz" / "examples" / "queue.c"
 BUILD = Path(os.environ.get("HEDDLE_BUILD", ROOT / "build")).resolve()
 HEDDLE = BUILD / "bin" / "heddle"
@@ -71,6 +73,21 @@ class HeddleTest(unittest.TestCase):
 
     def heddle(self, *words: object, status: Optional[int] = 0, **options: Any) -> Result:
         return self.call(HEDDLE, *words, status=status, **options)
+
+    def start(self, *words: object, **options: Any) -> "subprocess.Popen[bytes]":
+        """Start heddle in a session of its own, by default with no input or output."""
+        streams = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
+        process = subprocess.Popen([str(word) for word in (HEDDLE, *words)], cwd=self.folder,
+                                   start_new_session=True, **{**streams, **options})
+        self.addCleanup(process.__exit__, None, None, None)
+        self.addCleanup(process.kill)
+        return process
+
+    def wait_until(self, condition: Callable[[], object]) -> None:
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not condition():
+            self.assertLess(time.monotonic(), deadline)
+            time.sleep(0.01)
 
     def compile(self, source: Path, *flags: object, sanitize: str = "thread", name: str = "") -> Path:
         """Build a program with heddle-cc, or with heddle-c++ for a .cpp file."""

@@ -2,9 +2,8 @@
 import shutil
 from pathlib import Path
 
-from support import BUILD, CASES, HeddleTest, kinds
+from support import BUILD, CASES, RING, HeddleTest, kinds
 
-RING = CASES / "core" / "lock_ring.c"
 NOTIFY = CASES / "core" / "needs_notify_choice.c"
 SEARCH = ("--runs", 200000, "--seed", 1)
 

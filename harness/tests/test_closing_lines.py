@@ -1,6 +1,6 @@
 """Each sentence with which a search ends appears after the searches that it is true of, and no others."""
 from report_support import PROGRAMS, ReportTest
-from support import CASES, QUEUE
+from support import CASES, QUEUE, RING
 
 SMALL = ["-DFIXED", "-DCAPACITY=1", "-DPRODUCERS=1", "-DCONSUMERS=1", "-DROUNDS=2"]
 SETTLED = "thorough gaps guarded listed weak suppressed half_merged not_rebuilt"
@@ -49,7 +49,7 @@ class ClosingLines(ReportTest):
         """By name: the words of a command, and its exit status."""
         small = "--", self.compile(QUEUE, *SMALL, name="small")
         large = "--", self.compile(QUEUE, "-DFIXED", name="large")
-        faulty = "--", self.compile(CASES / "core" / "lock_ring.c")
+        faulty = "--", self.compile(RING)
         hasty = "--", self.compile(CASES / "time" / "sleep_is_no_synchronisation.c")
         self.call("gcc", "-pthread", *SMALL, QUEUE, "-o", "plain")
         known = self.write("known", "deadlock:*\ncrash:*\n")

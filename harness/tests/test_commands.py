@@ -4,11 +4,10 @@ import pty
 import re
 import subprocess
 
-from support import CASES, HEDDLE, PATIENCE_SECONDS, HeddleTest, kinds
+from support import PATIENCE_SECONDS, RING, HeddleTest, kinds
 
-RING = CASES / "core" / "lock_ring.c"
 QUICK = ("--runs", 20, "--seed", 1)
-COMMANDS = ("audit", "fuzz", "replay", "minimize", "merge")
+COMMANDS = ("audit", "fuzz", "test", "replay", "minimize", "merge")
 
 # Fails if its standard input is "bad".
 READER = r"""
@@ -113,13 +112,6 @@ class Compiling(HeddleTest):
 
 
 class InputAndOutput(HeddleTest):
-    def start(self, *words, **options):
-        process = subprocess.Popen([str(word) for word in (HEDDLE, *words)], cwd=self.folder,
-                                   **{"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, **options})
-        self.addCleanup(process.__exit__, None, None, None)
-        self.addCleanup(process.kill)
-        return process
-
     def test_input_is_kept_for_a_replay_and_output_is_shown(self):
         result = self.heddle("audit", self.write("reader.c", READER), *QUICK, stdin="bad", status=1)
         self.assertEqual(result.stdout.count("to stderr"), 1)
@@ -128,13 +120,14 @@ class InputAndOutput(HeddleTest):
     def test_a_passing_replay_writes_the_output_unchanged(self):
         program = self.compile(self.write("reader.c", READER))
         replay = self.start("replay", self.write("input", ""), "--", program, stdin=subprocess.PIPE,
-                            stdout=subprocess.PIPE)
+                            stdout=subprocess.PIPE, stderr=subprocess.PIPE)
         output, errors = replay.communicate(b"good\r\n", PATIENCE_SECONDS)
         self.assertEqual((replay.returncode, output), (0, b"\0\xffgood\r\n"))
         self.assertIn(b"to stderr", errors)
 
     def test_a_slow_pipe_is_read_to_its_end(self):
-        search = self.start("audit", self.write("reader.c", READER), *QUICK, stdin=subprocess.PIPE, bufsize=0)
+        search = self.start("audit", self.write("reader.c", READER), *QUICK, stdin=subprocess.PIPE,
+                            stderr=subprocess.PIPE, bufsize=0)
         search.stdin.write(b"ba")
         self.assertIn(b"waiting for the end of standard input", search.stderr.readline())
         search.communicate(b"d", PATIENCE_SECONDS)
@@ -163,6 +156,6 @@ class InputAndOutput(HeddleTest):
             shown += os.read(terminal, 4096)
         live.terminate()
 
-        logged = self.start("fuzz", "--time", 200, "--", program, stdin=subprocess.DEVNULL)
+        logged = self.start("fuzz", "--time", 200, "--", program, stderr=subprocess.PIPE)
         self.assertRegex(logged.stderr.readline(), rb"seed \d+")
         self.assertRegex(logged.stderr.readline(), rb"^heddle: \d+ runs, [^\r\x1b]* left\n$")

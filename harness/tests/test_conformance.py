@@ -1,7 +1,6 @@
 """One program records return values and errno natively, and must get the same under every schedule."""
 import shutil
 import tempfile
-import unittest
 from pathlib import Path
 
 from support import HEDDLE_CC, ROOT, HeddleTest, describe, run
@@ -56,7 +55,3 @@ class Conformance(HeddleTest):
     def test_a_difference_is_noticed(self):
         wrong = self.write("wrong", (self.built / "locks").read_text().replace("= 110", "= 0"))
         self.heddle("fuzz", "--runs", 1, "--", self.built / "none", "locks", wrong, status=1)
-
-
-if __name__ == "__main__":
-    unittest.main()

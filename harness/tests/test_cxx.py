@@ -1,6 +1,5 @@
 """The C++ thread library, with libstdc++ and with libc++."""
 import re
-import unittest
 
 from support import ROOT, HeddleTest, kinds
 
@@ -46,7 +45,3 @@ class WithLibstdcxx(HeddleTest):
 
 class WithLibcxx(WithLibstdcxx):
     flags = ["-stdlib=libc++"]
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -18,6 +18,11 @@ OPTION = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 COMMANDS = ["audit", "fuzz", "test", "replay", "minimize", "merge"]
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text()), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 class Documentation(HeddleTest):
     def options_of(self, command):
         return set(OPTION.findall(self.heddle(command, "--help").stdout))
@@ -80,8 +85,11 @@ class Pages(Documentation):
     def test_links_resolve(self):
         for page in PAGES:
             prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text()))
-            for target in re.findall(r"\]\(([^):#]+)(?:#[^)]*)?\)", prose):
-                self.assertTrue((page.parent / target).exists(), f"{page.name} links to {target}")
+            for name, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", prose):
+                target = page.parent / (name or page.name)
+                self.assertTrue(target.exists(), f"{page.name} links to {name}")
+                if anchor:
+                    self.assertIn(anchor, anchors_of(target), f"{page.name} links to {name}")
 
 
 class ManualPages(Documentation):

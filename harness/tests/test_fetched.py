@@ -1,7 +1,7 @@
 """A project that takes heddle in with FetchContent."""
 import shutil
 
-from support import CASES, ROOT
+from support import RING, ROOT
 from test_install import PROJECT, USES_LIBHEDDLE, Installation
 
 
@@ -30,7 +30,7 @@ class Fetched(Installation):
         self.assertIn("CMAKE_BUILD_TYPE:STRING=\n", (self.folder / "build" / "CMakeCache.txt").read_text())
 
     def test_harness_is_built_on_demand(self):
-        shutil.copy(CASES / "core" / "lock_ring.c", self.folder)
+        shutil.copy(RING, self.folder)
         self.build_project(self.fetch + "heddle_add_test(NAME ring SOURCES lock_ring.c "
                            "LIBRARIES heddle::sync OPTIONS --runs 20000 --seed 1)\n", "-G", "Ninja")
         self.assertIn("deadlock", self.ctest("ring", 8))

@@ -1,6 +1,4 @@
 """What heddle cannot control is inconclusive and named; waiting for another process is no deadlock."""
-import unittest
-
 from support import ROOT, HeddleTest
 
 SOURCE = ROOT / "harness" / "tests" / "programs" / "awkward" / "unseen.c"
@@ -47,7 +45,3 @@ class Honesty(HeddleTest):
                     "polled-child"]:
             with self.subTest(way):
                 self.call(program, way)
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -1,6 +1,5 @@
 """A program that does drastic things to its process still gets a true answer."""
 import re
-import unittest
 
 from support import ROOT, HeddleTest, kinds
 
@@ -48,7 +47,3 @@ class Hostile(HeddleTest):
                 program = self.compile(SOURCE, "-D_GNU_SOURCE", sanitize=sanitize, name=sanitize)
                 _, found = self.fuzz(program, 1, "fatal-corrupt-heap", sanitize, status=1)
                 self.assertEqual(found, ["memory-error"])
-
-
-if __name__ == "__main__":
-    unittest.main()

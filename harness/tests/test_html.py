@@ -134,7 +134,7 @@ class Page(ReportTest):
         self.assertIn("store to `total` (wrote 1)", seen["step"])
 
     def test_an_earlier_access_is_where_it_happened_and_library_frames_fold(self):
-        self.audit(PROGRAMS / "advice.cpp", "--", "defaulted")
+        self.audit(PROGRAMS / "scenes.cpp", "--", "defaulted")
         seen = self.ask("""
             document.querySelectorAll("#threads tr")[1].click();
             const rows = () => document.querySelectorAll("#stack tr");

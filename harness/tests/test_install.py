@@ -3,7 +3,7 @@ import os
 import shlex
 import shutil
 
-from support import BUILD, CASES, ROOT, HeddleTest, kinds
+from support import BUILD, RING, ROOT, HeddleTest, kinds
 from test_compilers import CALLS_ADD_TWICE, LOSES_AN_UPDATE
 
 USES_LIBHEDDLE = """
@@ -34,7 +34,7 @@ PROJECT = "cmake_minimum_required(VERSION 3.21)\nproject(user C)\nenable_testing
 class Installation(HeddleTest):
     def assert_audits(self, prefix):
         self.call(prefix / "bin" / "heddle", "audit", "--runs", 20000, "--seed", 1,
-                  CASES / "core" / "lock_ring.c", status=1)
+                  RING, status=1)
         self.assertEqual(self.report()["findings"][0]["replay"][0], str(prefix / "bin" / "heddle"))
 
     def build_project(self, lists, *flags):
@@ -146,7 +146,7 @@ class Installed(Installation):
         self.ctest("heddle.sums.Sums.Zeros", 0)
 
     def test_saved_schedules_are_replayed_before_the_search(self):
-        shutil.copy(CASES / "core" / "lock_ring.c", self.folder)
+        shutil.copy(RING, self.folder)
         self.build_user("""
             heddle_add_test(NAME search SOURCES lock_ring.c OPTIONS --runs 20000 --seed 1 SCHEDULES saved)
             heddle_add_test(NAME saved SOURCES lock_ring.c OPTIONS --runs 1 --seed 1 SCHEDULES saved)

@@ -1,7 +1,6 @@
 """Programs that were built without heddle."""
 import lzma
 import random
-import unittest
 
 from support import CASES, ROOT, HeddleTest, kinds
 
@@ -90,7 +89,3 @@ class Preloaded(HeddleTest):
             int main(void) { return system("! grep -q libheddle-preload /proc/self/maps") != 0; }
         """)
         self.heddle("fuzz", "--runs", 1, "--", self.build(source))
-
-
-if __name__ == "__main__":
-    unittest.main()

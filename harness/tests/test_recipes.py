@@ -4,10 +4,9 @@ import shutil
 
 import yaml
 
-from support import BUILD, CASES, HEDDLE, ROOT, HeddleTest, kinds
+from support import BUILD, HEDDLE, RING, ROOT, HeddleTest, kinds
 
 RECIPES = ROOT / "ci" / "recipes"
-RING = CASES / "core" / "lock_ring.c"
 
 
 class Recipe(HeddleTest):

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 from xml.etree import ElementTree
 
 from report_support import HOSTILE_NAME, PROGRAMS, ReportTest, place
-from support import CASES
+from support import CASES, RING
 
 GAPS = PROGRAMS / "gaps.c"
 
@@ -85,8 +85,7 @@ class Clean(ReportTest):
         self.assertEqual([suites.get(count) for count in ("tests", "failures", "errors")], ["1", "0", "0"])
 
     def test_an_exhaustive_search_states_its_bounds_or_its_progress(self):
-        ring = CASES / "core" / "lock_ring.c"
-        self.assertRegex(self.audit(ring, "-DFIXED", "--exhaustive", "--preemptions", 0, status=0),
+        self.assertRegex(self.audit(RING, "-DFIXED", "--exhaustive", "--preemptions", 0, status=0),
                          "exhausted: .*\n.*Bounds that applied: .*preemption")
-        self.assertRegex(self.audit(ring, "-DFIXED", "--exhaustive", "--runs", 5, status=0),
+        self.assertRegex(self.audit(RING, "-DFIXED", "--exhaustive", "--runs", 5, status=0),
                          "(?s)clean: .*% of the way")

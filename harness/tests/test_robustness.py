@@ -1,25 +1,9 @@
-"""Programs that misbehave, limits, signals, full disks and campaigns that share a directory."""
-import os
-import signal
-import subprocess
-import time
-from pathlib import Path
+"""Programs that misbehave, and the limits that stop them."""
+from support import RING, HeddleTest, kinds
 
-from support import CASES, HEDDLE, PATIENCE_SECONDS, HeddleTest, kinds
-
-RING = CASES / "core" / "lock_ring.c"
-SEARCH = ("--runs", 200000, "--seed", 1)
 HEADERS = "".join(f"#include <{name}.h>\n" for name in (
     "heddle/harness", "pthread", "signal", "stdio", "stdlib", "string", "sys/mman", "sys/stat", "sys/syscall",
     "sys/wait", "unistd"))
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not condition():
-        if time.monotonic() > deadline:
-            raise TimeoutError(condition)
-        time.sleep(0.01)
 
 
 class Programs(HeddleTest):
@@ -40,7 +24,7 @@ class Programs(HeddleTest):
         for mark, hang in (("computes", 'for (;;) __asm__ volatile("");'), ("waits", 'system("sleep 999");')):
             body = f'if (heddle_pick(2)) {{ mkdir("{mark}", 0700); {hang} }}'
             self.audit(body, "--stall-time", 2, "--time", 0.5, "--sanitize", "none", "--engine", "none",
-                       status=None)
+                       "--files", "real", status=None)
             if not (self.folder / mark).exists():
                 self.skipTest("the machine was too busy to reach that run")
             self.assertEqual(self.report()["result"], "inconclusive")
@@ -102,83 +86,3 @@ class Programs(HeddleTest):
                 self.audit(body, "--sanitize", "none", before=handler, status=None)
                 results = ("clean", "finding", None, "inconclusive")
                 self.assertIn(results.index(self.report()["result"]), answers, self.report())
-
-
-class Interruptions(HeddleTest):
-    def start(self, *words):
-        search = subprocess.Popen([str(word) for word in (HEDDLE, *words)], cwd=self.folder,
-                                  stdin=subprocess.DEVNULL,
-                                  stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
-                                  start_new_session=True)
-        self.addCleanup(search.wait)
-        self.addCleanup(search.kill)
-        return search
-
-    def processes(self):
-        """Whatever runs in this test's folder was started by it."""
-        found = []
-        for link in Path("/proc").glob("[0-9]*/cwd"):
-            try:
-                found += [link.parent.name] * (os.readlink(link) == str(self.folder))
-            except OSError:
-                continue
-        return found
-
-    def test_a_signal_stops_the_workers_and_keeps_reports_and_corpus(self):
-        program = self.compile(RING, "-DFIXED")
-        for number, engine, sign in ((signal.SIGINT, "libfuzzer", "corpus/*"),
-                                     (signal.SIGTERM, "afl", "afl/*/*/queue/*src*")):
-            search = self.start("fuzz", "--time", 1000, "--jobs", 2, "--engine", engine, "--out", engine,
-                                "--", program)
-            wait_until(lambda: any((self.folder / engine).glob(sign)))
-            os.killpg(search.pid, number)
-            self.assertEqual(search.wait(PATIENCE_SECONDS), 0)
-            self.assertEqual(self.processes(), [])
-            self.assertTrue(self.report(engine)["interrupted"])
-            self.assertTrue(any((self.folder / engine / "corpus").iterdir()))
-
-    def test_nothing_outlives_a_kill_and_the_next_campaign_resumes(self):
-        program = self.compile(RING, "-DFIXED")
-        for engine, sign in (("libfuzzer", "corpus/*"), ("afl", "afl/*/*/queue/*src*")):
-            search = self.start("fuzz", "--time", 1000, "--jobs", 2, "--engine", engine, "--out", engine,
-                                "--", program)
-            wait_until(lambda: any((self.folder / engine).glob(sign)))
-            os.killpg(search.pid, signal.SIGKILL)
-            wait_until(lambda: not self.processes())
-            self.heddle("fuzz", "--runs", 100, "--engine", engine, "--out", engine, "--", program)
-            sizes = [path.stat().st_size for path in (self.folder / engine / "corpus").iterdir()]
-            self.assertTrue(sizes and all(sizes))
-
-    def test_a_daemon_that_the_program_starts_does_not_outlive_heddle(self):
-        source = self.write("daemon.c",
-                            HEADERS + 'int main(void) { return system("setsid sleep 1000 & sleep 0.1"); }')
-        self.heddle("audit", source, "--runs", 2, status=None)
-        self.assertEqual(self.processes(), [])
-
-    def test_a_full_disk_loses_neither_the_finding_nor_the_old_report(self):
-        if self.call("unshare", "-rm", "mount", "-t", "tmpfs", "none", ".", status=None).returncode:
-            self.skipTest("mounting a small file system is not permitted here")
-        script = """mount -t tmpfs -o size=64k none disk && echo old > disk/report.json &&
-                    cat /dev/zero > disk/filler
-                    "$@"; echo "status $?"; cat disk/report.json
-                    find disk -type f ! -name filler ! -name '*.lock'"""
-        (self.folder / "disk").mkdir()
-        output = self.call("unshare", "-rm", "sh", "-c", script, "sh", HEDDLE, "fuzz", "--out", "disk",
-                           *SEARCH, "--",
-                           self.compile(RING))
-        self.assertIn("No space left on device", output.stderr.splitlines()[-1])
-        self.assertIn("heddle schedule 2", output.stdout)
-        self.assertTrue(output.stdout.endswith("status 2\nold\ndisk/report.json\n"), output.stdout)
-
-    def test_two_campaigns_share_a_directory(self):
-        note = self.write("heddle-out/findings/notes.txt", "mine")
-        clean = self.start("audit", RING, "-DFIXED", "--time", 1000)
-        wait_until(lambda: any(self.folder.glob("heddle-out/corpus/*")))
-        fixed = (self.folder / "heddle-out" / "lock_ring").read_bytes()
-        self.heddle("audit", RING, *SEARCH, status=1)
-        replay = self.report()["findings"][0]["replay"]
-        clean.terminate()
-        self.assertEqual(clean.wait(PATIENCE_SECONDS), 0)
-        self.assertEqual((self.folder / "heddle-out" / "lock_ring").read_bytes(), fixed)
-        self.assertEqual(note.read_text(), "mine")
-        self.call(*replay, status=1)

@@ -3,9 +3,8 @@ import json
 import shutil
 from pathlib import Path
 
-from support import CASES, HeddleTest, kinds
+from support import RING, HeddleTest, kinds
 
-RING = CASES / "core" / "lock_ring.c"
 SEARCH = ("--runs", 200000, "--seed", 1)
 
 # The checker fails only between two particular turns of the writer's loop.

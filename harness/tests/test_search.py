@@ -1,8 +1,7 @@
 """Strategies, feedback, and programs that are fuzzer targets by themselves."""
 import random
-import unittest
 
-from support import BUILD, CASES, QUEUE, HeddleTest, kinds
+from support import BUILD, CASES, QUEUE, RING, HeddleTest, kinds
 
 STRATEGIES = ["random", "pct", "pos", "wrong-waiter", "surw", "reads-from"]
 NOTIFY_CHOICE = CASES / "core" / "needs_notify_choice.c"
@@ -14,7 +13,7 @@ class Strategies(HeddleTest):
         return self.report()
 
     def test_each_finds_a_deadlock_and_none_faults_a_correct_program(self):
-        faulty = self.compile(CASES / "core" / "lock_ring.c", sanitize="none")
+        faulty = self.compile(RING, sanitize="none")
         correct = self.compile(CASES / "spinning" / "sleeps_after_spinning.c", "-DFIXED", sanitize="none")
         for strategy in STRATEGIES:
             with self.subTest(strategy):
@@ -140,7 +139,3 @@ class FuzzerTarget(HeddleTest):
         crash = next(self.folder.glob("afl/default/crashes/id*"))
         self.heddle("replay", "--out", "again", crash, "--", target, status=1)
         self.assertEqual(kinds(self.report("again")), ["lost-wakeup"])
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -3,7 +3,7 @@ import os
 import random
 from pathlib import Path
 
-from support import CASES, HeddleTest, kinds
+from support import CASES, RING, HeddleTest, kinds
 
 PROGRAMS = 8
 
@@ -58,7 +58,7 @@ def departures(finding):
 
 class Shrinking(HeddleTest):
     def test_the_lock_ring_shrinks_to_four_preemptions(self):
-        program = self.compile(CASES / "core" / "lock_ring.c")
+        program = self.compile(RING)
         for seed in (1, 2, 3):
             self.heddle("fuzz", "--runs", 200000, "--seed", seed, "--", program, status=1)
             finding = self.report()["findings"][0]

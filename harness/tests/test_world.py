@@ -1,10 +1,9 @@
 """Each run has files of its own, the real ones are safe, and what runs only write is kept."""
 import os
 import signal
-import subprocess
 import time
 
-from support import CASES, HEDDLE, PATIENCE_SECONDS, ROOT, HeddleTest, kinds
+from support import CASES, HEDDLE, ROOT, HeddleTest, kinds
 from test_frameworks import SUITES
 
 PROGRAMS = ROOT / "harness" / "tests" / "programs" / "world"
@@ -31,19 +30,9 @@ class World(HeddleTest):
         self.assertEqual(list(self.temporary.iterdir()), [])
         return result.stderr
 
-    def start(self, way, *options):
-        process = subprocess.Popen([HEDDLE, "fuzz", "--time", "200", *options, "--", self.program, way],
-                                   cwd=self.folder, env={**os.environ, **self.environment},
-                                   stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        self.addCleanup(process.wait)
-        self.addCleanup(process.kill)
-        return process
-
-    def wait_for(self, condition):
-        deadline = time.monotonic() + PATIENCE_SECONDS
-        while not condition():
-            self.assertLess(time.monotonic(), deadline)
-            time.sleep(0.01)
+    def start_way(self, way, *options):
+        return self.start("fuzz", "--time", 200, *options, "--", self.program, way,
+                          env={**os.environ, **self.environment})
 
     def text(self, name="log"):
         return (self.folder / name).read_text()
@@ -100,9 +89,9 @@ class World(HeddleTest):
         self.heddle("audit", source, "--runs", 20, status=1)
         self.assertEqual(self.text("only"), ORIGINAL)
 
-    def test_a_script_need_not_wait_for_the_end_of_a_run(self):
-        self.start("mark_and_hang", "--stall-time", "200")
-        self.wait_for(lambda: (self.folder / "log").exists() and self.text() == "1\n")
+    def test_a_script_need_not_wait_until_the_end_of_a_run(self):
+        self.start_way("mark_and_hang", "--stall-time", "200")
+        self.wait_until(lambda: (self.folder / "log").exists() and self.text() == "1\n")
 
     def test_it_warns_once_of_much_output(self):
         self.assertNotIn("warning", self.fuzz("write_much", runs=10))
@@ -124,13 +113,13 @@ class World(HeddleTest):
     def test_nothing_is_lost_to_sigkill(self):
         self.plant()
         for attempt in range(6):
-            process = self.start("damage", "--jobs", "2")
-            self.wait_for(lambda: list(self.temporary.iterdir()))
+            process = self.start_way("damage", "--jobs", "2")
+            self.wait_until(lambda: list(self.temporary.iterdir()))
             time.sleep(0.003 * attempt)
             process.send_signal(signal.SIGKILL)
             process.wait()
             self.assert_intact()
-            self.wait_for(lambda: not list(self.temporary.iterdir()))
+            self.wait_until(lambda: not list(self.temporary.iterdir()))
             self.assert_intact()
 
     def test_nothing_is_lost_to_a_full_disk(self):

@@ -125,6 +125,7 @@ const struct option all_options[] = {
     {"runs", "N", "end the search after this many runs", FOR_SEARCHES, set_runs, 0},
     {"seed", "N", "with one job and --runs, the same seed gives the same result", FOR_SEARCHES, set_seed, 0},
     {"seed", "N", "for the random trials that it makes (default 0)", FOR_REPLAY | FOR_MINIMIZE, set_seed, 0},
+    {"seed", "N", "accepted as in a search, but nothing in a merge is random", FOR_MERGE, set_seed, 0},
     {"jobs", "N", "worker processes that share a corpus (default 1)", FOR_ONE_SEARCH, set_jobs, 0},
     {"jobs", "N", "search this many tests at a time (default 1)", FOR_TEST, set_jobs, 0},
     {"shard", "I/N", "make part I (from 1) of a campaign on N machines", FOR_ONE_SEARCH, set_shard, 0},

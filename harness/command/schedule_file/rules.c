@@ -29,7 +29,7 @@ const struct rule all_rules[RULE_TOTAL] = {
     {"faults", "LIST", "failures to inject: threads, memory, interrupts, short-io, clock or all", RULE_FAULTS,
      FIELD(faults), 0, ALL_FAULTS},
     {"expect-exit", "N", "the exit status of a good run", RULE_COUNT, FIELD(expect_exit), 0, 255},
-    {"starvation", "N", "report a waiter that is passed over N times; 0 is off", RULE_COUNT,
+    {"starvation", "N", "report a waiter that is passed over more than N times; 0 is off", RULE_COUNT,
      FIELD(starvation), 0, INT32_MAX},
     {"spurious", "N", "spurious wakeups allowed in a run", RULE_COUNT, FIELD(spurious), 0, INT32_MAX},
     {"horizon", "SECONDS", "the longest wait that may time out while others can run", RULE_HORIZON,
