@@ -1,5 +1,6 @@
 // libatomic: the atomics that are too large to be compiled inline. They are always sequentially consistent.
 #include "base/intercept.h"
+#include "memory/atomics.h"
 #include "sanitizer/hooks.h"
 #include "sanitizer/sanitizer.h"
 #include "scheduler/scheduler.h"
@@ -7,24 +8,40 @@
 static void begin(enum operation operation, const void *object, uintptr_t code, bool is_sized_and_small) {
     if (!self) return;
     (is_sized_and_small ? step_unless_format_1 : step)(operation, object, place_of(code));
-    sanitizer_use(object, code);
     acquire(object);
+    // The object may have been freed. To ThreadSanitizer a plain look would race with an inline atomic on it.
+    if (races_are_reported)
+        (void)AS_CALLED_FROM(code, __real___tsan_atomic8_load(object, __ATOMIC_RELAXED));
+    else
+        sanitizer_use(object, code);
 }
 
-static void load(size_t size, const void *object, void *result) {
+// Other code may use a part of the object, such as the tag of a tagged pointer, so all its bytes count.
+static void show(size_t size, const void *object, bool writes, uintptr_t code) {
+    struct atomic atomic = {.object = object, .size = size, .code = code};
+    show_to_strategy(&atomic, writes);
+    show_to_race_search(&atomic, writes);
+}
+
+static void load(size_t size, const void *object, void *result, uintptr_t code) {
     memmove(result, object, size);
-    if (self) note_poll(object);
+    if (!self) return;
+    show(size, object, false, code);
+    note_poll(object);
 }
 
-static void store(size_t size, void *object, const void *value) {
-    if (self) release(object);
-    if (self) memcmp(object, value, size) == 0 ? note_poll(object) : note_change();
+static void store(size_t size, void *object, const void *value, uintptr_t code) {
+    if (self) {
+        show(size, object, true, code);
+        release(object);
+        memcmp(object, value, size) == 0 ? note_poll(object) : note_change();
+    }
     memcpy(object, value, size);
 }
 
-static bool compare_exchange(size_t size, void *object, void *expected, const void *value) {
+static bool compare_exchange(size_t size, void *object, void *expected, const void *value, uintptr_t code) {
     bool matches = memcmp(object, expected, size) == 0;
-    matches ? store(size, object, value) : load(size, object, expected);
+    matches ? store(size, object, value, code) : load(size, object, expected, code);
     return matches;
 }
 
@@ -35,31 +52,31 @@ INTERCEPT(bool, __atomic_is_lock_free, size_t size, const void *object) {
 
 INTERCEPT(void, __atomic_load, size_t size, const void *object, void *result) {
     begin(OP_LOAD, object, CALLER, false);
-    load(size, object, result);
+    load(size, object, result, CALLER);
 }
 
 INTERCEPT(void, __atomic_store, size_t size, void *object, const void *value) {
     begin(OP_STORE, object, CALLER, false);
-    store(size, object, value);
+    store(size, object, value, CALLER);
 }
 
 INTERCEPT(void, __atomic_exchange, size_t size, void *object, const void *value, void *result) {
     begin(OP_UPDATE, object, CALLER, false);
     void *old = memcpy(__builtin_alloca(size), object, size);
-    store(size, object, value);
+    store(size, object, value, CALLER);
     memcpy(result, old, size);
 }
 
 INTERCEPT(bool, __atomic_compare_exchange, size_t size, void *object, void *expected, const void *value) {
     begin(OP_UPDATE, object, CALLER, false);
-    return compare_exchange(size, object, expected, value);
+    return compare_exchange(size, object, expected, value, CALLER);
 }
 
 #define INTERCEPT_UPDATE(bits, bytes, name, result)                                                          \
     INTERCEPT(word##bits, __atomic_##name##_##bytes, word##bits *object, word##bits operand) {               \
         begin(OP_UPDATE, object, CALLER, (bytes) < 16);                                                      \
         word##bits old = *object, value = (word##bits)(result);                                              \
-        store(sizeof value, object, &value);                                                                 \
+        store(sizeof value, object, &value, CALLER);                                                         \
         return old;                                                                                          \
     }
 
@@ -67,17 +84,17 @@ INTERCEPT(bool, __atomic_compare_exchange, size_t size, void *object, void *expe
     INTERCEPT(word##bits, __atomic_load_##bytes, const word##bits *object) {                                 \
         word##bits value;                                                                                    \
         begin(OP_LOAD, object, CALLER, (bytes) < 16);                                                        \
-        load(sizeof value, object, &value);                                                                  \
+        load(sizeof value, object, &value, CALLER);                                                          \
         return value;                                                                                        \
     }                                                                                                        \
     INTERCEPT(void, __atomic_store_##bytes, word##bits *object, word##bits value) {                          \
         begin(OP_STORE, object, CALLER, (bytes) < 16);                                                       \
-        store(sizeof value, object, &value);                                                                 \
+        store(sizeof value, object, &value, CALLER);                                                         \
     }                                                                                                        \
     INTERCEPT(bool, __atomic_compare_exchange_##bytes, word##bits *object, word##bits *expected,             \
               word##bits value) {                                                                            \
         begin(OP_UPDATE, object, CALLER, (bytes) < 16);                                                      \
-        return compare_exchange(sizeof value, object, expected, &value);                                     \
+        return compare_exchange(sizeof value, object, expected, &value, CALLER);                             \
     }                                                                                                        \
     INTERCEPT_UPDATE(bits, bytes, exchange, operand)                                                         \
     INTERCEPT_UPDATE(bits, bytes, fetch_add, old + operand)                                                  \
