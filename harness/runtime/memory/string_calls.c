@@ -29,9 +29,20 @@ static size_t text_size(const char *text, size_t limit) {
     return LESSER(LIBC(strnlen)(text, limit) + 1, limit);
 }
 
-static void copies_text(const char *to, const char *from, size_t limit, uintptr_t code) {
+static void copies_text(const char *to, const char *from, uintptr_t code) {
+    reads(from, text_size(from, SIZE_MAX), code);
+    writes(to, text_size(from, SIZE_MAX), code);
+}
+
+static void copies_and_pads(const char *to, const char *from, size_t limit, uintptr_t code) {
     reads(from, text_size(from, limit), code);
-    writes(to, text_size(from, limit), code);
+    writes(to, limit, code);
+}
+
+// The terminator comes on top of the limit.
+static void appends(const char *to, const char *from, size_t limit, uintptr_t code) {
+    reads(from, text_size(from, limit), code);
+    if (limit) writes(to + strlen(to), LIBC(strnlen)(from, limit) + 1, code);
 }
 
 // Up to the first difference.
@@ -95,11 +106,12 @@ WRAP_COMPARISON(char *, strstr, (text, part), (void)0,
      offer_texts(text, part, SIZE_MAX, code), const char *text, const char *part)
 WRAP_COMPARISON(void *, memmem, (from, size, part, part_size), (void)0,
      offer_bytes(from, size, part, part_size, code), const void *from, size_t size, const void *part, size_t part_size)
-WRAP(char *, strcpy, (to, from), copies_text(to, from, SIZE_MAX, code), char *to, const char *from)
-WRAP(char *, stpcpy, (to, from), copies_text(to, from, SIZE_MAX, code), char *to, const char *from)
-WRAP(char *, strncpy, (to, from, limit), copies_text(to, from, limit, code), char *to, const char *from, size_t limit)
-WRAP(char *, strcat, (to, from), copies_text(to + strlen(to), from, SIZE_MAX, code), char *to, const char *from)
-WRAP(char *, strncat, (to, from, limit), copies_text(to + strlen(to), from, limit, code),
+WRAP(char *, strcpy, (to, from), copies_text(to, from, code), char *to, const char *from)
+WRAP(char *, stpcpy, (to, from), copies_text(to, from, code), char *to, const char *from)
+WRAP(char *, strncpy, (to, from, limit), copies_and_pads(to, from, limit, code),
+     char *to, const char *from, size_t limit)
+WRAP(char *, strcat, (to, from), appends(to, from, SIZE_MAX, code), char *to, const char *from)
+WRAP(char *, strncat, (to, from, limit), appends(to, from, limit, code),
      char *to, const char *from, size_t limit)
 // The length is not known yet, and the first byte is always written.
 WRAP(int, vsnprintf, (to, room, format, arguments), writes(to, room > 0, code),
