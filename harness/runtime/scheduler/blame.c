@@ -143,7 +143,7 @@ static void blame(const struct cause *cause, struct outcome *outcome) {
 void weigh_causes(void) {
     struct causes *causes = &channel->causes;
     struct outcome *outcome = &channel->outcome;
-    if (outcome->ending >= END_WRONG_CARRIER) return;
+    if (outcome->ending == END_WRONG_CARRIER || outcome->ending == END_ERROR) return;
     // A set-up that ends the run is not to be the snapshot.
     own_run.is_setting_up = false;
     for (size_t stream = 0; stream < COUNT_OF(causes->open_lines) && outcome->ending != END_PASSED; stream++)
