@@ -22,7 +22,7 @@ const uint64_t *take_operands(void) {
 }
 
 INLINED void note_naming(const struct thread *thread) { own(thread)->is_named = true; }
-INLINED void note_use_of_date(void) { own_run.has_used_date = own_run.has_had_fence = true; }
+INLINED void note_use_of_date(void) { own_run.has_used_date = true; }
 
 void tell_of_hold(enum event_kind kind, const void *lock, bool is_shared) {
     if (standing->strategy->held) standing->strategy->held(lock, kind == EVENT_ACQUIRE, is_shared);
