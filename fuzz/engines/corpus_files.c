@@ -13,7 +13,6 @@
 FILE *__real_fopen(const char *path, const char *mode);
 int __real_fclose(FILE *file);
 struct dirent *__real_readdir(DIR *directory);
-
 DIR *__real_opendir(const char *path);
 
 const char *hidden_folder;

@@ -133,7 +133,6 @@ static const char *const own_flags[] = {"-handle_segv=0",
                                         "-purge_allocator_interval=-1",
                                         "-len_control=0",
                                         "-cross_over=0",
-
                                         "-print_funcs=0",
                                         "-reduce_inputs=0",
                                         NULL};

@@ -5,7 +5,6 @@
 #include "base/turns.h"
 #include "guidance/feedback.h"
 #include "scheduler/observer_contract.h"
-#include "scheduler/run.h"
 #include "scheduler/scheduler.h"
 
 // The top byte of a guard is its level: the numbers of passes that count are 1 to 32, and then 64, 128 and

@@ -236,7 +236,7 @@ void observe_end(void) {
 }
 
 static void learn_racy_code(uintptr_t code) {
-    static uint64_t known[(UINT16_MAX + 1) / 64];
+    static uint64_t known[RACY_SET_WORDS];
     struct advice *advice = advice_in(channel);
     uint16_t hash = racy_hash_of(code);
     if (set_has(known, hash)) return;

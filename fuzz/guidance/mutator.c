@@ -6,7 +6,7 @@ enum { USUAL_RUN_LENGTH = 100 };
 static enum strategy_id draw_strategy(const struct advice *advice, uint64_t *random) {
     uint32_t total = 0, strategy = 0;
     for (size_t index = 0; index < STRATEGY_COUNT; index++) total += advice->weights[index];
-    if (!total) return (enum strategy_id)random_below(random, STRATEGY_WRONG_WAITER + 1);
+    if (!total) return (enum strategy_id)random_below(random, PLANLESS_STRATEGIES);
     for (uint32_t skipped = random_below(random, total);
          strategy < STRATEGY_COUNT - 1 && skipped >= advice->weights[strategy]; strategy++)
         skipped -= advice->weights[strategy];

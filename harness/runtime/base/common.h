@@ -12,6 +12,8 @@
 // For a definition that callers in other files must inline too. The runtime is optimised as a whole.
 #define INLINED inline __attribute__((always_inline))
 #define COLD __attribute__((noinline, cold))
+// For an address that the linker supplies: see link/.
+#define LINKER_MARKER extern __attribute__((visibility("hidden")))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define CALLER ((uintptr_t)__builtin_return_address(0))
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
@@ -39,6 +41,9 @@ HOT struct range range_within(struct range range, struct range bounds) {
 
 HOT uintptr_t round_down(uintptr_t value, uintptr_t power) { return value & ~(power - 1); }
 HOT uintptr_t round_up(uintptr_t value, uintptr_t power) { return round_down(value + power - 1, power); }
+
+// A bit for each of these bytes, by its place in its aligned word of eight.
+HOT unsigned bytes_in_word(uintptr_t address, size_t size) { return ((1U << size) - 1) << address % 8; }
 
 // The high bits of the result depend on all bits of both arguments.
 HOT uint64_t mix(uint64_t hash, uint64_t value) {

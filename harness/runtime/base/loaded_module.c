@@ -35,7 +35,7 @@ const ElfW(Dyn) * dynamic_section(const struct dl_phdr_info *module) {
     return header ? (const ElfW(Dyn) *)header_range(module, header).begin : NULL;
 }
 
-bool module_imports(const struct dl_phdr_info *module, const char *name) {
+static bool module_imports(const struct dl_phdr_info *module, const char *name) {
     const ElfW(Dyn) *dynamic = dynamic_section(module);
     const ElfW(Sym) *symbols = (const ElfW(Sym) *)dynamic_value(dynamic, DT_SYMTAB);
     const char *names = (const char *)dynamic_value(dynamic, DT_STRTAB);

@@ -12,7 +12,6 @@ struct range module_range(const struct dl_phdr_info *module);
 const ElfW(Dyn) * dynamic_section(const struct dl_phdr_info *module);
 // The address or number that a dynamic section holds for `tag`, or 0.
 uintptr_t dynamic_value(const ElfW(Dyn) * dynamic, ElfW(Sxword) tag);
-bool module_imports(const struct dl_phdr_info *module, const char *name);
 // Its path without the folders.
 const char *module_name(const struct dl_phdr_info *module);
 

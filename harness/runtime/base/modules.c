@@ -9,10 +9,9 @@ static struct program_image image;
 const struct program_image *const program_image = &image;
 
 // From state_begin.S and state_end.S, which are linked on either side of the runtime and the sanitizer.
-#define MARKER extern __attribute__((visibility("hidden")))
-MARKER char heddle_text_begin[], heddle_text_end[], heddle_data_begin[], heddle_data_end[],
+LINKER_MARKER char heddle_text_begin[], heddle_text_end[], heddle_data_begin[], heddle_data_end[],
     heddle_bss_begin[], heddle_bss_end[];
-MARKER __thread char heddle_tdata_end[], heddle_tbss_end[];
+LINKER_MARKER __thread char heddle_tdata_end[], heddle_tbss_end[];
 
 bool is_runtime_code(uintptr_t code) {
     return range_holds((struct range){(uintptr_t)heddle_text_begin, (uintptr_t)heddle_text_end}, code);

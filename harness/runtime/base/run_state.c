@@ -2,10 +2,9 @@
 #include "base/run_state.h"
 
 // From runtime.ld.
-#define MARKER extern __attribute__((visibility("hidden")))
-MARKER char heddle_run_state_begin[], heddle_run_state_end[], heddle_run_notes_end[],
+LINKER_MARKER char heddle_run_state_begin[], heddle_run_state_end[], heddle_run_notes_end[],
     heddle_large_run_state_begin[], heddle_large_run_state_end[];
-MARKER struct run_state_part heddle_run_state_parts_begin[], heddle_run_state_parts_end[];
+LINKER_MARKER struct run_state_part heddle_run_state_parts_begin[], heddle_run_state_parts_end[];
 
 static struct undo *undos;
 

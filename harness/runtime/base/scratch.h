@@ -37,6 +37,19 @@ HOT void *map_find(const struct map *map, uintptr_t key) {
     return map->entries ? map_probe(map, key)->value : NULL;
 }
 
+// Tells `visit` of each entry that has a value and concerns the memory `freed`. The key of an address is
+// `address / unit + 1`. It looks at each key or at each entry, whichever are fewer.
+HOT void map_visit_freed(const struct map *map, size_t unit, struct range freed,
+                         void (*visit)(struct map_entry *entry, struct range freed)) {
+    if (!map->entries || !range_size(freed)) return;
+    struct range keys = {freed.begin / unit + 1, (freed.end - 1) / unit + 2};
+    bool probes = range_size(keys) <= map->mask;
+    for (size_t index = 0; index < (probes ? range_size(keys) : map->mask + (size_t)1); index++) {
+        struct map_entry *entry = probes ? map_probe(map, keys.begin + index) : &map->entries[index];
+        if (entry->value && range_holds(keys, entry->key)) visit(entry, freed);
+    }
+}
+
 // Where the value of `key` is kept; it holds NULL if the key is new. Valid until the next call.
 void **map_place(struct map *map, uintptr_t key);
 // The value of `key`: `size` zero bytes if the key is new.

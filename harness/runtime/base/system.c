@@ -11,8 +11,7 @@
 #include <sys/resource.h>
 
 // From runtime.ld.
-extern struct real_function heddle_reals_begin[] __attribute__((visibility("hidden")));
-extern struct real_function heddle_reals_end[] __attribute__((visibility("hidden")));
+LINKER_MARKER struct real_function heddle_reals_begin[], heddle_reals_end[];
 
 void *resolve_real_function(struct real_function *function) {
     // A preloaded runtime sits below the sanitizer of an unmodified program, and must not call back up.

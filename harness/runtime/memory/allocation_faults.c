@@ -1,12 +1,9 @@
 // --faults memory. Rebuilt code asks here which function to call in the place of one that allocates.
+#include "memory/heap.h"
 #include "protocol/instrumentation.h"
 #include "scheduler/scheduler.h"
 
 #include <errno.h>
-
-#define FROM_THE_CXX_LIBRARY extern __attribute__((weak, visibility("default")))
-FROM_THE_CXX_LIBRARY void throw_bad_alloc(void) __asm__("_ZSt17__throw_bad_allocv");
-FROM_THE_CXX_LIBRARY void *get_new_handler(void) __asm__("_ZSt15get_new_handlerv");
 
 static void *return_null(void) {
     errno = ENOMEM;

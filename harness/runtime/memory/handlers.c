@@ -3,13 +3,9 @@
 // taken to be inside the call.
 #include "memory/handlers.h"
 
-#include "base/scratch.h"
 #include "memory/accesses.h"
 #include "memory/race_search.h"
-#include "scheduler/ending.h"
 #include "scheduler/scheduler.h"
-
-#include <string.h>
 
 static const char unsafe_state;
 static const char *calls[THREAD_CEILING]; // of a thread whose step is on `unsafe_state`, until it goes on

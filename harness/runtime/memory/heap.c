@@ -8,7 +8,6 @@
 #include "memory/accesses.h"
 #include "sanitizer/heap_record.h"
 #include "sanitizer/sanitizer.h"
-#include "scheduler/ending.h"
 #include "scheduler/scheduler.h"
 
 #include <errno.h>

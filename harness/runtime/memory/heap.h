@@ -28,6 +28,11 @@ bool allocates_for_heddle(void);
 // Before any constructor, in a program with a sanitizer.
 void heap_tell_sanitizer(void);
 
+// The C++ library's, or NULL in a program that does not link it.
+#define FROM_THE_CXX_LIBRARY extern __attribute__((weak, visibility("default")))
+FROM_THE_CXX_LIBRARY _Noreturn void throw_bad_alloc(void) __asm__("_ZSt17__throw_bad_allocv");
+FROM_THE_CXX_LIBRARY void (*get_new_handler(void))(void) __asm__("_ZSt15get_new_handlerv");
+
 // heap_history.c, in a run with a trace.
 void trace_allocation(struct range block);
 void trace_free(uintptr_t block);

@@ -1,7 +1,6 @@
 // Who allocated and freed each block, for the trace.
-#include "sanitizer/heap_record.h"
-
 #include "memory/heap.h"
+#include "sanitizer/heap_record.h"
 #include "scheduler/scheduler.h"
 
 struct block {

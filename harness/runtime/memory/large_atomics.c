@@ -72,37 +72,32 @@ INTERCEPT(bool, __atomic_compare_exchange, size_t size, void *object, void *expe
     return compare_exchange(size, object, expected, value, CALLER);
 }
 
-#define INTERCEPT_UPDATE(bits, bytes, name, result)                                                          \
-    INTERCEPT(word##bits, __atomic_##name##_##bytes, word##bits *object, word##bits operand) {               \
+#define INTERCEPT_UPDATE(bytes, name, result)                                                                \
+    INTERCEPT(sized##bytes, __atomic_##name##_##bytes, sized##bytes *object, sized##bytes operand) {         \
         begin(OP_UPDATE, object, CALLER, (bytes) < 16);                                                      \
-        word##bits old = *object, value = (word##bits)(result);                                              \
+        sized##bytes old = *object, value = (sized##bytes)(result);                                          \
         store(sizeof value, object, &value, CALLER);                                                         \
         return old;                                                                                          \
     }
 
 #define INTERCEPT_SIZE(bits, bytes)                                                                          \
-    INTERCEPT(word##bits, __atomic_load_##bytes, const word##bits *object) {                                 \
-        word##bits value;                                                                                    \
+    typedef word##bits sized##bytes;                                                                         \
+    INTERCEPT(sized##bytes, __atomic_load_##bytes, const sized##bytes *object) {                             \
+        sized##bytes value;                                                                                  \
         begin(OP_LOAD, object, CALLER, (bytes) < 16);                                                        \
         load(sizeof value, object, &value, CALLER);                                                          \
         return value;                                                                                        \
     }                                                                                                        \
-    INTERCEPT(void, __atomic_store_##bytes, word##bits *object, word##bits value) {                          \
+    INTERCEPT(void, __atomic_store_##bytes, sized##bytes *object, sized##bytes value) {                      \
         begin(OP_STORE, object, CALLER, (bytes) < 16);                                                       \
         store(sizeof value, object, &value, CALLER);                                                         \
     }                                                                                                        \
-    INTERCEPT(bool, __atomic_compare_exchange_##bytes, word##bits *object, word##bits *expected,             \
-              word##bits value) {                                                                            \
+    INTERCEPT(bool, __atomic_compare_exchange_##bytes, sized##bytes *object, sized##bytes *expected,         \
+              sized##bytes value) {                                                                          \
         begin(OP_UPDATE, object, CALLER, (bytes) < 16);                                                      \
         return compare_exchange(sizeof value, object, expected, &value, CALLER);                             \
     }                                                                                                        \
-    INTERCEPT_UPDATE(bits, bytes, exchange, operand)                                                         \
-    INTERCEPT_UPDATE(bits, bytes, fetch_add, old + operand)                                                  \
-    INTERCEPT_UPDATE(bits, bytes, fetch_sub, old - operand)                                                  \
-    INTERCEPT_UPDATE(bits, bytes, fetch_and, (old & operand))                                                \
-    INTERCEPT_UPDATE(bits, bytes, fetch_or, old | operand)                                                   \
-    INTERCEPT_UPDATE(bits, bytes, fetch_xor, old ^ operand)                                                  \
-    INTERCEPT_UPDATE(bits, bytes, fetch_nand, ~(old & operand))
+    ATOMIC_UPDATES(INTERCEPT_UPDATE, bytes)
 
 // The smaller ones are called where an object may not be aligned.
 INTERCEPT_SIZE(16, 2)

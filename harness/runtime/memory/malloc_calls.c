@@ -4,7 +4,6 @@
 #include "base/system.h"
 #include "memory/accesses.h"
 #include "memory/heap.h"
-#include "sanitizer/sanitizer.h"
 
 #include <dlfcn.h>
 #include <errno.h>

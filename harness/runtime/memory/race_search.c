@@ -222,7 +222,7 @@ __attribute__((noinline)) static void look_in_granule(struct line *line, uintptr
 // The bytes lie within one granule.
 HOT bool adds_nothing(const struct line *line, uintptr_t address, size_t size, bool writes) {
     const struct granule *granule = &line->granules[address % LINE / GRANULE];
-    unsigned bytes = ((1U << size) - 1) << address % GRANULE;
+    unsigned bytes = bytes_in_word(address, size);
     return !(bytes & ~(unsigned)(writes ? granule->written : granule->read)) && granule->slot == self->slot &&
            granule->tick == own_tick();
 }
@@ -242,7 +242,7 @@ static void look_in_line(uintptr_t address, size_t size, unsigned flags, uintptr
         length = LESSER(size, GRANULE - address % GRANULE);
         if (flags & (ACCESS_IS_STEP | ACCESS_IS_IN_HANDLER) ||
             !adds_nothing(line, address, length, flags & ACCESS_WRITES))
-            look_in_granule(line, address, (uint8_t)(((1U << length) - 1) << address % GRANULE), flags, code);
+            look_in_granule(line, address, (uint8_t)bytes_in_word(address, length), flags, code);
     }
 }
 
@@ -259,9 +259,8 @@ void look_for_race(uintptr_t address, size_t size, unsigned flags, uintptr_t cod
     }
 }
 
-static void forget_in_line(const struct map_entry *entry, struct range freed) {
+static void forget_in_line(struct map_entry *entry, struct range freed) {
     struct line *line = entry->value;
-    if (!line) return;
     uintptr_t first = (entry->key - 1) * LINE, end = LESSER(freed.end, first + LINE);
     for (uintptr_t address = GREATER(round_down(freed.begin, GRANULE), first); address < end;
          address += GRANULE) {
@@ -303,13 +302,6 @@ uint64_t digest_accesses(uintptr_t address, const uint8_t bytes_by_kind[ACCESS_K
 }
 
 void forget_accesses(uintptr_t address, size_t size) {
-    struct range freed = {address, address + size};
     if (UNLIKELY(state.listener) && !is_ignored()) state.listener(address, size, ACCESS_WRITES);
-    if (!state.lines.entries) return;
-    if (size / LINE > state.lines.mask)
-        for (size_t index = 0; index <= state.lines.mask; index++)
-            forget_in_line(&state.lines.entries[index], freed);
-    else
-        for (uintptr_t key = address / LINE + 1; key <= freed.end / LINE + 1; key++)
-            forget_in_line(map_probe(&state.lines, key), freed);
+    map_visit_freed(&state.lines, LINE, (struct range){address, address + size}, forget_in_line);
 }

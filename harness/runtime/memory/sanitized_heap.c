@@ -9,10 +9,6 @@
 __attribute__((used,
                section(".preinit_array"))) static void (*tell_sanitizer_first)(void) = heap_tell_sanitizer;
 
-#define FROM_THE_CXX_LIBRARY extern __attribute__((weak, visibility("default")))
-FROM_THE_CXX_LIBRARY _Noreturn void throw_bad_alloc(void) __asm__("_ZSt17__throw_bad_allocv");
-FROM_THE_CXX_LIBRARY void (*get_new_handler(void))(void) __asm__("_ZSt15get_new_handlerv");
-
 // A program may replace some forms, and the C++ library's other forms then lead to those.
 #define BASIC_FORMS(X)                                                                                       \
     X(_Znwm)                                                                                                 \

@@ -54,7 +54,7 @@ static void end_turn(const void *address, uintptr_t code) {
 __attribute__((noinline)) void watch_stretch(const void *address, bool writes, uintptr_t code) {
     if (!self) return;
     if (UNLIKELY(run->is_probing)) {
-        note_access_in_probe(code);
+        note_code_in_probe(code);
         return;
     }
     if (stretch.step != run->steps) {

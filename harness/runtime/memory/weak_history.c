@@ -21,13 +21,7 @@ static void forget_in(struct map_entry *entry, struct range freed) {
 bool has_kept_stores(void) { return blocks.entries; }
 
 void forget_stores(uintptr_t address, size_t size) {
-    if (!blocks.entries) return;
-    struct range freed = {address, address + size};
-    if (size / BLOCK > blocks.mask)
-        for (size_t index = 0; index <= blocks.mask; index++) forget_in(&blocks.entries[index], freed);
-    else
-        for (uintptr_t key = key_of(address); key <= key_of(freed.end); key++)
-            forget_in(map_probe(&blocks, key), freed);
+    map_visit_freed(&blocks, BLOCK, (struct range){address, address + size}, forget_in);
 }
 
 struct history *histories_near(uintptr_t address) {

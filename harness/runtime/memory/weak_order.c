@@ -8,8 +8,6 @@
 
 #include "base/run_state.h"
 #include "base/scratch.h"
-#include "memory/weak.h"
-#include "scheduler/scheduler.h"
 
 // Events are numbered from 1, and a set has a bit for each of the last few. Older ones precede all new ones,
 // as do those from a while ago on the virtual clock.

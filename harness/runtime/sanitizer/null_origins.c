@@ -3,7 +3,7 @@
 #include "sanitizer/null_origins.h"
 
 #include "base/system.h"
-#include "scheduler/scheduler.h"
+#include "scheduler/tracing.h"
 
 #include <sys/uio.h>
 

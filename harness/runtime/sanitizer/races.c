@@ -7,7 +7,7 @@
 #include "scheduler/scheduler.h"
 #include "scheduler/stack.h"
 
-extern __attribute__((visibility("hidden"))) char heddle_hidden_states_begin[], heddle_hidden_states_end[];
+LINKER_MARKER char heddle_hidden_states_begin[], heddle_hidden_states_end[];
 
 enum { MAX_EXCUSES = 1 << 12 };
 

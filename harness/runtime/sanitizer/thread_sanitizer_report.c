@@ -2,7 +2,7 @@
 #include "base/modules.h"
 #include "sanitizer/races.h"
 #include "sanitizer/thread_sanitizer.h"
-#include "scheduler/scheduler.h"
+#include "scheduler/tracing.h"
 
 // Locks, signals and thread leaks are heddle's to judge.
 #define OPTIONS                                                                                              \

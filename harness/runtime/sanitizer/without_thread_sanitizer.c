@@ -2,7 +2,6 @@
 // with its instrumentation all the same, so the hooks and annotations have to exist.
 #include "sanitizer/hooks.h"
 #include "sanitizer/sanitizer.h"
-#include "scheduler/order.h"
 
 void sanitizer_acquire(const void *token) { (void)token; }
 void sanitizer_release(const void *token) { (void)token; }

@@ -1,7 +1,6 @@
 // Keeps the list of blind spots in the channel, where it outlasts runs and their processes.
 #include "scheduler/blind_spots.h"
 
-#include "base/system.h"
 #include "base/turns.h"
 #include "scheduler/stack.h"
 

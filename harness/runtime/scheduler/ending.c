@@ -1,8 +1,6 @@
 // Records the outcome of a run, and leaves it.
 #include "base/system.h"
-#include "scheduler/blind_spots.h"
 #include "scheduler/carrier_contract.h"
-#include "scheduler/observer_contract.h"
 #include "scheduler/scheduler_internal.h"
 #include "scheduler/stack.h"
 

@@ -132,7 +132,7 @@ static void reach_verdict(void) {
     }
     if (!look_at_memory()) {
         acquit();
-    } else if (wake_bystander() || (look_outside(true))) {
+    } else if (wake_bystander() || look_outside(true)) {
         acquit();
         state.next_trial = 0;
     } else if (is_endless_since(state.trial_began)) {

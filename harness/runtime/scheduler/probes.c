@@ -3,7 +3,6 @@
 // than after the last. Work runs out, while bookkeeping is the same each time.
 #include "base/system.h"
 #include "scheduler/carrier_contract.h"
-#include "scheduler/observer_contract.h"
 #include "scheduler/scheduler_internal.h"
 
 #include <errno.h>
@@ -29,7 +28,7 @@ static struct {
 
 void end_probe(bool got_further) { leave_process(got_further ? GOT_FURTHER : 0); }
 
-static void note_code(uintptr_t code) {
+void note_code_in_probe(uintptr_t code) {
     const struct thread *me = self;
     uint32_t shared = LESSER(me->depth, probe.depth);
     while (shared && me->contexts[shared % CONTEXT_DEPTH] != probe.contexts[shared % CONTEXT_DEPTH]) shared--;
@@ -38,8 +37,6 @@ static void note_code(uintptr_t code) {
     if (shared == probe.kept_depth) *path = mix(*path, code);
     pace.access_countdown = 0;
 }
-
-void note_access_in_probe(uintptr_t code) { note_code(code); }
 
 // What code that was not rebuilt does can only be told from memory.
 static uint64_t digest_all_but_own_stack(void) {
@@ -67,7 +64,7 @@ static bool has_done_work(void) {
 void continue_probe(struct thread *me) {
     // One that spins for ever is as stuck as before.
     if (run->steps > probe.last_step) end_probe(false);
-    note_code(me->place);
+    note_code_in_probe(me->place);
     if (can_run(me)) return;
     // It may need a lock only to test its condition, as with std::condition_variable_any.
     if (!me->wait || me->wait->operation == OP_LOCK) end_probe(!me->wait && me->operation != OP_LOCK);

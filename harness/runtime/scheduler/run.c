@@ -1,6 +1,5 @@
 // The state of a run, from its beginning, and the coming and going of its threads.
 #include "base/turns.h"
-#include "scheduler/access_steps.h"
 #include "scheduler/carrier_contract.h"
 #include "scheduler/run_control.h"
 #include "scheduler/scheduler_internal.h"

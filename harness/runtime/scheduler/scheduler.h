@@ -118,8 +118,8 @@ uint32_t meet_fault(enum fault fault, uint32_t ways);
 void note_possible_spin(void);
 // The program compares two values that lie so far apart. Call it only while `comparisons_to_watch` is not 0.
 void note_comparison(uintptr_t code, uint64_t distance);
-// In a probe, every plain access is told here.
-void note_access_in_probe(uintptr_t code);
+// In a probe (see probes.c), the code of every step and every plain access is told here.
+void note_code_in_probe(uintptr_t code);
 
 // Gates: an operation that cannot be performed now, such as locking a held mutex, is not offered as a choice.
 

@@ -1,6 +1,5 @@
 // Steps: at each, the strategy says which thread runs next.
 #include "scheduler/carrier_contract.h"
-#include "scheduler/observer_contract.h"
 #include "scheduler/scheduler_internal.h"
 
 // Returns whether the thread goes on with no choice.
@@ -23,10 +22,11 @@ static void wake_spuriously(struct thread *thread) {
 
 // Returns whether it woke one. Until the next deadline, nothing else could happen.
 static bool wake_idle_sleeper(void) {
-    static const struct thread *sleepers[THREAD_CEILING];
+    static const struct thread *sleepers[MAX_OPTIONS];
     if (!standing->spurious_left || run->is_in_format_1) return false;
     uint32_t count = 1;
-    FOR_EACH_THREAD (sleeper, spuriously_wakeable) sleepers[count++] = sleeper;
+    FOR_EACH_THREAD (sleeper, spuriously_wakeable)
+        if (count < MAX_OPTIONS) sleepers[count++] = sleeper;
     uint32_t option = choose_before_turn(OP_IDLE, ACTION_SPURIOUS, count, sleepers);
     if (!option) return false;
     touch(NULL, true);

@@ -89,6 +89,8 @@ struct strategy {
 
 extern const struct strategy default_strategy;
 
+// Inputs name the code of a racing access by this hash. A set of such hashes has so many words.
+enum { RACY_SET_WORDS = (UINT16_MAX + 1) / 64 };
 HOT uint16_t racy_hash_of(uintptr_t code) {
     uintptr_t offset = code - program_image->bias;
     return (uint16_t)(mix(0, range_holds(program_image->addresses, code) ? offset : lasting(offset)) >> 48);

@@ -1,5 +1,4 @@
 // Gates and sleeps: who waits for which object.
-#include "scheduler/observer_contract.h"
 #include "scheduler/scheduler_internal.h"
 
 HOT struct queue *find_queue(const void *key) { return map_find(&standing->queues, (uintptr_t)key); }

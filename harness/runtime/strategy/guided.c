@@ -27,7 +27,7 @@ static struct {
     bool lets_compute;
 } tail;
 
-static uint64_t racy_bits[(UINT16_MAX + 1) / 64];
+static uint64_t racy_bits[RACY_SET_WORDS];
 static struct racy_hash racy_hashes[MAX_RACY];
 static size_t racy_count;
 
@@ -201,7 +201,6 @@ void follow_recording(const struct input *input, const struct recorded_choice *r
 }
 
 void wander_off(uint64_t seed) {
-    enum { PLANLESS_STRATEGIES = STRATEGY_WRONG_WAITER + 1 };
     uint64_t dice = scramble(seed);
     prefix.header = (struct input_header){.strategy = (uint8_t)(1 + dice % PLANLESS_STRATEGIES),
                                           .flags = dice >> 8 & 3 ? 0 : INPUT_SURPRISES,

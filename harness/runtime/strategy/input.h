@@ -35,6 +35,9 @@ struct __attribute__((packed)) input_entry {
 
 enum { NO_DECISION = UINT16_MAX, MAX_RACY = 1024, MAX_PLAN = 512, MAX_INPUT = 1 << 14 };
 
+// The first strategies need no plan, so they can be drawn with no knowledge of the program.
+enum { PLANLESS_STRATEGIES = STRATEGY_WRONG_WAITER + 1 };
+
 struct __attribute__((packed)) racy_hash {
     uint16_t hash;
 };

@@ -35,8 +35,8 @@ static void show_status(void) {
     struct status *status = &channel->status;
     bool is_by_tree = tree.progress == PROGRESS_EXHAUSTED, is_by_graph = graph.progress == PROGRESS_EXHAUSTED;
     double chance = 0;
-    status->features = is_by_tree || !graph.runs ? tree_states(&chance) : graph_states(&chance);
-    if (is_by_graph) status->features = graph_states(&chance);
+    bool counts_graph = is_by_graph || (graph.runs && !is_by_tree);
+    status->features = counts_graph ? graph_states(&chance) : tree_states(&chance);
     status->collision_chance = (float)chance;
     status->explored = is_by_tree || is_by_graph ? 1 : explored;
     uint32_t of_graph = graph.runs || is_by_graph ? graph_bounds() : 0, is_full = of_graph & 1U << GAP_STATES;

@@ -64,7 +64,7 @@ uint32_t options_to_try(enum action action, uint32_t count);
 struct racy_code {
     uint32_t count, adopted;
     struct racy_hash hashes[MAX_RACY];
-    uint64_t known[(UINT16_MAX + 1) / 64], steps[(UINT16_MAX + 1) / 64];
+    uint64_t known[RACY_SET_WORDS], steps[RACY_SET_WORDS];
 };
 // Sets `racy_places`, writes the input that a replay needs, and tells `learn` of more.
 void racy_code_begin(const struct racy_code *racy, struct strategy *strategy, void (*learn)(uintptr_t code));

@@ -51,25 +51,19 @@ static void use_word(struct word *word, uint8_t bytes, bool writes) {
 void use_memory(uintptr_t address, size_t size, bool writes) {
     for (size_t length; size; address += length, size -= length) {
         length = LESSER(size, WORD - address % WORD);
-        use_word(word_at(address), (uint8_t)(((1U << length) - 1) << address % WORD), writes);
+        use_word(word_at(address), (uint8_t)bytes_in_word(address, length), writes);
     }
 }
 
-static void retire(struct map_entry *entry) {
-    if (entry->value) use_word(entry->value, UINT8_MAX, true);
+static void retire(struct map_entry *entry, struct range freed) {
+    (void)freed;
+    use_word(entry->value, UINT8_MAX, true);
     entry->value = NULL;
 }
 
 // Whatever comes to lie there next gets a name of its own, as it would at another address.
 void use_freed_memory(uintptr_t address, size_t size) {
-    if (!words.entries || !size) return;
-    struct range keys = {key_of(address), key_of(address + size - 1) + 1};
-    if (keys.end - keys.begin <= words.mask) {
-        for (uintptr_t key = keys.begin; key < keys.end; key++) retire(map_probe(&words, key));
-        return;
-    }
-    for (size_t index = 0; index <= words.mask; index++)
-        if (range_holds(keys, words.entries[index].key)) retire(&words.entries[index]);
+    map_visit_freed(&words, WORD, (struct range){address, address + size}, retire);
 }
 
 static void add_use(struct footprint *footprint, struct use use) {

@@ -163,7 +163,8 @@ static bool take_edge(uint32_t *taken) {
     if (level == LEVELS) return false;
     uint32_t *cursor = &graph->cursors[level];
     while (graph->edges[*cursor].is_taken || graph->edges[*cursor].level != level) ++*cursor;
-    graph->edges[ *taken = *cursor].is_taken = true;
+    *taken = *cursor;
+    graph->edges[*taken].is_taken = true;
     graph->untaken[level]--;
     return true;
 }

@@ -2,7 +2,6 @@
 // and goes on for as long as the states are new.
 #include "base/host/x86_64.h"
 #include "carrier/carrier.h"
-#include "memory/atomics.h"
 #include "memory/race_search.h"
 #include "scheduler/scheduler.h"
 #include "strategy/exhaustive/graph_internal.h"
@@ -217,7 +216,6 @@ void follow_graph(void) {
     begin_comparing_states();
     clean_new_frames(thread_pointer_of(&threads[0]), true);
     UNDO_AFTER_RUN(stop_cleaning_frames);
-    watch_atomics();
     sharing_begin();
     racy_code_begin(&graph->racy, &strategy, learn);
     if (!walk.left) tell_of_accesses(note_shared_access);

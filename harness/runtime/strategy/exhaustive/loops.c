@@ -1,7 +1,6 @@
 // The bound on spinning. A loop that waits for another thread can go round any number of times, so the tree
 // needs a bound. It rests only on what the thread itself has done, and so is the same in all runs that the
 // reduction takes for one.
-#include "scheduler/scheduler.h"
 #include "strategy/exhaustive/tree_internal.h"
 
 enum { FREE_YIELDS = 2, FREE_SPINS = 1, DASHES_PER_PLACE = 2, DASH_STEPS = 1200 };

@@ -139,7 +139,7 @@ void note_shared_access(uintptr_t address, size_t size, unsigned flags) {
         .flags = (uint8_t)((flags & ACCESS_WRITES) | (flags & ACCESS_IS_ORDERLY ? ACCESS_IS_ATOMIC : 0))};
     for (size_t length; use.beside && size && !graph->is_abandoned; address += length, size -= length) {
         length = LESSER(size, WORD - address % WORD);
-        use.bytes = (uint8_t)(((1U << length) - 1) << address % WORD);
+        use.bytes = (uint8_t)bytes_in_word(address, length);
         use_word(round_down(address, WORD), use);
     }
 }

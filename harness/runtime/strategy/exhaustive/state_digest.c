@@ -4,7 +4,6 @@
 // The threads' hashes are added up, so two that have swapped their states leave the sum as it is. For that,
 // an address on a thread's own stack counts as an offset. A thread that anything else refers to has its slot
 // in its hash.
-#include "base/host/glibc.h"
 #include "base/system.h"
 #include "carrier/carrier.h"
 #include "carrier/memory_contract.h"
@@ -14,7 +13,6 @@
 #include "models/threads/posix_thread.h"
 #include "models/time/timers.h"
 #include "sanitizer/sanitizer.h"
-#include "scheduler/libraries.h"
 #include "scheduler/scheduler.h"
 #include "scheduler/stack.h"
 #include "strategy/exhaustive/graph_internal.h"
