@@ -4,7 +4,7 @@
 
 #include "guidance/engine_contract.h"
 
-// libFuzzer finds it empty. May be NULL.
+// A corpus that libFuzzer is to add to but not start from, so it is shown as empty. May be NULL.
 extern const char *hidden_folder;
 
 // MODE_MERGE. libFuzzer's own merge starts the program again by its command line, which under heddle is the

@@ -14,7 +14,7 @@
 
 enum {
     FEATURE_BITS = 19,
-    // What so few runs reach needs no input to lead there.
+    // What the first so many runs reach is easy, and needs no input that leads straight there.
     EASY_RUNS = 256,
     RUNS_PER_RACE_SEARCH = 512,
     COSTLY_RACE_SEARCH = 1 << 20, // accesses
@@ -150,7 +150,7 @@ bool reach_code_feature(uint64_t hash) {
 
 void reach_comparison(uint64_t hash) { reach(hash, FEATURE_COMPARISON); }
 
-// A sleep on libheddle's mutex is what a wait at a gate is for any other.
+// A wait for a mutex is no feature. Most are at gates and never come here, but libheddle's are sleeps.
 static bool is_telling(const struct thread *sleeper) {
     return now.is_on && sleeper->wait->operation != OP_LOCK;
 }

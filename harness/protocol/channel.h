@@ -55,7 +55,7 @@ enum engine { ENGINE_LIBFUZZER, ENGINE_AFL, ENGINE_NONE, ENGINE_EXHAUSTIVE };
 // From fastest to most faithful. The worker may go further down the list than it was asked to.
 enum carrier { CARRIER_FIBERS, CARRIER_FORKED_FIBERS, CARRIER_THREADS };
 
-// What a worker has to do without.
+// What heddle or an earlier worker has found out about the program, and a new worker has to respect.
 enum restraint {
     STARTS_AT_MAIN = 1,      // the snapshot cannot be taken at the end of the set-up
     SHARES_FILES = 2,        // other programs, or the kernel, have to see what a run does to its files
@@ -170,8 +170,7 @@ struct outcome {
     uint64_t signature; // equal for the same failure of the same binary; a probe does not change it
     uint64_t steps;
     uint64_t fingerprint;       // of all the steps, in their order
-    char message[MESSAGE_SIZE]; // the cause, as a clause with no place in it: "unlock of a mutex that T2
-                                // holds"
+    char message[MESSAGE_SIZE]; // a clause with no place in it: "unlock of a mutex that T2 holds"
 };
 
 // What the search saw at one place in the code that waits or notifies.
@@ -331,11 +330,11 @@ struct channel {
     struct delays delays;         // of the last run
     struct experiment experiment; // part of a request
     uint8_t restraints;           // given by heddle. A worker adds to them for the workers after it
-    uint32_t
-        old_corpus_runs; // to load a corpus that has inputs in format 1, which start where the program does
+    // The runs that it takes to load a corpus with inputs in format 1, which start where the program does.
+    uint32_t old_corpus_runs;
     bool has_set_up_behind_clock; // kept by the worker, for its forks
     struct world_settings world;
-    bool has_read_input;       // some run to order has moved on in its standard input
+    bool has_read_input;       // some run for a request has moved on in its standard input
     bool has_had_choices;      // some run has started a thread, made a pick or had a timer go off
     bool stops_at_choice;      // asked by heddle: the run ends there
     bool may_cut_runs;         // given by heddle: a run that is too long does not end the search
@@ -355,9 +354,9 @@ struct channel {
     struct lore lore;
     struct causes causes;
     struct target target;
-    char graph_file[PATH_SIZE]; // GRAPH_BYTES of zeros that the workers of an exhaustive search share, or
-                                // empty
-    uint32_t debug_step;        // set by gdb: stop before the step of this number
+    // A file of GRAPH_BYTES of zeros that the workers of an exhaustive search share, or empty.
+    char graph_file[PATH_SIZE];
+    uint32_t debug_step; // set by gdb: stop before the step of this number
 };
 
 #endif

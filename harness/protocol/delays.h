@@ -34,12 +34,13 @@ struct delays {
     } waits[MAX_DELAYS];
 };
 
-// What a failure is known by where only the delay at this place leads to it.
+// The entry in `known` for a failure that is passed over only after the delay at this place.
 static inline uint64_t delayed_signature(uint64_t signature, uint64_t place) {
     return (signature ^ place * UINT64_C(0x9e3779b97f4a7c15)) + 1;
 }
 
-// These stand for a signature there. The last asks a search not to hurry the wait.
+// In the place of a failure's signature: every failure after that delay is known, or every failed check is,
+// or the search is not to hurry that wait.
 enum { ANY_FAILURE, ANY_GIVING_UP, NEEDS_PATIENCE };
 
 // Whether `is_listed` holds for any of the ways in which a failure after these delays may be known.

@@ -1,5 +1,5 @@
-// The processes of one run. One of them has the turn, and the others wait for it, so that their threads are
-// all under one schedule.
+// The processes of one run are its family, and each is a member. One of them has the turn, and the others
+// wait for it, so that their threads are all under one schedule.
 #ifndef HEDDLE_PROTOCOL_FAMILY_H
 #define HEDDLE_PROTOCOL_FAMILY_H
 

@@ -88,7 +88,7 @@ enum operation {
 enum { NEWEST_FORMAT = 2 };
 _Static_assert(OPERATION_COUNT <= 64, "a set of operations is one word");
 
-// These are steps only in the runs that have a reason for it.
+// These are steps only at places that have been seen to race, or to meet a signal's handler or a cancel.
 static inline bool is_access(unsigned operation) {
     return operation == OP_READ || operation == OP_WRITE || operation == OP_CALL;
 }

@@ -50,8 +50,8 @@ struct data_bytes {
 
 struct target {
     bool is_present; // set by the worker
-    uint64_t test,
-        initialize; // set by heddle: their addresses in the file of a program that it did not build
+    // Set by heddle: where the target's two functions lie in the file of a program that it did not build.
+    uint64_t test, initialize;
     char seeds[4096], dictionary[4096]; // paths, or empty
     // The last operands at some places in the code, from which a fuzzer learns what the data should hold.
     struct comparison {

@@ -4,10 +4,10 @@
 
 #include "base/common.h"
 
-// Each filter has one, which the handler finds in `si_errno`.
+// Tells the handler of SIGSYS, in `si_errno`, which filter has trapped the call.
 enum filter_mark { MARK_OF_RAW_CALLS = 0x4865, MARK_OF_THE_WORLD };
 
-// A filter is given its calls, and then its code.
+// Name all the calls to trap first, and then the code in which they are trapped.
 void filter_begin(enum filter_mark mark);
 void filter_add_call(uint32_t number);
 // Only if this argument has one of the bits or, without `has_any`, none of them.

@@ -9,8 +9,8 @@
 extern struct channel *channel;
 extern const struct rules *const rules;
 
-// Where this program's addresses go. They are the channel's, unless another program of the run has started
-// it.
+// Where this program lists its modules, sites and blind spots: in the channel's `status` and `sight`, or in
+// one of its `images` if another program of the run has started this one.
 extern struct status *own_status;
 extern struct sight *own_sight;
 extern char channel_path[PATH_SIZE]; // empty without heddle

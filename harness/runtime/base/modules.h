@@ -37,8 +37,9 @@ bool is_runtime_code(uintptr_t code);
 
 // Once, at the start.
 void survey_modules(void);
-// Whether the program has loaded modules since then. The second adds their data to the regions.
+// Whether the program has loaded modules since then.
 bool has_late_modules(void);
+// Adds their data to the regions.
 void survey_late_modules(void);
 // Leaves a range out of the regions.
 void exclude_from_regions(struct range excluded);

@@ -5,8 +5,8 @@
 
 #include "base/common.h"
 
-// For small variables, which lie together and are copied in one piece. Two runs are in the same state only if
-// these are equal.
+// For small variables, which lie together and are copied in one piece. The exhaustive search hashes them: two
+// runs are in the same state only if these are equal.
 #define RUN_STATE __attribute__((used, section("heddle_run_state")))
 // The same for counts and records, which are no part of that comparison.
 #define RUN_NOTES __attribute__((used, section("heddle_run_notes")))
@@ -14,7 +14,8 @@
 // For large ones, which cost nothing until a run writes them.
 #define LARGE_RUN_STATE __attribute__((used, section("heddle_large_run_state")))
 
-// For the main thread's element of an array.
+// For an array by thread that is too large to copy. This puts back the main thread's element, which is the
+// only one in use at the snapshot. The array's owner clears the others.
 struct run_state_part {
     const void *address;
     size_t size;

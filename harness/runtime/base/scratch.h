@@ -12,7 +12,7 @@ void *scratch_grow(void *array, size_t count, size_t *capacity, size_t element_s
 void *model_allocate(size_t size);
 void *model_grow(void *array, size_t count, size_t *capacity, size_t element_size);
 struct range model_memory(void);
-// For the carrier. The first tells what is in use, and the second clears all that has been added since.
+// For the carrier: tells `keep` of all that is in use, and later clears all that has been added since.
 void scratch_take_snapshot(range_visitor *keep);
 void scratch_reset(void);
 

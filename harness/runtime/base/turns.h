@@ -36,8 +36,9 @@ void offer_turn(uint32_t number);
 // with it.
 bool await_turn(void);
 
-// The run is over, so all who wait for the turn end. The second is for the worker, and waits for that.
+// The run is over, so all who wait for the turn end.
 void dismiss_relatives(void);
+// The same for the worker, which also waits for them and kills those that stay.
 void bury_relatives(void);
 
 // Once it is true, the process has closed its files and its parent has been told.

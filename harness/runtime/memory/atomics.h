@@ -18,7 +18,7 @@ struct atomic {
     word128 result;      // what it read
 };
 
-// For the life of the process: `accessed` of the strategy is told of atomics.
+// For the rest of the run: `accessed` of the strategy is told of atomics.
 void watch_atomics(void);
 
 // The bits above the order are hints for lock elision. Consume counts as acquire.
@@ -44,8 +44,9 @@ word128 value_after(const struct atomic *atomic, word128 old);
 int64_t signed_value(word128 value, size_t size);
 // In a traced run: the operation has read `old`.
 void trace_atomic(const struct atomic *atomic, word128 old, bool writes);
-// Tell whoever watches: whether another order with a mere read could matter, and whether it did write.
+// `changes` is false if it commutes with a load, as an update that leaves the value alone may.
 void show_to_strategy(const struct atomic *atomic, bool changes);
+// After what the operation acquires, and before what it releases.
 void show_to_race_search(const struct atomic *atomic, bool writes);
 
 #endif

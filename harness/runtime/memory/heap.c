@@ -186,7 +186,7 @@ INLINED void *heap_allocate(struct heap_request request) {
     return arena == &own ? second + 1 : show_block(header, request);
 }
 
-// It has AddressSanitizer's name for the fault where that is the sanitizer.
+// Under AddressSanitizer the finding has that sanitizer's `name` for the fault, and else the `message`.
 COLD static _Noreturn void refuse(const void *block, const char *name, const char *message) {
     if (!self) {
         print_to(2, "heddle: %s\n", message);

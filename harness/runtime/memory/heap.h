@@ -18,7 +18,7 @@ struct heap_request {
 void *heap_allocate(struct heap_request request);
 void heap_free(void *block, struct heap_request request);
 size_t heap_usable_size(void *block);
-// To at most that size. Returns the block.
+// In place, to at most its usable size. Returns the block.
 void *heap_resize(void *block, size_t size);
 // Whether the address lies in the program's part of this heap, or in the part for heddle's own calls.
 bool is_in_heap(const void *address);

@@ -1,9 +1,9 @@
 // Compares each access with the earlier ones to the same bytes.
 //
-// An access takes the place of those that it follows and that could race with nothing which it cannot. And it
-// is passed over if its thread has done as much to those bytes, with no release and no other thread since.
-// Neither loses a race, but both may name another place for it. So where memory races, or is used little,
-// each place is kept.
+// Two shortcuts keep the lists short. An access replaces an earlier one that happens before it, if it would
+// race with all that the earlier one would. And an access is skipped if its thread has done as much to those
+// bytes, with no release and no other thread since. Neither loses a race, but both may name another line of
+// code for it. So they are not taken for memory that races, or that is used little.
 #include "memory/race_search.h"
 
 #include "memory/handlers.h"

@@ -6,7 +6,7 @@
 
 #include "scheduler/strategy_contract.h"
 
-extern bool is_looking_for_races; // only the two functions below set it
+extern bool is_looking_for_races; // only the next two functions set it
 
 enum thoroughness { QUICKLY, THOROUGHLY }; // a quick search keeps track of less memory
 
@@ -14,7 +14,8 @@ enum thoroughness { QUICKLY, THOROUGHLY }; // a quick search keeps track of less
 // access in a race, and with NULL nothing is looked for.
 void look_for_races(void (*learn)(uintptr_t code), enum thoroughness thoroughness);
 void look_for_no_races(void);
-// Tells `learn` of this place, whatever the sanitizer. It is told so of each access that meets a handler's.
+// Tells `learn` of this code, whatever the sanitizer, so that it is a step in later runs. That is for code
+// which a signal's handler or a cancel may disturb.
 void make_steps_for(uintptr_t code);
 
 enum access_flag { ACCESS_WRITES = 1, ACCESS_IS_ATOMIC = 2, ACCESS_IS_STEP = 4, ACCESS_IS_IN_HANDLER = 8 };

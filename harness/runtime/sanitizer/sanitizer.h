@@ -38,7 +38,7 @@ void sanitizer_add_real_thread(const struct thread *thread);
 void sanitizer_switch(const struct thread *from, const struct thread *to, struct range stack,
                       char *thread_pointer);
 void sanitizer_switched(void);
-// In place of the last, in a fiber that starts on this stack.
+// In place of sanitizer_switched, in a fiber that starts on this stack.
 void sanitizer_start_fiber(struct range stack);
 // A real thread is about to let another run.
 void sanitizer_park(void);

@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-// Each with the value that does it: '0' for false, '1' for true, and ' ' for any.
+// The first character is the value that does it: '0' for false, '1' for true, '2' for 2, and ' ' for any.
 static const char *const harmful[] = {" suppressions",
                                       " include",
                                       " include_if_exists",

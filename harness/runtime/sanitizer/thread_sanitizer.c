@@ -98,7 +98,7 @@ void sanitizer_take_snapshot(range_visitor *keep) {
 
 void sanitizer_start(void) { __tsan_init(); }
 
-// It takes no empty block.
+// ThreadSanitizer takes no empty block.
 void sanitizer_allocated(struct range room, struct range block, uintptr_t code) {
     (void)room;
     tell_of_allocation(__tsan_get_current_fiber(), code, block.begin, GREATER(range_size(block), 1U), code);

@@ -88,7 +88,7 @@ static void set_spinning_on(bool spins) {
 
 static bool delays_others(void) { return another_thread_can_run() || set_from(timed, 0); }
 
-// A loop that waits, or calls the kernel for more than a yield, is none.
+// A loop that sleeps, or calls the kernel for more than a yield, is no spin.
 static bool may_be_of_a_spin(enum operation operation) {
     static const uint8_t operations[] = {OP_LOAD,    OP_STORE,   OP_UPDATE,     OP_FENCE,     OP_SPIN,
                                          OP_YIELD,   OP_TRY,     OP_LOCK,       OP_READ_LOCK, OP_UNLOCK,

@@ -67,7 +67,7 @@ uint32_t choose_as(enum operation operation, enum action action, uint32_t count,
     return option;
 }
 
-// The step has its number among the choices already, and moves on to the next.
+// The step has taken a number among the choices already. This choice gets that, and the step the next one.
 uint32_t choose_before_turn(enum operation operation, enum action action, uint32_t count,
                             const struct thread *const *candidates) {
     if (count < 2 || fairness_is_forced) return 0;

@@ -1,4 +1,4 @@
-// Passes on what the models say of their steps to a strategy that compares states.
+// Passes on what the models say of their steps to the exhaustive search, which compares states.
 #include "scheduler/scheduler_internal.h"
 
 static uint64_t operands[OPERAND_COUNT];

@@ -1,4 +1,5 @@
-// For a thread that expects that the others may get stuck, and wants to go on without them.
+// For a thread that expects that the others may get stuck, and wants to go on without them: see
+// ask_for_rescue.
 #include "scheduler/scheduler_internal.h"
 
 RUN_STATE static const struct thread *asker;

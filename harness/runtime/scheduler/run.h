@@ -34,16 +34,16 @@ struct thread {
     bool is_finished;
     bool is_spinning;     // it has re-read unchanged memory, so it yields at its next step
     bool needs_attention; // it calls the function of ask_attention when it next runs
-    bool is_patient;      // its wait is a long one
-    bool is_kept_waiting; // for as long as other threads are busy
+    bool is_patient;      // its timeout is long: about a second, or past the horizon
+    bool is_kept_waiting; // its wait is not hurried, although other threads stay busy
     bool is_joined_by_main;
-    bool is_set_aside;                   // it spins for good
+    bool is_set_aside;                   // it spins for good, and is not run: see rescue.c
     bool is_named;                       // the program has been told which thread it is
-    bool has_acted;                      // it has changed something since it last began a round
-    bool may_be_loading;                 // a module, or unloading one
+    bool has_acted;                      // it has changed something in this round of an endless loop
+    bool may_be_loading;                 // it may be inside dlopen or dlclose
     bool is_in_section;                  // it has taken a lock, and has not given one up since
     uint32_t steps;                      // plain accesses aside
-    uint32_t quantum_start, quantum_end; // in its `steps`
+    uint32_t quantum_start, quantum_end; // of its turn, in its `steps`: see QUANTUM
     struct queue *queue;                 // where it sleeps or stands at a gate, unless it is running
     const struct wait *wait;             // set while it sleeps
     const struct thread *next_sleeper, *previous_sleeper;
@@ -56,17 +56,17 @@ struct thread {
     uintptr_t routine;
     uintptr_t slept_at; // the place of its last sleep
     uint32_t slept_stack;
-    uint32_t slept_after; // its `steps` then
-    uint32_t parent;      // id
-    uint32_t in_the_way;  // id of the thread that it waits for, if known
-    uint32_t passed_over;
+    uint32_t slept_after;       // its `steps` then
+    uint32_t parent;            // id
+    uint32_t in_the_way;        // id of the thread that it waits for, if known
+    uint32_t passed_over;       // by later waiters, for --starvation
     uint64_t waiting_since;     // in steps of the run
     uintptr_t interrupted_at;   // the place of a wait with no deadline, which it has left for a handler
     uint64_t interrupted_after; // in steps of the run
     uint32_t stack;             // of its next operation, in the trace
     uint8_t repeated_polls, next_poll;
-    const void *polled[POLL_MEMORY];
-    uint32_t computed_alone; // at its step after computing: millions of accesses, if none was a step
+    const void *polled[POLL_MEMORY]; // what it has lately read and left unchanged
+    uint32_t computed_alone;         // at its step after computing: millions of accesses, if none was a step
     uint64_t round_began_at; // in steps of the run: its last round of an endless loop, if the one before did
                              // anything
     uint32_t round_began_after; // its `steps` at the start of any round
@@ -75,8 +75,8 @@ struct thread {
     uint32_t handler_depth; // of signals' handlers
     uint32_t depth;         // of calls
     // The rest is set when needed, not when the thread starts.
-    uint32_t contexts[CONTEXT_DEPTH];
-    struct departure key; // where it is, as a schedule names it
+    uint32_t contexts[CONTEXT_DEPTH]; // by depth: a hash of the calls that lead there
+    struct departure key;             // where it is, as a schedule names it
     uint32_t ordinals[OPERATION_COUNT];
     struct access_counts {
         uint32_t after_step, reads, writes, calls;
@@ -88,22 +88,22 @@ struct run {
     uint64_t steps_of_relatives; // of the other processes of the run
     int64_t now;                 // virtual nanoseconds
     int64_t busy_time;           // of all its threads
-    uint64_t work;               // roughly, of the kinds that note_work is told of
-    uint32_t options;            // choices among them so far
+    uint64_t work;               // the sum of what note_work was told
+    uint32_t options;            // choices so far that were not of the next thread
     uint32_t slot_count, thread_count, live_count;
     uint32_t comparisons_to_watch; // for note_comparison
-    bool is_in_format_1;
-    bool compares_states; // its strategy does
-    bool has_used_date;   // what the program does may depend on `now`
-    bool was_helped;      // time has passed, or a step was made, only because the run has been long
-    bool was_left_endless;
-    bool has_had_fence;     // that acquires
-    bool is_setting_up;     // what it does now will be part of the snapshot
-    bool has_skipped_steps; // in a long row of calls, or of accesses at one place
-    bool is_tracing;        // events go to the trace
-    bool is_counting;       // departures go to the schedule taken
-    bool is_probing;        // in a forked copy, only one thread runs
-    bool is_doomed;         // a sanitizer has reported, and the run ends at the next step
+    bool is_in_format_1;           // it has only the steps of the first release: see protocol/operation.h
+    bool compares_states;          // its strategy hashes the whole state at each choice
+    bool has_used_date;            // what the program does may depend on `now`
+    bool was_helped;               // time has passed, or a step was made, only because the run has been long
+    bool was_left_endless;         // it was ended as passed, since its threads only go round endless loops
+    bool has_had_fence;            // some thread has passed an acquire fence
+    bool is_setting_up;            // what it does now will be part of the snapshot
+    bool has_skipped_steps;        // in a long row of calls, or of accesses at one place
+    bool is_tracing;               // events go to the trace
+    bool is_counting;              // departures go to the schedule taken
+    bool is_probing;               // in a forked copy, only one thread runs
+    bool is_doomed;                // a sanitizer has reported, and the run ends at the next step
 };
 
 extern const struct run *const run;

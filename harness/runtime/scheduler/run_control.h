@@ -20,9 +20,9 @@ void run_cut_at(uint64_t steps);
 void run_observe_closely(void);
 // Once the run has its strategy.
 void run_start(void);
-// In the child of a fork: the other threads are gone. With the second, the running one also leaves the
-// search, and goes on under the default schedule.
+// In the child of a fork: the other threads are gone.
 void run_lose_other_threads(void);
+// In such a child that is not followed: it leaves the search, and goes on under the default schedule.
 void run_go_on_alone(void);
 
 #endif

@@ -13,7 +13,7 @@
 
 // Adds a thread that can run. The caller has the carrier start it.
 const struct thread *thread_add(uintptr_t routine);
-// From here on, runs may differ.
+// Tells heddle that runs may differ from here on, as at a second thread or a pick.
 void note_room_for_choice(void);
 // The first thing that a new thread calls.
 void thread_started(void);
@@ -32,8 +32,9 @@ void set_handler_depth(uint32_t depth);
 // Each of them calls `errand`, which must make no step.
 void on_other_threads(void (*errand)(void));
 
-// If the run gets stuck while the running thread is blocked, that thread is interrupted instead, once.
-// Threads that spin for good are then set aside, until it is stuck again and nobody asks.
+// For the checker of linearizability, which judges calls that never return. If the run gets stuck while the
+// running thread is blocked, that thread is interrupted instead, once. Threads that spin for good are then
+// set aside, until the run is stuck again and nobody asks.
 void ask_for_rescue(bool asks);
 bool awaits_rescue(void);
 
@@ -42,8 +43,8 @@ bool awaits_rescue(void);
 // The caller is about to do what a snapshot could not hold, such as to add a thread or to make a pipe. It may
 // return many times: once in each run.
 void end_set_up(void);
-// Tells of work between steps, in about a microsecond. It decides what is worth sparing the runs, where a
-// clock would keep a seed from repeating.
+// Tells of work between steps, in units of about a microsecond. The sum decides whether a part of a run is
+// worth skipping. A real clock would do too, but then a seed would not repeat.
 enum { MUCH_WORK = 16 };
 void note_work(uint32_t share);
 
@@ -53,6 +54,7 @@ void note_work(uint32_t share);
 void enter_context(uintptr_t site);
 void leave_context(void);
 
+// A place names a call by its code and its callers, so a lock in a helper has one for each use of the helper.
 HOT uintptr_t place_of(uintptr_t code) {
     return lasting(code) ^ (uintptr_t)self->contexts[self->depth % CONTEXT_DEPTH] << 16;
 }
@@ -76,8 +78,9 @@ void step_before_call(enum operation operation, const void *object, uintptr_t pl
 // steps.
 void note_call_of_loader(void);
 
-// Just before a step or a sleep: these, with its object and deadline, are all that the model has kept of the
-// call. Without this, runs are in the same state only if the model's own frames are equal too.
+// For the exhaustive search, just before a step or a sleep: the three words, the object and the deadline are
+// all that the model will still use of the call. Without this the search has to hash the model's own frames,
+// and takes equal states for different ones.
 void keep_operands(uint64_t first, uint64_t second, uint64_t third);
 HOT void describe_step(uint64_t first, uint64_t second, uint64_t third) {
     if (UNLIKELY(run->compares_states)) keep_operands(first, second, third);
@@ -100,7 +103,8 @@ void note_round(void);
 void note_poll(const void *object);
 void note_change(void);
 
-// The current step also reads or changes `object`. Gates, sleeps and notifies say so by themselves.
+// The current step also reads or changes `object`, so the exhaustive search has to try it in both orders with
+// other steps that do. NULL stands for every object. Gates, sleeps and notifies say so by themselves.
 void touch(const void *object, bool changes);
 bool are_touches_heard(void);
 

@@ -12,13 +12,13 @@ struct pace {
     uint32_t consult_at; // until this choice, a thread that can go on does
     uint32_t fast_until; // the same, or 0 while every step needs attention
     int32_t access_countdown;
-    uint64_t idle_steps; // at which a thread spun, yielded or timed out
-    uint64_t fingerprint;
-    uint64_t cut_at; // in steps, or 0
+    uint64_t idle_steps;  // at which a thread spun, yielded or timed out
+    uint64_t fingerprint; // a hash of the steps so far
+    uint64_t cut_at;      // in steps, or 0
     uint32_t access_steps;
     struct place_budget *place_budgets;
-    uint32_t unstepped; // operations that would be steps in a later format
-    bool skips_sections;
+    uint32_t unstepped;  // operations that would be steps in a later format
+    bool skips_sections; // see SECTION_OPERATIONS
     bool is_spinning_on; // the running thread's steps are not counted: see bounded_spins.c
     bool is_giving_up;
     bool is_described; // see descriptions.c
@@ -26,7 +26,7 @@ struct pace {
         const struct thread *thread;
         uint32_t until; // in its steps
         const char *feature;
-    } refusal;        // the last of a feature of the kernel
+    } refusal;        // the last time that a thread was told that the kernel lacks a feature
     bool is_watched;  // every step takes the slow way: see run_review_watch
     bool is_observed; // observe_step is called
     void (*attend)(void);
@@ -126,7 +126,7 @@ void skip_to(int64_t deadline);
 
 // ending.c
 
-// Whether heddle has said this of the thread's wait in a search: ANY_FAILURE or NEEDS_PATIENCE.
+// Whether the command has listed the thread's wait for this search, as ANY_FAILURE or as NEEDS_PATIENCE.
 bool is_known_of_wait(const struct thread *thread, uint64_t fact);
 
 // blame.c

@@ -92,6 +92,7 @@ __attribute__((noinline)) struct resting_place find_resting_place(bool is_innerm
 
 uint64_t stack_digest(struct range stack) {
     struct resting_place place = find_resting_place(false);
+    // This puts the saved registers in this frame, where the sanitizer's frames are looked for below.
     __builtin_unwind_init();
     uint64_t digest = digest_memory(place.code, range_at(place.registers, sizeof place.registers));
     // On a stack of the program's own making, nothing is known to repeat.

@@ -17,7 +17,7 @@ struct resting_place {
     uintptr_t bottom; // of the frames; 0 if there are none
     uint64_t registers[CALLEE_SAVED_COUNT];
 };
-// With `is_innermost`, the runtime's frames count as the program's, up to the caller's caller.
+// With `is_innermost` the runtime's frames count as the program's, and the place is in the caller's caller.
 struct resting_place find_resting_place(bool is_innermost);
 // A hash of all that the program keeps on the stack and in registers across the call into heddle.
 uint64_t stack_digest(struct range stack);

@@ -23,8 +23,8 @@ struct standing {
     uint32_t spurious_left, faults_left, early_timeouts;
     uint8_t asked_about; // the operation of the choice among options that is being made
     uint64_t spin_steps; // for OP_SPIN_ON: about how many are left
-    bool
-        is_yielding; // the running thread spins, yields or has had a long turn: it is fair to let another run
+    // The running thread spins, yields or has had a long turn, so it is fair to let another run.
+    bool is_yielding;
     const struct strategy *strategy;
     struct map queues; // by the key of a gate, or the object of a sleep
 };
@@ -78,12 +78,13 @@ struct strategy {
     bool (*stops_at)(void);
     // May be NULL. The set of places at which plain accesses are steps, by racy_hash_of.
     const uint64_t *racy_places;
-    // May be NULL. Told of each plain access that was a step, and of each block that is freed.
+    // May be NULL. Told of each plain access that was a step, of atomics after watch_atomics, and of each
+    // block that is freed.
     void (*accessed)(uintptr_t address, size_t size, bool writes);
     void (*freed)(uintptr_t address, size_t size);
     // May be NULL. Told of each object that the current step uses beside its own.
     void (*touched)(const void *object, bool changes);
-    // For one that compares states. Told of each lock that is taken or given up.
+    // May be NULL. Only while states are compared: told of each lock that is taken or given up.
     void (*held)(const void *lock, bool is_taken, bool is_shared);
 };
 

@@ -5,13 +5,14 @@
 #include "scheduler/run.h"
 
 void trace_begin(void);
-// If the trace gets too long, this much of it stays. Or else, as at first, the oldest part goes.
+// A trace that gets too long loses its older half. With `keeps`, the events so far are spared.
 void trace_keep_so_far(bool keeps);
 void trace_append(struct event event);
 // These return an index for an event.
 uint32_t trace_stack(void);
+// For code that runs often: late in a long run, it reuses the stack that was found at this place.
 uint32_t trace_busy_stack(uintptr_t place);
-// Walks the stack only the first time that the thread is at this place.
+// Walks the stack only the first time that a thread of this routine is at this place.
 uint32_t trace_stack_once(uintptr_t code);
 uint32_t trace_frames(const uintptr_t *frames, size_t count);
 uint32_t trace_text(const char *text);

@@ -14,8 +14,8 @@ RUN_NOTES static struct {
     bool has_hurried_watchdog, is_unjudged; // the last: heddle will not hear of that
     bool were_working;
     void (*before_jump)(void);
-    uint64_t looked_at,
-        idle_before; // the steps of the run, and the idle ones, when time last had to be helped
+    // The steps of the run, and the idle ones among them, when are_others_working last looked.
+    uint64_t looked_at, idle_before;
 } state = {.earliest = NO_DEADLINE};
 
 // A wait that goes on towards the deadline of a long one is still that wait.

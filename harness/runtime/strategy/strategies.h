@@ -81,7 +81,8 @@ HOT const struct thread *highest_among(const uint64_t *set, const uint32_t *prio
     return &threads[(uint32_t)best];
 }
 
-// Whether to let others run. A loop that spins a while and then sleeps has to be let through at times.
+// Whether to let others run when the scheduler says that it would be fair. Some runs refuse for a while, or a
+// loop that spins a little and then sleeps would never get to its sleep.
 bool runs_out_of_patience(void);
 HOT bool takes_hint(void) { return UNLIKELY(standing->is_yielding) && runs_out_of_patience(); }
 

@@ -6,8 +6,9 @@
 
 // Once, on the main thread. Returns NULL, or how the C library differs from what is assumed here.
 const char *control_blocks_prepare(void);
-// The room that one takes with its thread-locals, and where in that room the thread pointer lies.
+// The room that one takes with its thread-locals.
 size_t control_block_room(void);
+// Those come first, so this is also where in that room the thread pointer lies.
 size_t static_locals_size(void);
 
 // Makes one in zeroed memory. From then on the loader knows of it.

@@ -1,4 +1,4 @@
-// The switch between stacks, and the check of the processor.
+// Switches stacks and thread pointers, checks the processor, and reads its instructions and registers.
 #include "base/host/x86_64.h"
 
 #include <asm/hwcap2.h>

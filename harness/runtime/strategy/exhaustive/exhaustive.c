@@ -46,7 +46,8 @@ static void show_status(void) {
                                                     : tree_bounds() | is_full);
 }
 
-// The tree has the more of the work, the sooner it would end at the pace of the latter half of its runs.
+// Estimates the runs that the tree has left, from the latter half of those so far. The fewer they are, the
+// larger its share of the work.
 static void review_shares(void) {
     static double explored_before;
     double gain = explored - explored_before, left = (1 - explored) * (double)tree.runs / 2;

@@ -12,7 +12,7 @@ enum progress {
     PROGRESS_DIVERGED,   // the last run did not repeat the one before it
 };
 
-// Once. Unless it is the whole search, it leaves the status alone.
+// Once. As a share of the default search, it is not the whole search, and leaves the channel's status alone.
 void exhaustive_prepare(bool is_whole_search);
 // In the worker, before each run.
 enum progress exhaustive_plan_run(void);

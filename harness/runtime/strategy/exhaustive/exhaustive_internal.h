@@ -25,7 +25,7 @@ HOT void add_move(struct moves *moves, uint32_t move) {
     moves->slots[decision_action(move)] |= slot_bit(decision_value(move));
 }
 
-// The first kind leaves a proof of less. The second leaves none.
+// What the search has left out. After a BOUND it still proves something, and after a GAP it does not.
 enum bound {
     BOUND_PREEMPTIONS,
     BOUND_SPURIOUS,
@@ -61,6 +61,7 @@ bool add_surprises(struct moves *moves);
 uint32_t options_to_try(enum action action, uint32_t count);
 
 // racy_code.c
+// The code whose plain accesses race. The first `adopted` hashes are steps, and the rest await a new start.
 struct racy_code {
     uint32_t count, adopted;
     struct racy_hash hashes[MAX_RACY];

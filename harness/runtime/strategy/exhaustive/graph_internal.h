@@ -17,8 +17,7 @@ enum {
     MAX_TRACKED = 4096,
 };
 
-// What a run has used of its bounds. A state that is reached for less stands for one that is reached for
-// more.
+// What a run has used of its bounds. A state that was followed up with more of them left need not be again.
 struct spent {
     uint8_t spurious, timeouts, preemptions;
 };

@@ -87,7 +87,8 @@ void begin_operation(const struct thread *thread);
 void use_object(const void *object, bool changes);
 void use_bytes(uintptr_t address, size_t size, bool writes);
 void end_step(struct footprint *footprint, bool seeks_races);
-// For a run that ends here: those at closed gates will never show what they race with.
+// Calls reverse_gate for all threads at closed gates. The run ends here, so they will make no step that could
+// show what they race with.
 void reverse_all_blocked(void);
 
 // footprints.c
