@@ -23,16 +23,23 @@ static void show(size_t size, const void *object, bool writes, uintptr_t code) {
     show_to_race_search(&atomic, writes);
 }
 
+// These objects have no history under weak memory. But a store follows the loads that missed it in the order
+// of seq_cst, so its thread must see what theirs had done. That hides no race from ThreadSanitizer, which is
+// not told.
+static const void *token_of_loads(const void *object) { return (const char *)object + 1; }
+
 static void load(size_t size, const void *object, void *result, uintptr_t code) {
     memmove(result, object, size);
     if (!self) return;
     show(size, object, false, code);
+    if (rules->weak_memory) store_in_clocks(token_of_loads(object), true, true);
     note_poll(object);
 }
 
 static void store(size_t size, void *object, const void *value, uintptr_t code) {
     if (self) {
         show(size, object, true, code);
+        if (rules->weak_memory) load_in_clocks(token_of_loads(object), true);
         release(object);
         memcmp(object, value, size) == 0 ? note_poll(object) : note_change();
     }
