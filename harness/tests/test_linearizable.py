@@ -51,7 +51,8 @@ static long plain_take(void *object, long unused) {
 static const struct heddle_operation operations[] = {{"put", put, 3}, {NAME, take, 0}};
 static const struct heddle_operation plain[] = {{"put", put, 3}, {"take", plain_take, 0}};
 static const struct heddle_subject model = {create, free, plain, 2};
-int main(void) { heddle_check_linearizable(&(struct heddle_subject){create, free, operations, 2, MORE}); }
+int main(void) { heddle_check_linearizable(&(struct heddle_subject){create, free, operations, 2, MORE});
+                 return 0; }
 """
 IN_TWO_HALVES = "-DMEANWHILE=UNLOCK LOCK"
 
@@ -79,6 +80,13 @@ class Linearizability(HeddleTest):
             self.assertEqual(sorted(calls_of(finding)), ["put(N) returns N"] + ["take() returns N"] * 2)
         self.assertRegex(self.output, r"T\d .* queue.c:\d+ +call \d: take\(\) returns \d +overlaps call")
         self.assertIn("not linearizable", self.call(*finding["replay"], status=1).stdout)
+
+    def test_a_finding_in_a_forked_child_has_its_table_too(self):
+        forks = "-Dmain(none)=check(void); int main(void) { int status = 0; " \
+                "return fork() ? wait(&status), status != 0 : check(); } int check(void)"
+        headers = "-include", "unistd.h", "-include", "sys/wait.h"
+        finding, = self.audit(IN_TWO_HALVES, forks, *headers, "-w", status=1)["findings"]
+        self.assertEqual((finding["kind"], len(calls_of(finding))), ("not-linearizable", 3))
 
     def test_names_stay_text(self):
         self.audit(IN_TWO_HALVES, name=r"<b>%s\033[2J", status=1)

@@ -7,6 +7,7 @@
 #include "sanitizer/hooks.h"
 #include "scheduler/observer_contract.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <strings.h>
 
@@ -43,6 +44,18 @@ static void copies_and_pads(const char *to, const char *from, size_t limit, uint
 static void appends(const char *to, const char *from, size_t limit, uintptr_t code) {
     reads(from, text_size(from, limit), code);
     if (limit) writes(to + strlen(to), LIBC(strnlen)(from, limit) + 1, code);
+}
+
+// The access comes before the call, so the text is measured first.
+static void prints(const char *to, size_t room, const char *format, va_list arguments, uintptr_t code) {
+    if (!room) return;
+    int error = errno;
+    va_list copy;
+    va_copy(copy, arguments);
+    int length = LIBC(vsnprintf)(NULL, 0, format, copy);
+    va_end(copy);
+    errno = error;
+    writes(to, LESSER((size_t)GREATER(length, 0) + 1, room), code);
 }
 
 // Up to the first difference.
@@ -113,17 +126,24 @@ WRAP(char *, strncpy, (to, from, limit), copies_and_pads(to, from, limit, code),
 WRAP(char *, strcat, (to, from), appends(to, from, SIZE_MAX, code), char *to, const char *from)
 WRAP(char *, strncat, (to, from, limit), appends(to, from, limit, code),
      char *to, const char *from, size_t limit)
-// The length is not known yet, and the first byte is always written.
-WRAP(int, vsnprintf, (to, room, format, arguments), writes(to, room > 0, code),
+WRAP(int, vsnprintf, (to, room, format, arguments), prints(to, room, format, arguments, code),
      char *to, size_t room, const char *format, va_list arguments)
 // clang-format on
 
+static int print_within(char *to, size_t room, const char *format, va_list arguments, uintptr_t code) {
+    if (is_examined(code)) prints(to, room, format, arguments, code);
+    return AS_CALLED_FROM(code, __real_vsnprintf(to, room, format, arguments));
+}
+
+static int print_whole(char *to, const char *format, va_list arguments, uintptr_t code) {
+    if (is_examined(code)) prints(to, SIZE_MAX, format, arguments, code);
+    return AS_CALLED_FROM(code, REAL(vsprintf)(to, format, arguments));
+}
+
 EXPORT int __wrap_snprintf(char *to, size_t room, const char *format, ...) {
-    if (is_examined(CALLER)) writes(to, room > 0, CALLER);
-    RETURN_WITH_ARGUMENTS(format, AS_CALLED_FROM(CALLER, __real_vsnprintf(to, room, format, arguments)));
+    RETURN_WITH_ARGUMENTS(format, print_within(to, room, format, arguments, CALLER));
 }
 
 EXPORT int __wrap_sprintf(char *to, const char *format, ...) {
-    if (is_examined(CALLER)) writes(to, 1, CALLER);
-    RETURN_WITH_ARGUMENTS(format, AS_CALLED_FROM(CALLER, REAL(vsprintf)(to, format, arguments)));
+    RETURN_WITH_ARGUMENTS(format, print_whole(to, format, arguments, CALLER));
 }
