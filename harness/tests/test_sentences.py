@@ -68,7 +68,8 @@ SENTENCES = {
     "pthread_atfork": "lock_held_at_the_fork",
     # Notifies
     "no thread notified": "never_notified asleep_with_a_lock futex_meetings",
-    "nothing woke": "unset_promise missing_post_beside_a_heartbeat",
+    "nothing woke": "unset_promise missing_post_beside_a_heartbeat epoll_after_the_last_edge",
+    "fewer arrivals": "barrier_for_three latch_for_three",
     "The notify never came": "silent_change silent_change_before_a_reader word_changed_silently",
     "had taken its lock but": "unguarded_notify",
     "Change the condition under it": "unguarded_notify",
@@ -78,9 +79,10 @@ SENTENCES = {
     "began to wait on": "signalled_long_before",
     "which went back to sleep": "wrong_waiter right_waiter_and_a_silent_change woken_in_vain",
     "and no other followed": "woken_in_vain signalled_long_before permit_used_up permit_tried_away "
-                             "byte_used_up poll_after_the_last_byte beside_a_heartbeat",
+                             "byte_used_up poll_after_the_last_byte beside_a_heartbeat "
+                             "permit_of_libheddle_used_up",
     "was used up by": "permit_used_up permit_tried_away byte_used_up poll_after_the_last_byte "
-                      "beside_a_heartbeat",
+                      "beside_a_heartbeat permit_of_libheddle_used_up",
     "broadcast, or give each its own": "wrong_waiter right_waiter_and_a_silent_change",
     "notify there": "right_waiter_and_a_silent_change",
     "If not, threads": "right_waiter_and_a_silent_change",
@@ -194,6 +196,7 @@ class Sentences(ReportTest):
              f"T2 (helper) took `lock` at {at('sleepers.c', 'REPORT')}"),
             ("word_changed_silently", f"changed `word` at {at('sleepers.c', 'CHANGE')}"),
             ("permit_tried_away", "used up by T0"),
+            ("permit_of_libheddle_used_up", f"used up by T0 (main) at {at('sleepers.c', 'FIRST_WAIT')}"),
             ("byte_used_up", "used up by T1"),
             ("one_order_around_a_wait", f"`first` back to end its wait at {at('holders.c', 'RETAKE')}"),
             ("cycle_through_a_queued_writer", "T0 -> T2 -> T1 -> T0", "queued behind T1"),

@@ -1,5 +1,6 @@
 // Why nothing woke a sleeper: the notify came too early, went to the wrong waiter, or never came.
 #include "explain/story.h"
+#include "explain/stuck_threads.h"
 #include "support/wording.h"
 
 #include <string.h>
@@ -159,12 +160,15 @@ static bool tell_silent_change(const struct inquiry *inquiry) {
     return true;
 }
 
-// A read makes its step before it finds that it has to wait.
+// A read, or a call of libheddle, makes its step before it finds that it has to wait.
 static bool has_got_something(struct traced_run *run, const struct event *step) {
     const struct event *block = result_of_step(run, step, EVENT_BLOCK);
-    if (step->operation == OP_RECEIVE && block && block->stack == step->stack) return false;
-    return (step->operation == OP_SEM_WAIT || step->operation == OP_RECEIVE || step->operation == OP_TRY) &&
-           !error_of_step(run, step);
+    bool is_in_library = enclosing_call(step->operation, event_place(run, step));
+    if (step->operation == OP_TRY) return !is_in_library && !error_of_step(run, step);
+    if ((step->operation == OP_RECEIVE || is_in_library) && block &&
+        event_place(run, block)->user == event_place(run, step)->user)
+        return false;
+    return (step->operation == OP_SEM_WAIT || step->operation == OP_RECEIVE) && !error_of_step(run, step);
 }
 
 // Who used up what the last post or write made available.
@@ -236,6 +240,26 @@ static void tell_fault_of_library(const struct inquiry *inquiry, const char *cal
               "It is the library's job to wake it, so look for the fault there, not at your line.");
 }
 
+// The last to arrive runs the barrier's completion function, and may be stuck in that.
+static bool is_completing_barrier(struct traced_run *run) {
+    FOR_EACH_STUCK (stuck, run) {
+        const struct place *place = event_place(run, stuck);
+        bool is_callback = false;
+        for (size_t i = 0; i < place->count; i++) {
+            const struct frame *frame = place->frames[i];
+            if (is_callback && frame->owner == OWNER_STANDARD && strstr(frame->function, "barrier"))
+                return true;
+            is_callback |= frame == place->user;
+        }
+    }
+    return false;
+}
+
+static void tell_missing_arrival(const struct inquiry *inquiry) {
+    if (!is_completing_barrier(inquiry->run))
+        story_say(inquiry->story, "There were fewer arrivals at %s than it waits for.", inquiry->object);
+}
+
 void tell_missing_notify(struct story *story, const struct event *sleeper) {
     struct traced_run *run = story->run;
     const char *call = enclosing_call(sleeper->operation, event_place(run, sleeper));
@@ -247,15 +271,21 @@ void tell_missing_notify(struct story *story, const struct event *sleeper) {
                               .in_library = call != NULL,
                               .is_condition =
                                   call ? strcasestr(call, "cond") != NULL : sleeper->operation == OP_WAIT};
-    if (!inquiry.slept) return;
     if (call && could_go_on(sleeper) && is_left_to_library(&inquiry)) {
         tell_fault_of_library(&inquiry, call);
         return;
     }
+    if (sleeper->operation == OP_BARRIER ||
+        (call && contains_any(call, (const char *[]){"latch", "barrier", NULL}))) {
+        tell_missing_arrival(&inquiry);
+        return;
+    }
+    if (!inquiry.slept) return;
     inquiry.notify = last_notify(&inquiry);
     if (!inquiry.notify) {
         if (tell_silent_change(&inquiry)) return;
-        if (inquiry.in_library || run->dropped)
+        // What makes a poll ready has another descriptor.
+        if (inquiry.in_library || run->dropped || sleeper->operation == OP_POLL)
             story_say(story, "The wakeup never came: nothing woke %s once it waited on %s.",
                       thread_title(run, sleeper->thread), inquiry.object);
         else

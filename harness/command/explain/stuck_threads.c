@@ -154,7 +154,8 @@ void tell_missing_notifies(struct story *story, bool only_lost) {
     const struct event *explained[MAX_SLEEPS_EXPLAINED];
     size_t count = 0;
     FOR_EACH_STUCK (stuck, story->run) {
-        bool wanted = only_lost ? could_go_on(stuck) : operation_words(stuck->operation)->role == ROLE_SLEEP;
+        bool sleeps = operation_words(stuck->operation)->role == ROLE_SLEEP || stuck->operation == OP_BARRIER;
+        bool wanted = only_lost ? could_go_on(stuck) : sleeps;
         for (size_t i = 0; i < count; i++)
             wanted &= explained[i]->object != stuck->object && explained[i]->stack != stuck->stack;
         if (!wanted || count == MAX_SLEEPS_EXPLAINED || stuck->other != NO_THREAD) continue;

@@ -1,11 +1,13 @@
 // Scenes in C++ for the sentences of an explanation, each with a near miss beside it.
 #include <atomic>
+#include <barrier>
 #include <cassert>
 #include <cerrno>
 #include <chrono>
 #include <condition_variable>
 #include <csignal>
 #include <future>
+#include <latch>
 #include <linux/futex.h>
 #include <map>
 #include <memory>
@@ -161,6 +163,16 @@ void unset_promise() {
     together([] {}, [&] { promise.get_future().get(); });
 }
 
+void latch_for_three() {
+    std::latch meeting(3);
+    together([&] { meeting.count_down(); }, [&] { meeting.arrive_and_wait(); });
+}
+
+void stuck_in_completion() {
+    std::barrier meeting(2, []() noexcept { pause(); });
+    together([&] { meeting.arrive_and_wait(); }, [&] { meeting.arrive_and_wait(); });
+}
+
 void unguarded_notify() {
     auto state = std::make_shared<std::pair<std::mutex, std::atomic<bool>>>();
     together(
@@ -255,6 +267,8 @@ int main(int, char **arguments) {
         {"load_stale", load_stale},
         {"weak_exchange", weak_exchange},
         {"unset_promise", unset_promise},
+        {"latch_for_three", latch_for_three},
+        {"stuck_in_completion", stuck_in_completion},
         {"unguarded_notify", unguarded_notify},
         {"wait_without_test", wait_without_test},
         {"cancelled_in_wait", [] { cancelled(true); }},

@@ -1,11 +1,13 @@
 // Scenes in which a thread sleeps for good and nobody holds it up, each with a near miss beside it.
 #include "scenes.h"
 
+#include <heddle/sync.h>
 #include <linux/futex.h>
 #include <poll.h>
 #include <semaphore.h>
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <sys/epoll.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
@@ -15,6 +17,7 @@ static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
 static int open_gates, reports;
 static atomic_int word;
 static sem_t permits;
+static pthread_barrier_t meeting;
 static int ends[2];
 
 static void await_gate(int gate) {
@@ -153,6 +156,29 @@ SCENE(byte_used_up) {
 SCENE(poll_after_the_last_byte) {
     pass_a_byte();
     poll(&(struct pollfd){.fd = ends[0], .events = POLLIN}, 1, -1);
+}
+
+SCENE(epoll_after_the_last_edge) {
+    int set = epoll_create1(0);
+    struct epoll_event event = {.events = EPOLLIN | EPOLLET};
+    if (pipe(ends) != 0 || write(ends[1], "x", 1) != 1) abort();
+    epoll_ctl(set, EPOLL_CTL_ADD, ends[0], &event);
+    for (int i = 0; i < 2; i++) epoll_wait(set, &event, 1, -1);
+}
+
+static void arrive(void) { pthread_barrier_wait(&meeting); }
+
+SCENE(barrier_for_three) {
+    pthread_barrier_init(&meeting, NULL, 3);
+    start(arrive);
+    arrive();
+}
+
+SCENE(permit_of_libheddle_used_up) {
+    static heddle_semaphore own_permits;
+    heddle_semaphore_post(&own_permits);
+    heddle_semaphore_wait(&own_permits); // FIRST_WAIT
+    heddle_semaphore_wait(&own_permits);
 }
 
 static void await_word(void) {
