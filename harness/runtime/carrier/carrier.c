@@ -41,6 +41,11 @@ void require_fork(const char *reason) {
     start_afresh(reason);
 }
 
+void end_set_up_and_require_fork(const char *reason) {
+    end_set_up();
+    require_fork(reason);
+}
+
 void require_restraint(enum restraint restraint) {
     channel->restraints |= (uint8_t)restraint;
     start_afresh("runs cannot start from the end of the program's set-up");
@@ -183,26 +188,27 @@ bool carrier_advance(void (*prepare)(void)) {
     return !is_process_spoilt();
 }
 
-bool carrier_run_aside(void (*prepare)(void)) {
-    if (!go_to_snapshot()) return false;
+void carrier_run_aside(void (*prepare)(void)) {
+    if (!go_to_snapshot()) return;
     run_in_child(prepare);
     show_running(false);
     rewind_descriptors();
-    return true;
 }
 
-bool carrier_run(void (*prepare)(void)) {
-    if (UNLIKELY(carrier_kind() != CARRIER_FIBERS)) return carrier_run_aside(prepare);
-    if (!go_to_snapshot()) return false;
+void carrier_run(void (*prepare)(void)) {
+    if (UNLIKELY(carrier_kind() != CARRIER_FIBERS)) {
+        carrier_run_aside(prepare);
+        return;
+    }
+    if (!go_to_snapshot()) return;
     is_used = true;
     show_running(true);
     prepare();
     fibers_run();
     show_running(false);
-    if (is_process_spoilt()) return false;
+    if (is_process_spoilt()) return;
     sanitizer_end_run();
     snapshot_end_run();
-    return true;
 }
 
 void carrier_spawn(const struct thread *thread, void (*entry)(void), size_t stack_size) {

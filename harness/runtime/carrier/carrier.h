@@ -9,10 +9,10 @@ void carrier_prepare(enum carrier kind, void (*entry)(void), char **arguments);
 enum carrier carrier_kind(void);
 
 // Makes one run from the snapshot, which is at first the start of the program. `prepare` is called first, in
-// the process that makes the run. Returns false if this process can make no more runs.
-bool carrier_run(void (*prepare)(void));
+// the process that makes the run. Afterwards, is_process_spoilt says whether this process can make no more.
+void carrier_run(void (*prepare)(void));
 // The same in a fork, whatever the carrier.
-bool carrier_run_aside(void (*prepare)(void));
+void carrier_run_aside(void (*prepare)(void));
 // Goes on from the snapshot, and takes a new one at the end of the set-up. `prepare` calls begin_set_up.
 // Unless it returns true, the outcome is set and this process can make no runs.
 bool carrier_advance(void (*prepare)(void));
@@ -30,7 +30,10 @@ bool needs_no_undoing(void);
 // The run is about to do what cannot be undone. Unless that needs no undoing, it ends as END_WRONG_CARRIER.
 // `reason` is a clause such as "the program calls chroot".
 void require_fork(const char *reason);
-// Ends the run likewise, so that heddle starts another worker with this `enum restraint`.
+// The same for what must not be part of the set-up either, since it would reach heddle's own work between
+// runs.
+void end_set_up_and_require_fork(const char *reason);
+// Ends the run as END_WRONG_CARRIER, so that heddle starts another worker with this `enum restraint`.
 void require_restraint(enum restraint restraint);
 // Has the next reset look at everything, because the program may have run code that it never ran before.
 void carrier_distrust(void);

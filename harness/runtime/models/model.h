@@ -24,6 +24,12 @@ HOT void check_before_waiting(const void *object, uintptr_t code) {
     if (sanitizer_kind == SANITIZER_ADDRESS) sanitizer_use(object, code);
 }
 
+// Ends the run as misuse if a thread sleeps on the object. `action` is such as "destruction of a barrier".
+HOT void refuse_if_waited_on(const void *object, const char *action) {
+    const struct thread *sleeper = first_sleeper(object);
+    if (sleeper) end_run_at(END_MISUSE, object, sleeper->id, "%s that T%u waits on", action, sleeper->id);
+}
+
 // For a call that returns its error number.
 HOT int returning(int error) {
     if (UNLIKELY(error && self && run->is_tracing))

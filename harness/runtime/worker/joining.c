@@ -32,7 +32,7 @@ void join_run_if_asked(void) {
 
 static void steer(void) {
     static struct input input;
-    input = input_parse(channel->input.bytes, LESSER(channel->input.size, (uint32_t)INPUT_SIZE));
+    input = input_in_channel();
     follow_input(&input);
     feedback_join(&input);
 }

@@ -11,7 +11,6 @@
 #include "worker/worker.h"
 
 #include <dlfcn.h>
-#include <stdio.h>
 
 static struct input input;
 static char **standalone_arguments;
@@ -109,8 +108,12 @@ static void steer_by_default(void) {
 
 static void prepare_default_run(void) { begin_run(steer_by_default); }
 
+void give_up_on_resets(void) {
+    require_fork("one schedule gave two different runs, so something outlasts a run");
+}
+
 static bool has_first;
-static uint64_t first;
+static uint64_t first; // the digest of the first run of the default schedule
 
 // The default schedule is run first, when the snapshot is new, and again now and then. It must take the same
 // steps through the same code each time.
@@ -134,7 +137,7 @@ static enum verdict check_freshness(void) {
     if (!has_first) first = digest;
     has_first = true;
     if (digest == first && can_go_on) return VERDICT_GO_ON;
-    require_fork("one schedule gave two different runs, so something outlasts a run");
+    give_up_on_resets();
     return finish(VERDICT_STOP);
 }
 
@@ -151,9 +154,7 @@ enum verdict search_run(void (*prepare)(void)) {
         runs = next_check = 0;
         has_first = false;
     }
-    if (UNLIKELY(is_trying_clock_starts())) {
-        return judge(make_run(carrier_run_aside, prepare));
-    }
+    if (UNLIKELY(is_trying_clock_starts())) return judge(make_run(carrier_run_aside, prepare));
     if (UNLIKELY(runs++ == next_check) && carrier_kind() == CARRIER_FIBERS) {
         next_check += LESSER(3 * next_check + 1, (uint64_t)RUNS_PER_CHECK);
         enum verdict verdict = check_freshness();

@@ -1,6 +1,6 @@
 // Which loop supplies the runs of a search.
+#include "base/command_link.h"
 #include "base/system.h"
-#include "carrier/carrier.h"
 #include "guidance/feedback.h"
 #include "strategy/exhaustive/exhaustive.h"
 #include "worker/worker.h"
@@ -38,8 +38,7 @@ static _Noreturn void search_exhaustively(void) {
     }
     // The other workers may have left this one nothing to do.
     if (channel->outcome.ending == END_NONE) channel->outcome.ending = END_PASSED;
-    if (progress == PROGRESS_DIVERGED)
-        require_fork("one schedule gave two different runs, so something outlasts a run");
+    if (progress == PROGRESS_DIVERGED) give_up_on_resets();
     // Where there can be no proof, the rest of the budget may still find something.
     if (progress != PROGRESS_EXHAUSTED && channel->outcome.ending == END_PASSED) search_blindly();
     channel->status.exhausted = progress == PROGRESS_EXHAUSTED;

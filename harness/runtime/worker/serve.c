@@ -13,7 +13,7 @@ static struct input input;
 static void steer(void) {
     const struct request *request = &channel->request;
     run_record(request->trace);
-    input = input_parse(channel->input.bytes, LESSER(channel->input.size, (uint32_t)INPUT_SIZE));
+    input = input_in_channel();
     if (request->source == SOURCE_SCHEDULE) {
         follow_schedule(request->wander_from, request->wander_seed);
         follow_experiment();

@@ -1,6 +1,6 @@
 // Gives the exhaustive search a share of the default search. A small program may need one schedule in very
 // many, with no sign on the way there, and the exhaustive search comes to each in its turn.
-#include "carrier/carrier.h"
+#include "base/command_link.h"
 #include "guidance/advice.h"
 #include "guidance/feedback.h"
 #include "strategy/exhaustive/exhaustive.h"

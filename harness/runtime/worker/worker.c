@@ -16,6 +16,7 @@
 #include "models/threads/posix_thread.h"
 #include "scheduler/run_control.h"
 #include "scheduler/stack.h"
+#include "strategy/input.h"
 #include "world/world.h"
 
 #include <dlfcn.h>
@@ -31,7 +32,11 @@ void begin_run(void (*steer)(void)) {
     run_start();
 }
 
-bool make_run(bool (*carry)(void (*prepare)(void)), void (*prepare)(void)) {
+struct input input_in_channel(void) {
+    return input_parse(channel->input.bytes, LESSER(channel->input.size, (uint32_t)INPUT_SIZE));
+}
+
+bool make_run(void (*carry)(void (*prepare)(void)), void (*prepare)(void)) {
     beat();
     carry(prepare);
     world_end_run();
@@ -39,10 +44,9 @@ bool make_run(bool (*carry)(void (*prepare)(void)), void (*prepare)(void)) {
 }
 
 void give_up(enum ending ending, const char *message) {
-    if (message) set_outcome(ending, 0, message);
+    set_outcome(ending, 0, message);
     if (own_member) end_member();
     if (!is_started_by_heddle()) print_to(2, "heddle: %s\n", channel->outcome.message);
-    channel->request.unusable = true;
     channel->status.finished = true;
     // A request may not have been made yet, and it has to be answered.
     while (channel->settings.mode == MODE_SERVE && channel->request.asked == channel->request.answered)

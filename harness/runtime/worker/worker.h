@@ -5,11 +5,15 @@
 #include "guidance/engine_contract.h"
 #include "models/processes/start_and_exit.h"
 
+struct input;
+
 // worker.c
 // Starts a run in the process that makes it. `steer` sets the strategy and calls feedback_begin.
 void begin_run(void (*steer)(void));
 // Has the carrier make one, with carrier_run or its like. Returns false if this process can make no more.
-bool make_run(bool (*carry)(void (*prepare)(void)), void (*prepare)(void));
+bool make_run(void (*carry)(void (*prepare)(void)), void (*prepare)(void));
+// The input that heddle, or the first process of this run, has put in the channel.
+struct input input_in_channel(void);
 // Ends a worker that cannot make any run.
 _Noreturn void give_up(enum ending ending, const char *message);
 
@@ -21,6 +25,8 @@ void prepare_exhaustive_run(void);
 // Makes one run of the search and counts it. `prepare` calls begin_run. Unless the verdict is to go on, the
 // search has finished.
 enum verdict search_run(void (*prepare)(void));
+// A schedule has not repeated, so a reset must have missed something.
+void give_up_on_resets(void);
 // Loads the fuzzer and hands the process over to it. `arguments` is NULL under heddle.
 _Noreturn void search_with_fuzzer(enum engine engine, int argument_count, char **arguments);
 _Noreturn void search_blindly(void);
@@ -38,7 +44,6 @@ enum start_news review_starting_point(bool is_old_input);
 bool is_trying_clock_starts(void);
 bool has_start_settled(void);
 // Changes an input, and its copy in the channel, if it asks for something else than the set-up has done.
-struct input;
 void fit_input_to_start(struct input *input);
 
 // serve.c

@@ -3,8 +3,6 @@
 
 #include "base/call_filter.h"
 
-#include <unistd.h>
-
 // Room for any address.
 struct any_address {
     union {
@@ -51,8 +49,7 @@ static struct any_address address_of(long call, long descriptor) {
 }
 
 static bool has_port(const union address *address) {
-    return (address->any.sa_family == AF_INET || address->any.sa_family == AF_INET6) &&
-           address->internet.sin_port;
+    return is_internet(address) && address->internet.sin_port;
 }
 
 static bool has_name(const struct any_address *address) {

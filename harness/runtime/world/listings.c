@@ -2,7 +2,6 @@
 #include "world/world_internal.h"
 
 #include <dirent.h>
-#include <unistd.h>
 
 static bool is_dot(const char *name) { return strcmp(name, ".") == 0 || strcmp(name, "..") == 0; }
 

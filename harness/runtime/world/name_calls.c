@@ -2,7 +2,6 @@
 #include "world/world_internal.h"
 
 #include "base/call_filter.h"
-#include "carrier/carrier.h"
 #include "scheduler/scheduler.h"
 
 #include <linux/openat2.h>

@@ -3,8 +3,6 @@
 
 #include "scheduler/scheduler.h"
 
-#include <unistd.h>
-
 #define OUTPUT_MARK "user.heddle.output"
 
 LARGE_RUN_STATE static uint32_t

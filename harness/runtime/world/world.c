@@ -9,7 +9,6 @@
 #include "carrier/carrier.h"
 #include "carrier/fatal_signals.h"
 #include "scheduler/blind_spots.h"
-#include "scheduler/scheduler.h"
 
 #include <sys/mman.h>
 

@@ -5,13 +5,12 @@
 #include "base/system.h"
 #include "protocol/ledger.h"
 #include "scheduler/ending.h"
+#include "world/socket_address.h"
 #include "world/world.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <netinet/in.h>
 #include <sys/stat.h>
-#include <sys/un.h>
 
 enum {
     MAX_NODES = 1 << 18,
@@ -39,12 +38,6 @@ struct written {
     bool is_marked;     // the run wanted a new file, and so will that of a later command
     uint64_t hole;      // so many of the original's bytes are left out, as appending does not need them
     uint64_t passed_on; // up to this size
-};
-
-union address {
-    struct sockaddr any;
-    struct sockaddr_in internet; // an IPv6 port lies at the same place
-    struct sockaddr_un local;
 };
 
 // What the program calls a port or a local socket, and what the kernel does.

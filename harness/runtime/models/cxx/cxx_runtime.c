@@ -2,7 +2,6 @@
 #include "models/cxx/cxx_runtime.h"
 
 #include "models/model.h"
-#include "models/threads/posix_thread.h"
 
 #include <dlfcn.h>
 

@@ -47,7 +47,7 @@ bool is_random_device(const char *path) {
            (strcmp(path, "/dev/urandom") == 0 || strcmp(path, "/dev/random") == 0);
 }
 
-int note_opened(int descriptor, const char *path) {
+static int note_opened(int descriptor, const char *path) {
     if (descriptor < 0 || !self) return descriptor;
     drop_descriptor(descriptor);
     return add_descriptor(descriptor,

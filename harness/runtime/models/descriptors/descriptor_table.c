@@ -152,6 +152,8 @@ struct description *description_of_kind(int descriptor, enum descriptor_kind kin
     return NULL;
 }
 
+bool is_blocking(int descriptor) { return !(system_call(SYS_fcntl, descriptor, F_GETFL) & O_NONBLOCK); }
+
 static enum reach reach_of_relatives_pipe(void) {
     if (has_live_outsiders() || is_forked_child()) return REACH_OUTSIDE;
     // An outsider that has ended may have left children of its own.

@@ -73,6 +73,8 @@ struct description *known_description(int descriptor);
 int descriptor_limit(void);
 bool has_open_descriptors(void);
 bool has_descriptor_of_kind(enum descriptor_kind kind);
+// Whether it lacks O_NONBLOCK.
+bool is_blocking(int descriptor);
 enum reach reach_of(int descriptor);
 // The running thread is about to see whether the descriptor is ready.
 void look_at_descriptor(int descriptor);
@@ -116,8 +118,7 @@ ssize_t read_expirations(int descriptor, void *buffer, size_t size);
 // signals/signalfd.c
 ssize_t read_signals(struct description *description, void *buffer, size_t size);
 
-// descriptor_calls.c: notes a descriptor that was opened by name, and returns it.
-int note_opened(int descriptor, const char *path);
+// descriptor_calls.c
 bool is_random_device(const char *path);
 
 #endif

@@ -11,8 +11,6 @@
 #include "models/threads/cancel.h"
 #include "scheduler/blind_spots.h"
 
-#include <fcntl.h>
-
 #define MILLISECOND INT64_C(1000000)
 #define PROMPT_ANSWERS (100 * MILLISECOND) // in all, per run
 #define LOOPBACK_DELAY (250 * MILLISECOND)
@@ -237,8 +235,7 @@ int watch(struct watcher *watcher) {
 }
 
 void await_stream(int descriptor, bool sends, uintptr_t place) {
-    if (reach_of(descriptor) < REACH_FAMILY || system_call(SYS_fcntl, descriptor, F_GETFL) & O_NONBLOCK)
-        return;
+    if (reach_of(descriptor) < REACH_FAMILY || !is_blocking(descriptor)) return;
     struct pollfd entry = {descriptor, sends ? POLLOUT : POLLIN, 0};
     struct watcher watcher = {.wait = {.operation = sends ? OP_SEND : OP_RECEIVE,
                                        .object = description_of(descriptor)->object,

@@ -4,29 +4,15 @@
 #include "models/descriptors/descriptor_table.h"
 #include "models/model.h"
 #include "models/processes/children.h"
-#include "models/threads/cancel.h"
+#include "world/socket_address.h"
 #include "world/world.h"
 
-#include <fcntl.h>
-#include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <sys/socket.h>
-#include <sys/un.h>
-
-union address {
-    struct sockaddr any;
-    struct sockaddr_in internet; // an IPv6 port lies at the same place
-    struct sockaddr_in6 internet6;
-    struct sockaddr_un local;
-};
 
 // By key_of: the addresses that the run has bound, and those that it has connected or sent to.
 RUN_STATE static struct map bound, called;
 RUN_STATE static bool has_sockets;
-
-static bool is_internet(const union address *address) {
-    return address->any.sa_family == AF_INET || address->any.sa_family == AF_INET6;
-}
 
 // A port or a path; 0 for no address.
 static uintptr_t key_of(const union address *address) {
@@ -200,7 +186,7 @@ INTERCEPT(int, connect, int descriptor, const struct sockaddr *address, socklen_
     struct meeting meeting = {{descriptor, true, .code = CALLER, .attempt = attempt_connect},
                               .address = (struct sockaddr *)address,
                               .size = size};
-    meeting.blocks = !(system_call(SYS_fcntl, descriptor, F_GETFL) & O_NONBLOCK);
+    meeting.blocks = is_blocking(descriptor);
     if (address) note_destination(address);
     while (call_when_ready(&meeting.call)) {
         if (errno == EINPROGRESS) {

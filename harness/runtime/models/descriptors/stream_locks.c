@@ -33,9 +33,13 @@ static void wait_for_turn(FILE *stream, uintptr_t code) {
     while (!admits(lock));
 }
 
+static bool is_standard(const FILE *stream) {
+    return stream == stdin || stream == stdout || stream == stderr;
+}
+
 static void wait_for_stream(FILE *stream, uintptr_t code) {
     // What goes to the standard streams is for nobody inside the process.
-    bool is_file = stream != stdin && stream != stdout && stream != stderr;
+    bool is_file = !is_standard(stream);
     if (is_file && !map_find(&locks, (uintptr_t)stream))
         step_before_call(OP_FILE, &all_files, place_of(code));
     else
@@ -52,8 +56,8 @@ static void wait_for_stream(FILE *stream, uintptr_t code) {
 }
 
 static void wait_for_pipe(FILE *stream, enum stream_use use, uintptr_t code) {
-    bool is_standard = stream == stdin || stream == stdout || stream == stderr;
-    if (!is_standard || (use == STREAM_READS && (has_bytes_to_read(stream) || LIBC(feof)(stream)))) return;
+    if (!is_standard(stream) || (use == STREAM_READS && (has_bytes_to_read(stream) || LIBC(feof)(stream))))
+        return;
     if (use == STREAM_READS || stream != stdin)
         await_stream(descriptor_of_stream(stream), use != STREAM_READS, place_of(code));
 }

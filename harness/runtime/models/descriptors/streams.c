@@ -38,8 +38,7 @@ static void let_go(FILE *const *stream) { let_go_of_stream(*stream); }
 static ssize_t read_part(void *argument, char *buffer, size_t size) {
     const struct cookie *cookie = argument;
     HOLD_UNTIL_RETURN(cookie);
-    ssize_t done = intercepted_read(cookie->descriptor, buffer, size);
-    return done;
+    return intercepted_read(cookie->descriptor, buffer, size);
 }
 
 static ssize_t write_all(void *argument, const char *buffer, size_t size) {

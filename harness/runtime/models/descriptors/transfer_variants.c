@@ -4,7 +4,6 @@
 #include "models/processes/memory_maps.h"
 #include "models/threads/cancel.h"
 
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/sendfile.h>

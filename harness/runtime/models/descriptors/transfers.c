@@ -97,7 +97,10 @@ ssize_t call_when_ready(const struct descriptor_call *call) {
                          ? call_on_blocking_file(call, description->object)
                          : AS_CALLED_FROM(call->code, call->attempt(call, call->descriptor, 0));
     if (result > 0) note_unseen_progress();
-    (result > 0 ? note_change() : note_poll(object));
+    if (result > 0)
+        note_change();
+    else
+        note_poll(object);
     int error = errno;
     cancel_after_call(call->code);
     errno = error;
@@ -151,7 +154,7 @@ static bool wants_all(const struct transfer *transfer) {
     int descriptor = transfer->call.descriptor;
     if (!transfer->call.sends && (transfer->flags & (MSG_WAITALL | MSG_PEEK)) != MSG_WAITALL) return false;
     if (transfer->call.never_waits || description_of(descriptor)->kind < DESCRIPTOR_FOREIGN ||
-        system_call(SYS_fcntl, descriptor, F_GETFL) & O_NONBLOCK)
+        !is_blocking(descriptor))
         return false;
     return framing_of(descriptor) >= FRAMING_PIPE;
 }

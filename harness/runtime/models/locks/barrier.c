@@ -24,18 +24,11 @@ static void release_round(const struct barrier *barrier) {
     wake_all(barrier, UINT32_MAX);
 }
 
-static void refuse_if_waited_on(const void *barrier, const char *action) {
-    const struct thread *sleeper = first_sleeper(barrier);
-    if (sleeper)
-        end_run_at(END_MISUSE, barrier, sleeper->id, "%s of a barrier that T%u waits on", action,
-                   sleeper->id);
-}
-
 INTERCEPT(int, pthread_barrier_init, pthread_barrier_t *object, const pthread_barrierattr_t *attributes,
           unsigned parties) {
     (void)attributes;
     if (parties == 0 || parties >= INT_MAX) return EINVAL;
-    if (self) refuse_if_waited_on(object, "initialisation");
+    if (self) refuse_if_waited_on(object, "initialisation of a barrier");
     note_initialised(object);
     *(struct barrier *)object = (struct barrier){parties, 0};
     return 0;
@@ -43,7 +36,7 @@ INTERCEPT(int, pthread_barrier_init, pthread_barrier_t *object, const pthread_ba
 
 INTERCEPT(int, pthread_barrier_destroy, pthread_barrier_t *object) {
     if (self) step(OP_DESTROY, object, HERE);
-    if (self) refuse_if_waited_on(object, "destruction");
+    if (self) refuse_if_waited_on(object, "destruction of a barrier");
     ((struct barrier *)object)->parties = 0;
     return 0;
 }

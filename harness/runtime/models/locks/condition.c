@@ -73,24 +73,17 @@ int condition_broadcast(pthread_cond_t *condition, uintptr_t code) {
     return 0;
 }
 
-static void refuse_if_waited_on(const pthread_cond_t *condition, const char *action) {
-    const struct thread *sleeper = first_sleeper(condition);
-    if (sleeper)
-        end_run_at(END_MISUSE, condition, sleeper->id, "%s of a condition variable that T%u waits on", action,
-                   sleeper->id);
-}
-
 int condition_destroy(pthread_cond_t *condition, uintptr_t code) {
     describe_plain_step();
     step(OP_DESTROY, condition, place_of(code));
     sanitizer_use(condition, code);
-    refuse_if_waited_on(condition, "destruction");
+    refuse_if_waited_on(condition, "destruction of a condition variable");
     *flags_of_condition(condition) |= CONDITION_DESTROYED;
     return 0;
 }
 
 INTERCEPT(int, pthread_cond_init, pthread_cond_t *condition, const pthread_condattr_t *attributes) {
-    if (self) refuse_if_waited_on(condition, "initialisation");
+    if (self) refuse_if_waited_on(condition, "initialisation of a condition variable");
     note_initialised(condition);
     return LIBC(pthread_cond_init)(condition, attributes);
 }

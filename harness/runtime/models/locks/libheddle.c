@@ -1,7 +1,6 @@
 // The runtime's side of protocol/library_calls.h. libheddle runs as it is shipped, and this tells the
 // scheduler and the explanations what a model of pthreads would. A schedule of format 1 counts its atomics
 // and futex calls instead of its calls.
-#include "memory/membarrier.h"
 #include "memory/weak.h"
 #include "models/model.h"
 #include "models/time/clock.h"

@@ -10,7 +10,6 @@
 #include "models/signals/signals.h"
 #include "models/threads/cancel.h"
 
-#include <sys/resource.h>
 #include <sys/wait.h>
 
 static uint32_t started_count;
@@ -28,8 +27,7 @@ void note_outsider(void) {
 
 static void prepare_family(bool is_followed) {
     if (run->is_probing) end_run(END_UNSUPPORTED, "a probe starts a process");
-    end_set_up();
-    require_fork("the program starts other processes");
+    end_set_up_and_require_fork("the program starts other processes");
     const struct settings *settings = &channel->settings;
     if (is_followed && settings->mode == MODE_SEARCH && settings->engine == ENGINE_EXHAUSTIVE &&
         !(channel->restraints & STARTS_CHILDREN))

@@ -4,7 +4,6 @@
 #include "world/world.h"
 
 #include <locale.h>
-#include <stdlib.h>
 
 HIDDEN_STATE(environment, "the environment");
 HIDDEN_STATE(global_locale, "the locale");

@@ -12,7 +12,6 @@
 #include <grp.h>
 #include <pthread.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -23,18 +22,11 @@ DECLARE_MODEL(pthread_self);
 DECLARE_MODEL(pthread_setname_np);
 DECLARE_MODEL(pthread_getname_np);
 
-// These would reach heddle's own work between runs too, so they are no part of a set-up.
-static void refuse_in_place(const char *reason) {
-    end_set_up();
-    require_fork(reason);
-}
-
-#define NEEDS_FORK_IF(condition, type, name, arguments, ...)                                                 \
+#define NEEDS_FORK(type, name, arguments, ...)                                                               \
     INTERCEPT(type, name, __VA_ARGS__) {                                                                     \
-        if (self && (condition)) refuse_in_place("the program calls " #name);                                \
+        if (self) end_set_up_and_require_fork("the program calls " #name);                                   \
         return REAL(name) arguments;                                                                         \
     }
-#define NEEDS_FORK(...) NEEDS_FORK_IF(true, __VA_ARGS__)
 
 NEEDS_FORK(int, chroot, (path), const char *path)
 
@@ -131,7 +123,7 @@ NEEDS_FORK(pid_t, setsid, (), void)
 #define SETS_IDS(name, arguments, call, ...)                                                                 \
     INTERCEPT(int, name, __VA_ARGS__) {                                                                      \
         if (!self || carrier_kind() == CARRIER_THREADS) return REAL(name) arguments;                         \
-        refuse_in_place("the program calls " #name);                                                         \
+        end_set_up_and_require_fork("the program calls " #name);                                             \
         return fail_with((int)-system_call call);                                                            \
     }
 SETS_IDS(setuid, (user), (SYS_setuid, user), uid_t user)
@@ -160,7 +152,7 @@ INTERCEPT(void *, dlopen, const char *path, int flags) {
     return LIBC(dlopen)(path, flags);
 }
 
-static void forget_module(struct range range) { note_free(range.begin, range.end - range.begin); }
+static void forget_module(struct range range) { note_free(range.begin, range_size(range)); }
 
 INTERCEPT(int, dlclose, void *handle) {
     if (!self) return LIBC(dlclose)(handle);
@@ -215,6 +207,6 @@ INTERCEPT(int, prctl, int option, unsigned long second, unsigned long third, uns
                          option == PR_SET_PDEATHSIG || option == PR_GET_PDEATHSIG;
     if (is_pinned() && is_remembered) return answer_in_place(option, second);
     if (self && option == PR_SET_TIMERSLACK) UNDO_AFTER_RUN(restore_slack);
-    if (self && !is_harmless(option)) refuse_in_place("the program calls prctl");
+    if (self && !is_harmless(option)) end_set_up_and_require_fork("the program calls prctl");
     return (int)as_library_result(system_call(SYS_prctl, option, second, third, fourth, fifth));
 }

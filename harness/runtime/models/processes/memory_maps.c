@@ -83,7 +83,7 @@ uint64_t mappings_digest(void) {
     enum { WORTH_READING = 64 << 20 };
     uint64_t digest = digested_bytes = 0;
     for (const struct mapping *mapping = mappings; mapping; mapping = mapping->next) {
-        size_t size = mapping->range.end - mapping->range.begin;
+        size_t size = range_size(mapping->range);
         if (!is_writable(mapping) && !has_company(mapping)) continue;
         // Reading past the end of a file would fault. What is not read has to count as changed.
         if (mapping->is_file || has_company(mapping) || size > WORTH_READING) {
@@ -159,7 +159,7 @@ static void before_changing(struct range range, bool loses_content, bool may_be_
 }
 
 static void remove_mappings(struct range range) {
-    if (self) note_free(range.begin, range.end - range.begin);
+    if (self) note_free(range.begin, range_size(range));
     for (struct mapping **link = &mappings; *link;)
         if (range_holds(range, (*link)->range.begin))
             *link = (*link)->next;
@@ -220,8 +220,9 @@ static void *next_place(size_t size) {
 }
 
 static bool lies_in_snapshot(struct range range) {
-    FOR_EACH_MAPPING_IN(mapping, range)
-    if (mapping->is_kept) return true;
+    FOR_EACH_MAPPING_IN(mapping, range) {
+        if (mapping->is_kept) return true;
+    }
     return false;
 }
 
@@ -357,8 +358,7 @@ void add_shared_memory(const void *address, size_t size, bool has_name) {
 
 INTERCEPT(void *, shmat, int id, const void *wanted, int flags) {
     PASS_THROUGH(shmat, id, wanted, flags);
-    end_set_up();
-    require_fork("the program calls shmat");
+    end_set_up_and_require_fork("the program calls shmat");
     struct shmid_ds segment = {0};
     void *address = LIBC(shmat)(id, wanted, flags);
     if (address != MAP_FAILED && system_call(SYS_shmctl, id, IPC_STAT, &segment) == 0)

@@ -2,7 +2,6 @@
 #include "models/processes/raw_calls.h"
 
 #include "base/call_filter.h"
-#include "carrier/carrier.h"
 #include "models/model.h"
 #include "models/processes/absent_features.h"
 

@@ -1,6 +1,7 @@
 // The calls that are refused, always or when they would block.
 #include "models/processes/refusals.h"
 
+#include "models/descriptors/descriptor_table.h"
 #include "models/model.h"
 #include "models/threads/cancel.h"
 
@@ -14,7 +15,6 @@
 #include <sys/file.h>
 #include <sys/msg.h>
 #include <sys/sem.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
 void refuse_call(const char *name) {
@@ -72,8 +72,6 @@ static long refuse_if_blocked(const char *name, long result) {
 
 static const struct timespec at_once;
 
-static bool blocks(int descriptor) { return !(system_call(SYS_fcntl, descriptor, F_GETFL) & O_NONBLOCK); }
-
 static bool may_wait(const struct sembuf *operations, size_t count) {
     for (size_t index = 0; index < count; index++)
         if (!(operations[index].sem_flg & IPC_NOWAIT)) return true;
@@ -97,16 +95,16 @@ REFUSE_TO_BLOCK(int, msgsnd, !(flags & IPC_NOWAIT), (id, message, size, flags),
 REFUSE_TO_BLOCK(ssize_t, msgrcv, !(flags & IPC_NOWAIT), (id, message, size, type, flags),
                 REAL(msgrcv)(id, message, size, type, flags | IPC_NOWAIT), int id, void *message, size_t size,
                 long type, int flags)
-REFUSE_TO_BLOCK(int, mq_send, blocks(queue), (queue, message, size, priority),
+REFUSE_TO_BLOCK(int, mq_send, is_blocking(queue), (queue, message, size, priority),
                 REAL(mq_timedsend)(queue, message, size, priority, &at_once), mqd_t queue,
                 const char *message, size_t size, unsigned priority)
-REFUSE_TO_BLOCK(int, mq_timedsend, blocks(queue), (queue, message, size, priority, time),
+REFUSE_TO_BLOCK(int, mq_timedsend, is_blocking(queue), (queue, message, size, priority, time),
                 REAL(mq_timedsend)(queue, message, size, priority, &at_once), mqd_t queue,
                 const char *message, size_t size, unsigned priority, const struct timespec *time)
-REFUSE_TO_BLOCK(ssize_t, mq_receive, blocks(queue), (queue, message, size, priority),
+REFUSE_TO_BLOCK(ssize_t, mq_receive, is_blocking(queue), (queue, message, size, priority),
                 REAL(mq_timedreceive)(queue, message, size, priority, &at_once), mqd_t queue, char *message,
                 size_t size, unsigned *priority)
-REFUSE_TO_BLOCK(ssize_t, mq_timedreceive, blocks(queue), (queue, message, size, priority, time),
+REFUSE_TO_BLOCK(ssize_t, mq_timedreceive, is_blocking(queue), (queue, message, size, priority, time),
                 REAL(mq_timedreceive)(queue, message, size, priority, &at_once), mqd_t queue, char *message,
                 size_t size, unsigned *priority, const struct timespec *time)
 REFUSE_TO_BLOCK(ssize_t, splice, !(flags & SPLICE_F_NONBLOCK),

@@ -1,7 +1,6 @@
 // The life of a member of the family.
 #include "models/processes/relatives.h"
 
-#include "carrier/carrier.h"
 #include "models/processes/memory_maps.h"
 #include "models/signals/signals.h"
 #include "models/time/clock.h"

@@ -1,5 +1,4 @@
 // Starting other programs: exec, posix_spawn, system and popen.
-#include "base/modules.h"
 #include "carrier/carrier.h"
 #include "carrier/cycle_counter.h"
 #include "models/descriptors/descriptor_table.h"

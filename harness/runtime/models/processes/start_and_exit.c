@@ -38,7 +38,6 @@ struct handler {
 };
 
 static struct program_start program;
-static char **environment;
 static constructor *const *constructors, *const *constructors_end;
 static destructor *const *destructors, *const *destructors_end;
 RUN_STATE static struct handler *exit_handlers, *quick_exit_handlers;
@@ -67,7 +66,6 @@ void process_prepare(struct program_start start) {
     program = start;
     // It would run the engine's destructors too, also in a child that the program forks.
     if (!runs_by_itself()) program.unload = NULL;
-    environment = environ;
     constructors = table(DT_INIT_ARRAY, DT_INIT_ARRAYSZ, false);
     constructors_end = table(DT_INIT_ARRAY, DT_INIT_ARRAYSZ, true);
     destructors = table(DT_FINI_ARRAY, DT_FINI_ARRAYSZ, false);
@@ -82,7 +80,7 @@ void process_prepare(struct program_start start) {
     if (program_image->is_preloaded) hide_preload_from_children();
     if (program_image->is_preloaded) return;
     while ((void *)constructors <= (void *)&constructor_marker)
-        (*constructors++)(program.argument_count, program.arguments, environment);
+        (*constructors++)(program.argument_count, program.arguments, environ);
     destructors = &destructor_marker + 1;
     prepare_cxx_library();
 }

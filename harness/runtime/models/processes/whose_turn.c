@@ -4,7 +4,6 @@
 #include "models/descriptors/outside.h"
 #include "models/processes/relatives.h"
 #include "scheduler/blind_spots.h"
-#include "scheduler/ending.h"
 
 static bool is_other(const struct member *member) { return member != member_at(own_member); }
 static bool can_take_turn(const struct member *member) { return takes_turns(member) && !member->is_stopped; }

@@ -4,8 +4,6 @@
 #include "models/model.h"
 #include "models/signals/signals.h"
 
-#define UNBLOCKABLE (signal_bit(SIGKILL) | signal_bit(SIGSTOP))
-
 LARGE_RUN_STATE static struct sigaction actions[NSIG];
 RUN_STATE static uint64_t changed, inherited;
 RUN_STATE static bool has_had_handler;

@@ -24,7 +24,7 @@ static int send_to(const struct thread *thread, int signal, int origin, union si
 }
 
 static int send_to_handle(pthread_t handle, int signal, int origin, union sigval value, uintptr_t place) {
-    step(OP_KILL, &posix_threads[thread_of(handle, "signalling")->slot].awaited_signals, place);
+    step(OP_KILL, &posix_thread_of(handle, "signalling")->awaited_signals, place);
     return send_to(thread_of(handle, "signalling"), signal, origin, value);
 }
 
@@ -145,7 +145,7 @@ static void stop_awaiting(const uint64_t *awaited) { posix_self()->awaited_signa
 // Returns 0 or an error number.
 static int await_signal(const sigset_t *set, siginfo_t *information, int64_t deadline, uintptr_t place) {
     struct posix_thread *me = posix_self();
-    uint64_t wanted = signals_in(set) & ~(signal_bit(SIGKILL) | signal_bit(SIGSTOP));
+    uint64_t wanted = signals_in(set) & ~UNBLOCKABLE;
     step(OP_SIGNAL_WAIT, &me->awaited_signals, place);
     cancellation_point(place);
     mirror_signals(wanted);

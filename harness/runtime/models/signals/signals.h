@@ -10,6 +10,7 @@
 #include <signal.h>
 
 HOT uint64_t signal_bit(int signal) { return UINT64_C(1) << (signal - 1); }
+#define UNBLOCKABLE (signal_bit(SIGKILL) | signal_bit(SIGSTOP))
 HOT bool is_signal(int signal) { return signal > 0 && signal < NSIG; }
 HOT bool has_handler(const struct sigaction *action) {
     return action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN;

@@ -34,20 +34,18 @@ static int get_processors(const struct posix_thread *thread, size_t size, cpu_se
 
 INTERCEPT(int, pthread_setaffinity_np, pthread_t handle, size_t size, const cpu_set_t *processors) {
     PASS_THROUGH(pthread_setaffinity_np, handle, size, processors);
-    return set_processors(&posix_threads[thread_of(handle, "pthread_setaffinity_np")->slot], size,
-                          processors);
+    return set_processors(posix_thread_of(handle, "pthread_setaffinity_np"), size, processors);
 }
 
 INTERCEPT(int, pthread_getaffinity_np, pthread_t handle, size_t size, cpu_set_t *processors) {
     PASS_THROUGH(pthread_getaffinity_np, handle, size, processors);
-    return get_processors(&posix_threads[thread_of(handle, "pthread_getaffinity_np")->slot], size,
-                          processors);
+    return get_processors(posix_thread_of(handle, "pthread_getaffinity_np"), size, processors);
 }
 
 // Another process is taken to have all the processors, whatever is set for it.
 static struct posix_thread *thread_named(pid_t id, struct posix_thread *stranger) {
-    const struct thread *thread = id ? thread_with_kernel_id(id) : self;
-    return thread ? &posix_threads[thread->slot] : stranger;
+    struct posix_thread *thread = posix_thread_with_id(id);
+    return thread ? thread : stranger;
 }
 
 INTERCEPT(int, sched_getaffinity, pid_t id, size_t size, cpu_set_t *processors) {

@@ -19,12 +19,6 @@ struct attributes {
     uint32_t priority;
 };
 
-// NULL if it is not one of the run's.
-static struct posix_thread *thread_named(pid_t id) {
-    const struct thread *thread = !is_pinned() ? NULL : id ? thread_with_kernel_id(id) : self;
-    return thread ? &posix_threads[thread->slot] : NULL;
-}
-
 static int niceness_of(const struct posix_thread *thread) {
     return GREATER(KERNEL_BIAS - (int)system_call(SYS_getpriority, PRIO_PROCESS, 0),
                    thread->least_niceness - KERNEL_BIAS);
@@ -35,18 +29,16 @@ static bool asks_for_less(int policy) {
 }
 
 static void before_asking_kernel(void) {
-    if (!self) return;
-    end_set_up();
-    require_fork("the program asks for a higher priority");
+    if (self) end_set_up_and_require_fork("the program asks for a higher priority");
 }
 
 INTERCEPT(int, getpriority, __priority_which_t kind, id_t id) {
-    const struct posix_thread *thread = kind == PRIO_PROCESS ? thread_named((pid_t)id) : NULL;
+    const struct posix_thread *thread = kind == PRIO_PROCESS ? posix_thread_with_id((pid_t)id) : NULL;
     return thread ? niceness_of(thread) : REAL(getpriority)(kind, (id_t)real_process((pid_t)id));
 }
 
 INTERCEPT(int, setpriority, __priority_which_t kind, id_t id, int niceness) {
-    struct posix_thread *thread = kind == PRIO_PROCESS ? thread_named((pid_t)id) : NULL;
+    struct posix_thread *thread = kind == PRIO_PROCESS ? posix_thread_with_id((pid_t)id) : NULL;
     if (!thread || niceness < niceness_of(thread)) {
         before_asking_kernel();
         if (REAL(setpriority)(kind, (id_t)real_process((pid_t)id), niceness)) return -1;
@@ -64,12 +56,12 @@ INTERCEPT(int, nice, int change) {
 }
 
 INTERCEPT(int, sched_getscheduler, pid_t id) {
-    const struct posix_thread *thread = thread_named(id);
+    const struct posix_thread *thread = posix_thread_with_id(id);
     return thread ? thread->policy : REAL(sched_getscheduler)(real_process(id));
 }
 
 INTERCEPT(int, sched_setscheduler, pid_t id, int policy, const struct sched_param *parameters) {
-    struct posix_thread *thread = thread_named(id);
+    struct posix_thread *thread = posix_thread_with_id(id);
     if (!thread || !parameters || parameters->sched_priority || !asks_for_less(policy)) {
         before_asking_kernel();
         if (REAL(sched_setscheduler)(real_process(id), policy, parameters)) return -1;
@@ -80,7 +72,7 @@ INTERCEPT(int, sched_setscheduler, pid_t id, int policy, const struct sched_para
 
 INTERCEPT(int, sched_getattr, pid_t id, void *buffer, unsigned size, unsigned flags) {
     if (fail_with((int)-system_call(SYS_sched_getattr, real_process(id), buffer, size, flags))) return -1;
-    const struct posix_thread *thread = thread_named(id);
+    const struct posix_thread *thread = posix_thread_with_id(id);
     struct attributes *attributes = buffer;
     if (thread) attributes->niceness = niceness_of(thread);
     if (thread && asks_for_less(thread->policy)) attributes->policy = (uint32_t)thread->policy;
@@ -88,7 +80,7 @@ INTERCEPT(int, sched_getattr, pid_t id, void *buffer, unsigned size, unsigned fl
 }
 
 INTERCEPT(int, sched_setattr, pid_t id, void *buffer, unsigned flags) {
-    struct posix_thread *thread = thread_named(id);
+    struct posix_thread *thread = posix_thread_with_id(id);
     const struct attributes *attributes = buffer;
     if (thread && attributes && asks_for_less((int)attributes->policy) &&
         attributes->niceness >= niceness_of(thread)) {

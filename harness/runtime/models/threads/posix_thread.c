@@ -67,6 +67,11 @@ const struct thread *thread_of(pthread_t handle, const char *call) {
                call, id);
 }
 
+struct posix_thread *posix_thread_with_id(pid_t id) {
+    const struct thread *thread = !is_pinned() ? NULL : id ? thread_with_kernel_id(id) : self;
+    return thread ? &posix_threads[thread->slot] : NULL;
+}
+
 // A handle of glibc's lies in its thread's stack, and so comes back whenever glibc uses the stack again.
 static pthread_t spare_handle(void) {
     touch(&handles, true);

@@ -69,6 +69,12 @@ uint32_t slot_in_handle(uint64_t word);
 bool are_handles_reused(void);
 // Ends the run as misuse, naming `call`, if the thread has been joined, or has ended detached.
 const struct thread *thread_of(pthread_t handle, const char *call);
+HOT struct posix_thread *posix_thread_of(pthread_t handle, const char *call) {
+    return &posix_threads[thread_of(handle, call)->slot];
+}
+// By the id that gettid gives, or 0 for the running thread. NULL if it is not one of the run's, or ids are
+// real.
+struct posix_thread *posix_thread_with_id(pid_t id);
 
 // These return 0 or an error number.
 int thread_create(pthread_t *handle, const pthread_attr_t *attributes, struct posix_thread start,

@@ -8,10 +8,6 @@
 #include <errno.h>
 #include <sched.h>
 
-static struct posix_thread *posix_thread_of(pthread_t handle, const char *call) {
-    return &posix_threads[thread_of(handle, call)->slot];
-}
-
 INTERCEPT(int, pthread_setname_np, pthread_t handle, const char *name) {
     PASS_THROUGH(pthread_setname_np, handle, name);
     const struct thread *thread = thread_of(handle, "naming");
