@@ -12,6 +12,7 @@
 struct posix_timer {
     struct timer timer;
     struct sigevent event;
+    int id; // negative for those of setitimer
     int overruns;
     bool is_deleted;
 };
@@ -30,9 +31,13 @@ static void *notify_in_thread(void *argument) {
 static void expire(struct timer *timer, uint64_t count) {
     struct posix_timer *posix = (struct posix_timer *)timer;
     const struct sigevent *event = &posix->event;
-    siginfo_t information = {.si_signo = timer->signal, .si_code = SI_TIMER};
-    information.si_value = event->sigev_value;
-    information.si_overrun = (int)LESSER(count - 1, (uint64_t)INT_MAX / 2);
+    siginfo_t information = {.si_signo = timer->signal, .si_code = SI_KERNEL};
+    if (posix->id >= 0) {
+        information.si_code = SI_TIMER;
+        information.si_timerid = posix->id;
+        information.si_value = event->sigev_value;
+        information.si_overrun = (int)LESSER(count - 1, (uint64_t)INT_MAX / 2);
+    }
     const struct thread *thread =
         event->sigev_notify == SIGEV_THREAD_ID ? thread_with_kernel_id(event->_sigev_un._tid) : NULL;
     bool was_pending = timer->signal && !send_signal(thread, &information);
@@ -49,6 +54,7 @@ static struct posix_timer *add_timer(clockid_t clock, struct sigevent event) {
     posix->timer =
         (struct timer){.clock = clock, .signal = sends_signal ? event.sigev_signo : 0, .expire = expire};
     posix->event = event;
+    posix->id = (int)created_count - INTERVAL_TIMERS;
     created = model_grow(created, created_count, &capacity, sizeof *created);
     return created[created_count++] = posix;
 }

@@ -19,21 +19,31 @@ void review_signal_descriptors(void) {
     }
 }
 
+// The fields of a siginfo_t overlap, and the kind of signal says which of them hold.
+static struct signalfd_siginfo record_of(const siginfo_t *taken) {
+    struct signalfd_siginfo record = {.ssi_signo = (uint32_t)taken->si_signo, .ssi_code = taken->si_code};
+    if (taken->si_code == SI_TIMER) {
+        record.ssi_tid = (uint32_t)taken->si_timerid;
+        record.ssi_overrun = (uint32_t)taken->si_overrun;
+    } else {
+        record.ssi_pid = (uint32_t)taken->si_pid;
+        record.ssi_uid = taken->si_uid;
+    }
+    if (taken->si_signo == SIGCHLD && taken->si_code > 0) {
+        record.ssi_status = taken->si_status;
+    } else {
+        record.ssi_int = taken->si_int;
+        record.ssi_ptr = (uintptr_t)taken->si_ptr;
+    }
+    return record;
+}
+
 ssize_t read_signals(struct description *description, void *buffer, size_t size) {
     struct signalfd_siginfo *records = buffer;
     size_t count = 0;
     if (size < sizeof *records) return fail_with(EINVAL);
-    for (siginfo_t taken;
-         count < size / sizeof *records && take_signal(description->signals.wanted, &taken);) {
-        bool is_about_child = taken.si_signo == SIGCHLD && taken.si_code > 0;
-        records[count++] = (struct signalfd_siginfo){.ssi_signo = (uint32_t)taken.si_signo,
-                                                     .ssi_code = taken.si_code,
-                                                     .ssi_pid = (uint32_t)taken.si_pid,
-                                                     .ssi_uid = taken.si_uid,
-                                                     .ssi_status = is_about_child ? taken.si_status : 0,
-                                                     .ssi_int = is_about_child ? 0 : taken.si_int,
-                                                     .ssi_ptr = is_about_child ? 0 : (uintptr_t)taken.si_ptr};
-    }
+    for (siginfo_t taken; count < size / sizeof *records && take_signal(description->signals.wanted, &taken);)
+        records[count++] = record_of(&taken);
     return count ? (ssize_t)(count * sizeof *records) : fail_with(EAGAIN);
 }
 

@@ -10,6 +10,7 @@
 #include "models/time/timers.h"
 #include "scheduler/blind_spots.h"
 
+#include <limits.h>
 #include <ucontext.h>
 
 struct pending_signal {
@@ -97,10 +98,22 @@ static const struct thread *choose_receiver(int signal) {
     return NULL;
 }
 
+// Real-time signals queue up, and so do those of different POSIX timers. Any other is pending only once.
+static bool merges_with(const siginfo_t *pending, const siginfo_t *information) {
+    if (information->si_code == SI_TIMER)
+        return pending->si_code == SI_TIMER && pending->si_timerid == information->si_timerid;
+    return pending->si_signo == information->si_signo && information->si_signo < __SIGRTMIN;
+}
+
 static bool add_pending(struct pending_signal **list, const siginfo_t *information) {
-    bool is_queued = information->si_signo >= __SIGRTMIN && information->si_code != SI_TIMER;
-    if (!is_queued && signals_on(*list) & signal_bit(information->si_signo)) return false;
-    while (*list) list = &(*list)->next;
+    for (; *list; list = &(*list)->next) {
+        siginfo_t *pending = &(*list)->information;
+        if (!merges_with(pending, information)) continue;
+        if (information->si_code == SI_TIMER)
+            pending->si_overrun =
+                (int)LESSER((int64_t)pending->si_overrun + 1 + information->si_overrun, (int64_t)INT_MAX);
+        return false;
+    }
     *list = spare && entry_count++ >= FRESH_ENTRIES ? spare : model_allocate(sizeof **list);
     if (*list == spare) spare = spare->next;
     **list = (struct pending_signal){NULL, *information};
@@ -161,6 +174,10 @@ void raise_now(int signal) {
     deliver_signals();
 }
 
+static bool is_from_timer(const siginfo_t *information) {
+    return information->si_code == SI_TIMER || information->si_code == SI_KERNEL;
+}
+
 void run_handler(siginfo_t *information, void *context) {
     struct posix_thread *me = posix_self();
     int signal = information->si_signo, earlier = me->interruption;
@@ -178,7 +195,7 @@ void run_handler(siginfo_t *information, void *context) {
     int error = errno;
     if (run->is_tracing)
         trace_detail((struct event){.kind = EVENT_HANDLER,
-                                    .detail = information->si_code == SI_TIMER && has_repeating_timer(signal),
+                                    .detail = is_from_timer(information) && has_repeating_timer(signal),
                                     .object = (uintptr_t)action.sa_sigaction,
                                     .value = signal});
     enter_handler();
