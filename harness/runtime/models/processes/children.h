@@ -32,6 +32,8 @@ int wait_for_child(pid_t child);
 void share_named_semaphores(void);
 
 // fork.c
+// Forgets what a module that is being unloaded has given to pthread_atfork.
+void drop_fork_handlers(const void *module);
 // Whether this process is a fork that is an outsider.
 bool is_forked_child(void);
 // Whether the thread with this id stayed behind in the parent when this process was forked.

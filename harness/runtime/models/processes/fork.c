@@ -22,7 +22,10 @@ DECLARE_MODEL(_exit);
 
 enum { BEFORE, IN_PARENT, IN_CHILD, MAX_HANDLERS = 1024 };
 
-static void (*handlers[MAX_HANDLERS][3])(void);
+LARGE_RUN_STATE static struct fork_handlers {
+    void (*call[3])(void);
+    const void *module;
+} handlers[MAX_HANDLERS];
 RUN_STATE static size_t handler_count;
 
 static bool is_child;
@@ -34,10 +37,17 @@ INTERCEPT(int, __register_atfork, void (*before)(void), void (*in_parent)(void),
     if (is_runtime_code((uintptr_t)before) || is_runtime_code((uintptr_t)in_child))
         return LIBC(__register_atfork)(before, in_parent, in_child, module);
     if (handler_count == MAX_HANDLERS) return ENOMEM;
-    handlers[handler_count][BEFORE] = before;
-    handlers[handler_count][IN_PARENT] = in_parent;
-    handlers[handler_count++][IN_CHILD] = in_child;
+    handlers[handler_count++] = (struct fork_handlers){{before, in_parent, in_child}, module};
     return 0;
+}
+
+void drop_fork_handlers(const void *module) {
+    for (size_t index = 0; index < handler_count; index++)
+        if (handlers[index].module == module) handlers[index] = (struct fork_handlers){0};
+}
+
+static void call_handler(void (*handler)(void)) {
+    if (handler) CALL_PROGRAM(handler, handler());
 }
 
 bool is_forked_child(void) { return is_child; }
@@ -115,8 +125,7 @@ static pid_t fork_member(void) {
 static pid_t fork_with(size_t count, uintptr_t place) {
     bool is_followed = can_follow_child();
     prepare_for_child(is_followed);
-    for (size_t index = count; index--;)
-        if (handlers[index][BEFORE]) CALL_PROGRAM(handlers[index][BEFORE], handlers[index][BEFORE]());
+    for (size_t index = count; index--;) call_handler(handlers[index].call[BEFORE]);
     step(OP_CHILD, NULL, place);
     // A signal that is sent to the child at once has to find it ready.
     uint64_t mask = swap_real_mask(UINT64_MAX);
@@ -128,8 +137,8 @@ static pid_t fork_with(size_t count, uintptr_t place) {
         resume_after_turn();
         collect_real_signals();
     }
-    for (size_t index = 0, side = child ? IN_PARENT : IN_CHILD; index < count; index++)
-        if (handlers[index][side]) CALL_PROGRAM(handlers[index][side], handlers[index][side]());
+    for (size_t index = 0; index < count; index++)
+        call_handler(handlers[index].call[child ? IN_PARENT : IN_CHILD]);
     if (is_followed && child > 0) after_starting_member();
     errno = error;
     return child;

@@ -244,11 +244,19 @@ INTERCEPT(int, __cxa_at_quick_exit, void (*function)(void *), void *module) {
                        (struct handler){.function = (void (*)(void))function, .module = module});
 }
 
+// A module calls this as it is unloaded, so none of its handlers may be called later.
 INTERCEPT(void, __cxa_finalize, void *module) {
     if (self)
         run_handlers(&exit_handlers, module, 0);
     else
         LIBC(__cxa_finalize)(module);
+    if (!module) return;
+    drop_fork_handlers(module);
+    for (struct handler **link = &quick_exit_handlers; *link;)
+        if ((*link)->module == module)
+            *link = (*link)->next;
+        else
+            link = &(*link)->next;
 }
 
 // The program's handler may jump out, or end the process in its own way.
