@@ -22,17 +22,24 @@ PART_OF_RUN_STATE(main_posix_thread, posix_threads[0]);
 static bool has_early_thread;
 static pthread_t main_handle;
 static size_t default_stack_size;
+RUN_STATE static size_t chosen_stack_size; // by pthread_setattr_default_np, or 0
 RUN_STATE static struct {
     uint32_t spare_count;
     bool is_decided, are_reused;
 } handles;
 
+static size_t ask_default_stack_size(void) {
+    pthread_attr_t defaults;
+    size_t size = 0;
+    LIBC(pthread_attr_init)(&defaults);
+    LIBC(pthread_attr_getstacksize)(&defaults, &size);
+    return size;
+}
+
 void threads_begin(void) {
     if (UNLIKELY(!main_handle)) {
-        pthread_attr_t defaults;
         main_handle = LIBC(pthread_self)();
-        LIBC(pthread_attr_init)(&defaults);
-        LIBC(pthread_attr_getstacksize)(&defaults, &default_stack_size);
+        default_stack_size = ask_default_stack_size();
     }
     posix_threads[0] = (struct posix_thread){.handle = main_handle, .stack_size = default_stack_size};
     keys_begin();
@@ -130,7 +137,7 @@ INLINED int thread_create(pthread_t *handle, const pthread_attr_t *attributes, s
                           uintptr_t code) {
     end_set_up();
     if (!start.is_timer_keeper) note_room_for_choice();
-    start.stack_size = default_stack_size;
+    start.stack_size = chosen_stack_size ? chosen_stack_size : default_stack_size;
     start.blocked_signals |= posix_self()->blocked_signals;
     if (UNLIKELY(is_forked_child()) && !start.is_timer_keeper) warn_parent("a thread is started");
     start.policy = posix_self()->policy;
@@ -215,6 +222,12 @@ INTERCEPT(int, pthread_create, pthread_t *handle, const pthread_attr_t *attribut
     note_write(handle, sizeof *handle, CALLER);
     return thread_create(handle, attributes, (struct posix_thread){.routine = routine, .argument = argument},
                          CALLER);
+}
+
+INTERCEPT(int, pthread_setattr_default_np, const pthread_attr_t *attributes) {
+    int error = LIBC(pthread_setattr_default_np)(attributes);
+    if (self && !error) chosen_stack_size = ask_default_stack_size();
+    return error;
 }
 
 INTERCEPT(int, pthread_join, pthread_t handle, void **result) {
