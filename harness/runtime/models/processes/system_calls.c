@@ -6,12 +6,12 @@
 #include "models/processes/identity.h"
 #include "models/processes/memory_maps.h"
 #include "models/processes/refusals.h"
+#include "models/signals/signals.h"
 #include "models/threads/cancel.h"
 #include "models/threads/posix_thread.h"
 #include "world/world.h"
 
 #include <linux/futex.h>
-
 #include <poll.h>
 #include <sched.h>
 #include <signal.h>
@@ -45,12 +45,14 @@
     X(alarm, int) X(setitimer, int) X(getitimer, int) X(getpid, int) X(getppid, int) X(gettid, int) \
     X(getcpu, int) X(getrandom, long) X(sched_setaffinity, int) X(mmap, long) X(munmap, int) \
     X(mprotect, int) X(execve, int) X(wait4, int) X(chdir, int) X(fchdir, int) X(umask, int) \
-    X(setrlimit, int) X(setpriority, int) X(madvise, int) X(sched_setscheduler, int) X(flock, int) X(semop, int) X(msgsnd, int) X(msgrcv, long)
+    X(setrlimit, int) X(setpriority, int) X(madvise, int) X(sched_setscheduler, int) X(flock, int) \
+    X(semop, int) X(msgsnd, int) X(msgrcv, long)
 
 // The same, where the C library declares the wrapper with a union or with variable arguments.
 #define LOOSELY_WRAPPED_CALLS(X) \
-    X(open, int) X(openat, int) X(fcntl, int) X(mremap, long) X(prctl, int) X(openat2, int) X(sched_getattr, int) X(sched_setattr, int) X(recvfrom, long) \
-    X(sendto, long) X(bind, int) X(connect, int) X(accept, int) X(accept4, int)
+    X(open, int) X(openat, int) X(fcntl, int) X(mremap, long) X(prctl, int) X(openat2, int) \
+    X(sched_getattr, int) X(sched_setattr, int) X(recvfrom, long) X(sendto, long) X(bind, int) \
+    X(connect, int) X(accept, int) X(accept4, int)
 
 #define REFUSED_CALLS(X) \
     X(clone) X(clone3) X(vfork) X(execveat) X(pselect6) X(rt_sigaction) X(signalfd) X(signalfd4) \
@@ -104,10 +106,28 @@ static long futex(const long arguments[6], uintptr_t place) {
     return as_library_result(is_real ? system_call_with(SYS_futex, arguments) : futex_call(arguments, place));
 }
 
+// Masks are virtual, and the kernel's must stay as it is. The kernel is still asked about the two pointers,
+// since unwinders make this call to learn from EFAULT whether an address can be read.
+static long change_signal_mask(const long arguments[6]) {
+    int how = (int)arguments[0];
+    const uint64_t *set = (const uint64_t *)arguments[1];
+    uint64_t *old = (uint64_t *)arguments[2], mask = posix_self()->blocked_signals;
+    if (set && system_call(SYS_rt_sigprocmask, -1, set, NULL, arguments[3]) == -EFAULT)
+        return fail_with(EFAULT);
+    if ((set && !is_way_to_change_mask(how)) || arguments[3] != sizeof mask) return fail_with(EINVAL);
+    uint64_t changed = set ? changed_mask(mask, how, *set) : mask;
+    if (old && system_call(SYS_rt_sigprocmask, SIG_BLOCK, NULL, old, sizeof mask) < 0)
+        return fail_with(EFAULT);
+    if (old) *old = mask;
+    if (set) swap_signal_mask(changed);
+    return 0;
+}
+
 static long call_in_run(long number, long arguments[6], uintptr_t place) {
     switch (number) {
     case SYS_futex: return futex(arguments, place);
     case SYS_membarrier: return as_library_result(membarrier_call(arguments, place));
+    case SYS_rt_sigprocmask: return change_signal_mask(arguments);
     case SYS_exit: thread_end(NULL);
     case SYS_tkill: return intercepted_tgkill(process_id(), (pid_t)arguments[0], (int)arguments[1]);
     case SYS_eventfd: return intercepted_eventfd((unsigned)arguments[0], 0);

@@ -106,14 +106,14 @@ uint64_t swap_signal_mask(uint64_t mask) {
 
 INTERCEPT(int, pthread_sigmask, int how, const sigset_t *set, sigset_t *old) {
     PASS_THROUGH(pthread_sigmask, how, set, old);
-    if (set && how != SIG_BLOCK && how != SIG_UNBLOCK && how != SIG_SETMASK) return EINVAL;
+    if (set && !is_way_to_change_mask(how)) return EINVAL;
     posix_self()->about_to_block = set && how != SIG_UNBLOCK ? signals_in(set) & ~UNBLOCKABLE : 0;
     if (set) step(OP_SIGNAL_MASK, &posix_self()->blocked_signals, HERE);
     posix_self()->about_to_block = 0;
     uint64_t mask = posix_self()->blocked_signals, given = set ? signals_in(set) : 0;
     note_write(old, sizeof mask, CALLER);
     if (old) store_signals(old, mask);
-    if (set) swap_signal_mask(how == SIG_BLOCK ? mask | given : how == SIG_UNBLOCK ? mask & ~given : given);
+    if (set) swap_signal_mask(changed_mask(mask, how, given));
     return 0;
 }
 

@@ -15,6 +15,13 @@ HOT bool is_signal(int signal) { return signal > 0 && signal < NSIG; }
 HOT bool has_handler(const struct sigaction *action) {
     return action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN;
 }
+// `how` is as for sigprocmask.
+HOT bool is_way_to_change_mask(int how) {
+    return how == SIG_BLOCK || how == SIG_UNBLOCK || how == SIG_SETMASK;
+}
+HOT uint64_t changed_mask(uint64_t mask, int how, uint64_t given) {
+    return how == SIG_BLOCK ? mask | given : how == SIG_UNBLOCK ? mask & ~given : given;
+}
 
 // actions.c
 const struct sigaction *action_of(int signal);
