@@ -51,15 +51,17 @@ static ssize_t write_all(void *argument, const char *buffer, size_t size) {
     return (ssize_t)done;
 }
 
-static int refuse_to_seek(void *argument, off64_t *offset, int from) {
-    (void)argument, (void)offset, (void)from;
-    return fail_with(ESPIPE);
+static int seek(void *argument, off64_t *offset, int from) {
+    const struct cookie *cookie = argument;
+    long result = as_library_result(system_call(SYS_lseek, cookie->descriptor, *offset, from));
+    if (result < 0) return -1;
+    *offset = result;
+    return 0;
 }
 
 FILE *open_modelled_stream(int descriptor, const char *mode, pid_t child) {
     struct cookie *cookie = model_allocate(sizeof *cookie);
-    FILE *stream =
-        LIBC(fopencookie)(cookie, mode, (cookie_io_functions_t){read_part, write_all, refuse_to_seek, NULL});
+    FILE *stream = LIBC(fopencookie)(cookie, mode, (cookie_io_functions_t){read_part, write_all, seek, NULL});
     if (!stream) return NULL;
     *cookie = (struct cookie){stream, descriptor, child};
     give_stream_descriptor(stream, descriptor);

@@ -116,11 +116,13 @@ struct transfer {
     bool is_socket_call;
 };
 
-static ssize_t read_virtual(struct description *description, struct iovec part) {
-    if (description->kind == DESCRIPTOR_SIGNALS)
-        return read_signals(description, part.iov_base, part.iov_len);
-    fill_with_pinned_bytes(part.iov_base, part.iov_len);
-    return (ssize_t)part.iov_len;
+static ssize_t read_random_bytes(const struct msghdr *message) {
+    size_t total = 0;
+    for (const struct iovec *part = message->msg_iov; part < message->msg_iov + message->msg_iovlen; part++) {
+        fill_with_pinned_bytes(part->iov_base, part->iov_len);
+        total += part->iov_len;
+    }
+    return (ssize_t)total;
 }
 
 static ssize_t attempt_transfer(const struct descriptor_call *call, int descriptor, size_t limit) {
@@ -137,8 +139,8 @@ static ssize_t attempt_transfer(const struct descriptor_call *call, int descript
     for (size_t index = message->msg_iovlen; index--; total += message->msg_iov[index].iov_len)
         if (message->msg_iov[index].iov_len) first = index;
     struct iovec part = message->msg_iovlen ? message->msg_iov[first] : (struct iovec){0};
-    if (!call->sends && (kind == DESCRIPTOR_RANDOM || kind == DESCRIPTOR_SIGNALS))
-        return read_virtual(description, part);
+    if (kind == DESCRIPTOR_RANDOM && !call->sends) return read_random_bytes(message);
+    if (kind == DESCRIPTOR_SIGNALS) return read_signals(description, part.iov_base, part.iov_len);
     if (kind == DESCRIPTOR_TIMER) return read_expirations(descriptor, part.iov_base, part.iov_len);
     if (call->sends && limit && total > limit)
         return REAL(write)(descriptor, part.iov_base, LESSER(part.iov_len, limit));

@@ -54,7 +54,10 @@ HOT int lock(pthread_mutex_t *mutex, struct timeout timeout, uintptr_t code) {
     if (!timeout.time) return wait_and_take(mutex, NO_DEADLINE, code);
     if (!is_wait_clock(timeout.clock)) return EINVAL;
     // The time is looked at only if the call would block.
-    if (!is_valid_time(timeout.time)) return wait_and_take(mutex, 0, code) ? EINVAL : 0;
+    if (!is_valid_time(timeout.time)) {
+        int error = wait_and_take(mutex, 0, code);
+        return error == ETIMEDOUT ? EINVAL : error;
+    }
     int64_t deadline = deadline_at(timeout.clock, timeout.time);
     describe_plain_step();
     return wait_and_take(mutex, deadline, code);
