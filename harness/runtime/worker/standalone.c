@@ -17,8 +17,9 @@
 
 extern const char heddle_fuzzer_target[] __attribute__((weak, visibility("hidden")));
 
-static const char *const ending_names[] = {
+static const char *const ending_names[ENDING_COUNT] = {
     [END_DEADLOCK] = "deadlock or lost wakeup",
+    [END_LOST_WAKEUP] = "lost wakeup",
     [END_LIVELOCK] = "livelock",
     [END_STARVATION] = "starvation",
     [END_ASSERTION] = "assertion",
@@ -32,6 +33,7 @@ static const char *const ending_names[] = {
     [END_LIMIT] = "inconclusive",
     [END_STALLED] = "inconclusive",
     [END_ERROR] = "error",
+    [END_NOT_LINEARIZABLE] = "not linearizable",
 };
 
 static void start_again(char **arguments) { system_call(SYS_execve, "/proc/self/exe", arguments, environ); }

@@ -109,7 +109,8 @@ void world_prepare(void) {
 void world_end_run(void) {
     if (!world || !world->is_used) return;
     if (world->wants_real_files) require_restraint(SHARES_FILES);
-    if (channel->outcome.ending < END_WRONG_CARRIER) pass_on_outputs();
+    if (channel->outcome.ending != END_WRONG_CARRIER && channel->outcome.ending != END_ERROR)
+        pass_on_outputs();
     if (world->has_folder) empty_folder(world_settings->folder);
     forget_written();
     forget_nodes();
