@@ -19,7 +19,9 @@
 static enum carrier chosen_kind;
 static void (*end_of_process)(void); // set in a process that ends with its run
 static void (*main_entry)(void);
-static bool has_snapshot, is_resting, is_at_clock, is_used;
+static bool has_snapshot, is_at_clock;
+static bool is_resting; // the main fiber has stopped for a snapshot, and has not ended
+static bool is_used;    // a run has been made in place since the last reset
 
 enum carrier carrier_kind(void) { return chosen_kind; }
 bool carrier_is_slow(void) { return chosen_kind == CARRIER_THREADS; }

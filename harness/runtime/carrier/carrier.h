@@ -16,11 +16,13 @@ void carrier_run_aside(void (*prepare)(void));
 // Goes on from the snapshot, and takes a new one at the end of the set-up. `prepare` calls begin_set_up.
 // Unless it returns true, the outcome is set and this process can make no runs.
 bool carrier_advance(void (*prepare)(void));
+// Whether the set-up stopped at its first reading of a clock.
 bool is_snapshot_at_clock(void);
 // Makes a run in this very process, which `at_end` must end.
 _Noreturn void carrier_run_once(void (*prepare)(void), void (*at_end)(void));
-// In the child of the program's own fork, which `at_end` must end. After the second it runs by itself.
+// In the child of the program's own fork, which `at_end` must end.
 void carrier_adopt_child(void (*at_end)(void));
+// In such a child that heddle does not follow: from now on it runs by itself.
 void carrier_release_child(void);
 
 // Whether the process ends with this run, so that nothing it does needs undoing.
@@ -65,7 +67,7 @@ void expect_unseen_descriptor(int descriptor);
 bool carrier_forward_signal(int signal);
 
 char *thread_pointer_of(const struct thread *thread);
-// Of a fiber: with its control block.
+// For a fiber other than the main one, the range includes its control block.
 struct range carrier_thread_locals(const struct thread *thread);
 
 // `entry` runs when the thread is first switched to, and ends in thread_finish.

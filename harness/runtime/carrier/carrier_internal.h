@@ -32,7 +32,7 @@ uintptr_t real_threads_stack_pointer(const struct thread *thread);
 
 // snapshot.c. Those that return text return NULL, or why runs cannot be made in place.
 void snapshot_prepare(char **arguments);
-// Whatever the carrier. It has the descriptors kept.
+// Whether runs can start here, on any carrier. It also takes the snapshot of the descriptors.
 bool can_start_from_here(void);
 const char *snapshot_take(void);
 void snapshot_end_run(void);
@@ -64,7 +64,7 @@ bool twin_save(const struct piece *pieces, size_t count);
 void twin_end(void);
 
 // leftover_descriptors.c
-// Returns whether those that are open can be put back.
+// Notes which are open, and returns whether all of those can be put back.
 bool descriptors_take_snapshot(void);
 void descriptors_reset(bool thoroughly);
 // Forks share the positions in their files.
@@ -77,8 +77,9 @@ void abandon_digest(void);
 void give_thread_a_signal_stack(uint32_t slot);
 
 // thread_locals.c
-// Those of a new fiber, or else those that the calling kernel thread has.
+// Gives a new fiber its own.
 void make_thread_locals(const struct thread *thread);
+// Gives the thread those of the calling kernel thread.
 void adopt_thread_locals(const struct thread *thread);
 void thread_locals_take_snapshot(range_visitor *keep);
 uint64_t thread_locals_digest(uint64_t digest);

@@ -6,10 +6,10 @@
 #include <stdbool.h>
 
 void catch_faults(void);
-// Its handler, for one that takes some of those signals first.
+// The handler that catch_faults installs. Whoever replaces it for a signal passes on what is not theirs.
 void on_fault(int signal, siginfo_t *information, void *context);
 
-// With STALL_SIGNAL, heddle keeps this one for itself.
+// For the timer that finds spins in prebuilt code. heddle keeps it for itself, as it does STALL_SIGNAL.
 enum { SAMPLE_SIGNAL = 62 };
 bool is_fault_signal(int signal);
 

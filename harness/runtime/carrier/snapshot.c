@@ -46,7 +46,7 @@ struct range break_memory(void) {
     return (struct range){start, end};
 }
 
-// While they are few and small, these are the ranges that are not the system's or heddle's.
+// The program's own memory, without the system libraries' or heddle's. Only the first ranges are listed.
 static struct {
     struct range ranges[16];
     size_t count, bytes;

@@ -1,4 +1,7 @@
-// What every model of a call is written with.
+// What every model is written with. A model is a function that stands in for one of the C library's.
+//
+// In all models, `code` is the address in the program that the call returns to (CALLER), and `place` is that
+// address together with its callers (HERE, or place_of). `self` is the running thread, or NULL.
 #ifndef HEDDLE_MODELS_MODEL_H
 #define HEDDLE_MODELS_MODEL_H
 
@@ -30,7 +33,7 @@ HOT void refuse_if_waited_on(const void *object, const char *action) {
     if (sleeper) end_run_at(END_MISUSE, object, sleeper->id, "%s that T%u waits on", action, sleeper->id);
 }
 
-// For a call that returns its error number.
+// For a call that returns its error number: shows that in a trace, and returns it.
 HOT int returning(int error) {
     if (UNLIKELY(error && self && run->is_tracing))
         trace_detail((struct event){.kind = EVENT_ERROR, .value = error});
@@ -49,8 +52,8 @@ HOT long as_library_result(long result) {
     return result < 0 && result > -PAGE_BYTES ? fail_with((int)-result) : result;
 }
 
-// The model of such a function as REAL_WORDS calls. In a run, `before` comes before the call, and `after` may
-// use its `result`. Both may use the arguments, and the caller's `code`.
+// Intercepts a function whose arguments and result are all words. In a run, `before` comes before the real
+// call, and `after` may use its `result`. Both may use the arguments (`first` to `sixth`) and `code`.
 #define AROUND_CALL(name, before, after)                                                                     \
     INTERCEPT(long, name, long first, long second, long third, long fourth, long fifth, long sixth) {        \
         if (!self) return REAL_WORDS(name)(first, second, third, fourth, fifth, sixth);                      \

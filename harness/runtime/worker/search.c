@@ -40,7 +40,8 @@ static bool is_over(void) {
             (has_side_search_exhausted() || runs > LEAST_RUNS + FACTOR * channel->status.last_new_run));
 }
 
-// A line that heddle has not read yet may be the complaint of another check.
+// Whether the search goes on past this failure. It does not while the run has printed a line that heddle has
+// yet to read, since that may be the complaint of another check.
 static bool may_pass_over(const struct outcome *outcome) {
     const struct causes *causes = &channel->causes;
     if (channel->settings.mode == MODE_MERGE) return true;
@@ -49,9 +50,11 @@ static bool may_pass_over(const struct outcome *outcome) {
     return ending_is_finding(outcome->ending) && is_known_failure(outcome->signature);
 }
 
-// In halvings. The first is of the limit on steps: a default run that is longer is taken for a stress test.
-// The second is of that run's length.
-enum { FIRST_CUT = 2, SHORTEST_CUT = 8 };
+// `heddle test` may cut a long run short. Both of these count halvings.
+enum {
+    FIRST_CUT = 2,    // of the limit on steps: a default run that is longer is taken for a stress test
+    SHORTEST_CUT = 8, // of that run's length
+};
 
 static bool is_long_run;
 static int64_t lead_of_short_runs; // in steps

@@ -14,7 +14,8 @@ struct any_address {
 
 static struct place place;
 
-// Each with the argument, counted from 1, that is 0 in a call with no address. With 0 it may always have one.
+// A call is trapped only if its `argument`, counted from 1, is not 0, since otherwise it has no address. One
+// with no such argument is always trapped.
 static const struct {
     uint32_t number, argument;
 } calls[] = {{SYS_bind, 0},    {SYS_connect, 0}, {SYS_getsockname, 0}, {SYS_getpeername, 0},
@@ -64,7 +65,7 @@ static bool is_alike(const struct any_address *address, const union address *oth
     return has_name(address) && address->size == size && memcmp(&address->known, other, size) == 0;
 }
 
-// Returns whether it has another.
+// From the address that the program gave to the real one, or back. Returns whether it has an alias.
 static bool translate(struct any_address *address, bool to_real) {
     for (const struct alias *alias = world->aliases + world->alias_count; alias-- > world->aliases;) {
         if (!is_alike(address, to_real ? &alias->given : &alias->real,
@@ -87,8 +88,8 @@ static void add_alias(const struct any_address *given, const struct any_address 
     world->aliases[world->alias_count++] = (struct alias){given->known, real->known, given->size, real->size};
 }
 
-// A path that is too long for a socket goes through a descriptor of its folder, which is returned, or else
-// -1.
+// Makes the address name `place`. A path that is too long for a socket goes through a descriptor of its
+// folder. Returns that descriptor, or -1.
 static long name_place(struct any_address *address) {
     char *path = address->known.local.sun_path, *last = LIBC(strrchr)(place.real, '/');
     long folder = -1;

@@ -5,8 +5,8 @@
 
 #define OUTPUT_MARK "user.heddle.output"
 
-LARGE_RUN_STATE static uint32_t
-    open_files[KNOWN_DESCRIPTORS]; // by descriptor: 1 + the number of what is written there
+// By descriptor: 1 + its index in `world->written`, or 0.
+LARGE_RUN_STATE static uint32_t open_files[KNOWN_DESCRIPTORS];
 static bool has_unique_names;
 static struct place place;
 
@@ -68,7 +68,8 @@ void forget_written(void) {
 
 bool has_output_mark(const char *path) { return system_call(SYS_getxattr, path, OUTPUT_MARK, NULL, 0) >= 0; }
 
-// Those that the run has made. They are marked, so that a later command's run can make them again.
+// Makes the real folders that the run has made above `name`. They are marked, so that a later command's run
+// can make them again.
 static long make_folders_for(const char *name) {
     static char path[PATH_SIZE];
     memcpy(path, name, strlen(name) + 1);

@@ -27,7 +27,7 @@ void path_of_node(char path[PATH_SIZE], uint64_t key) {
     format_into(path, PATH_SIZE, "%s/%016lx", world_settings->folder, key);
 }
 
-// A worker that afl-fuzz has started again may find one there.
+// Makes the worker's folder. A worker that afl-fuzz has started again may find it there.
 void need_folder(void) {
     if (world->has_folder) return;
     struct stat status = {0};

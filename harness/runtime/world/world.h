@@ -2,7 +2,8 @@
 // began, and what the run itself has done to them.
 //
 // A run never changes a real file. It works on a copy in its worker's folder, which is emptied after the run.
-// What it has only written is then passed on to the real file.
+// What it has only written is then passed on to the real file. The ledger (protocol/ledger.h), which all
+// workers share, records how to take that back if some run turns out to read the file.
 #ifndef HEDDLE_WORLD_H
 #define HEDDLE_WORLD_H
 

@@ -79,11 +79,12 @@ struct place {
     bool is_hidden;    // earlier runs have made the real one
 };
 long find_place(struct place *place, int folder, const char *path, bool follows);
-// For a call whose answer depends on that.
+// Puts the last slash back on `real`, for a call whose answer depends on it.
 void restore_slash(struct place *place);
 // Returns false if the descriptor has no path.
 bool find_place_of(struct place *place, int descriptor);
 bool lies_below(const char *path, const char *folder);
+// A hash of a whole path, which is never 0.
 uint64_t key_of_name(const char *name);
 struct node *find_node(uint64_t key);
 void path_of_node(char path[PATH_SIZE], uint64_t key);
@@ -91,13 +92,15 @@ void path_of_node(char path[PATH_SIZE], uint64_t key);
 bool translate_back(char path[PATH_SIZE]);
 bool is_private_descriptor(int descriptor, const struct stat *status);
 void need_folder(void);
-// Takes the name over. The second undoes the last call of the first.
+// Takes the name over.
 void add_node(struct place *place);
+// Undoes the last add_node.
 void drop_last_node(void);
 void forget_nodes(void);
 
 // listings.c
-// Calls `visit` for each name in a real folder but . and .., until it returns false. So does the result.
+// Calls `visit` for each name in a real folder but . and .., until it returns false.
+// Returns whether it never did.
 bool visit_folder(const char *path, bool (*visit)(const char *name, void *context), void *context);
 bool looks_empty(const struct place *folder);
 void rewind_listing(int descriptor);
@@ -105,9 +108,13 @@ long list_folder(int descriptor, char *buffer, size_t size);
 
 // copies.c
 long copy_bytes(long from, uint64_t from_offset, long to, uint64_t to_offset, uint64_t size);
-// Takes the name over, with a copy of the real file or folder. The others leave out what it holds.
-// A stand-in is about to be removed, so whoever has the real one open keeps that.
-enum copying { COPIES_ALL, COPIES_SIZE, COPIES_NOTHING, COPIES_A_STAND_IN };
+enum copying {
+    COPIES_ALL,
+    COPIES_SIZE,       // a hole in place of what the file holds
+    COPIES_NOTHING,    // an empty file
+    COPIES_A_STAND_IN, // the same, about to be removed: whoever has the real one open keeps that
+};
+// Takes the name over, with a copy of the real file or folder.
 void copy_up(struct place *place, enum copying copying);
 void fill_hole(struct written *written, const struct place *place);
 void empty_folder(const char *path);
@@ -119,12 +126,12 @@ extern int ledger_file;
 // NULL if there is none, or no room for one.
 struct ledger_entry *find_entry(uint64_t key, bool adds);
 void lock_ledger(bool locks);
-// The run does more than to write it. From now on no run's version is passed on, and the real one is as it
+// The run does more than write the file. From now on no run's version is passed on, and the real one is as it
 // was.
 void keep_private(const struct place *place);
 // Writes what the real file held when the command began.
 long copy_original(const char *name, long to, uint64_t size);
-// As lstat, for the same.
+// As lstat, for the real file as it was then.
 long stat_original(const char *name, struct stat *status);
 // Replaces a real file with these bytes, wholly or not at all.
 long replace_file(const char *path, long from, uint64_t offset, uint64_t size);

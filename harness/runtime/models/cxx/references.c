@@ -1,4 +1,4 @@
-// The ordering that the C++ libraries' reference counts give. The prebuilt C++ libraries count references
+// The prebuilt C++ libraries count references
 // with atomics that no race detector sees, so that destroying an object would seem to race with its other
 // users. The linker sends the calls of rebuilt code through here, where the ordering that those atomics give
 // is stated.

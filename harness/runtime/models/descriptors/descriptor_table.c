@@ -26,6 +26,7 @@ RUN_STATE static size_t limit, capacity;
 
 // Steps on any two sockets conflict, as do those on any two files.
 static const char network;
+// For the steps of linger_in_call, which are made only once a thread has closed what another uses.
 static const char closings;
 
 static void close_leftovers(void) {
@@ -163,7 +164,7 @@ static enum reach reach_of_relatives_pipe(void) {
 static enum reach nested_reach(int descriptor, int nesting) {
     const struct description *description = description_of(descriptor);
     enum reach reach = REACH_INSIDE;
-    // A program that a member has started has them from the run.
+    // In a program that the run has started, inherited descriptors come from the run too.
     if (description->kind == DESCRIPTOR_FOREIGN)
         return member_at(own_member)->image && own_member ? reach_of_relatives_pipe() : REACH_OUTSIDE;
     if (description->kind == DESCRIPTOR_SOCKET) return reach_of_socket(descriptor);

@@ -45,22 +45,24 @@ struct description {
     };
 };
 
-// These return their last descriptor, and pass over one that is negative.
+// These record a new descriptor and return it. A negative one, from a call that failed, is only returned.
 int add_descriptor(int descriptor, enum descriptor_kind kind);
 int add_copy(int original, int copy);
-// As in the kernel, a call that is under way keeps its file open. The first returns a copy that the program
-// will not meet, or else the original. The second closes one, unless it is the original.
+// As in the kernel, a call that is under way keeps its file open. This returns a copy for it that the program
+// will not meet, or else the original.
 int hold_descriptor(int original);
 struct held_descriptor {
     int original;
     const int *held;
 };
+// Closes that copy, if there is one.
 void let_go_of_descriptor(const struct held_descriptor *descriptor);
 #define LET_GO_ON_RETURN(original, held)                                                                     \
     __attribute__((cleanup(let_go_of_descriptor), unused)) struct held_descriptor to_let_go = {original,     \
                                                                                                &(held)}
-// A call has had its effect, and has yet to return. The second is told of a close that may come just then.
+// A call has had its effect, and has yet to return. Other threads may run here, and may close the descriptor.
 void linger_in_call(int *descriptor, uintptr_t code);
+// The descriptor is about to be closed, so each thread that lingers on it gets a copy.
 void hand_copy_to_lingerers(int descriptor);
 // The number is closed, or about to be.
 void drop_descriptor(int descriptor);
@@ -100,9 +102,9 @@ enum framing {
     FRAMING_BYTES,
 };
 enum framing framing_of(int descriptor);
-// --faults short-io: the first returns `size` or less, and the second may replace the parts of `message` with
-// fewer bytes of them.
+// For --faults short-io: returns `size` or less.
 size_t shorten_perhaps(size_t size);
+// Likewise: may replace the parts of `message` with fewer bytes of them.
 void cut_short_perhaps(const struct descriptor_call *call, int flags, struct msghdr *message);
 
 // sockets.c
@@ -110,6 +112,7 @@ enum reach reach_of_socket(int descriptor);
 // The socket is about to be closed, or all of them are.
 void retire_socket(int descriptor);
 void retire_sockets(void);
+// The run connects or sends to this socket address.
 void note_destination(const void *address);
 
 // timerfd.c

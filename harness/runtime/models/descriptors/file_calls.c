@@ -1,4 +1,4 @@
-// The calls on files that move no data through a descriptor. Each is a step.
+// The calls on files that never wait for another thread. Most of them are only made steps.
 #include "models/descriptors/file_calls.h"
 
 #include "models/model.h"
@@ -32,8 +32,16 @@ void after_closing_file(int descriptor) {
     errno = error;
 }
 
+// The sanitizers' own would return a block of another heap.
+INTERCEPT(char *, realpath, const char *path, char *buffer) {
+    if (self) before_file_call(FILE_LOOKS, CALLER);
+    char *result = LIBC(realpath)(path, buffer);
+    if (result && buffer) note_write(buffer, strlen(buffer) + 1, CALLER);
+    return result;
+}
+
 #define LOOKS(name) AROUND_CALL(name, before_file_call(FILE_LOOKS, code), )
-// One may learn from its failure, as with a folder that serves as a lock.
+// A change is a look too, since its failure tells something, as with a folder that serves as a lock.
 #define CHANGES(name)                                                                                        \
     AROUND_CALL(name, (before_file_call(FILE_LOOKS_AND_CHANGES, code), world_note_change()),                 \
                 if (!(int)result) note_unseen_progress())
@@ -42,7 +50,7 @@ void after_closing_file(int descriptor) {
 #define READS_FOLDER(name)                                                                                   \
     AROUND_CALL(name, (before_file_call(FILE_LOOKS, code), note_write((void *)first, 1, code)), )
 
-// These two are cancellation points.
+// These three are cancellation points.
 #define READS(name)                                                                                          \
     AROUND_CALL(name, (before_file_call(FILE_LOOKS, code), new_cancellation_point(place_of(code))), )
 #define WRITES(name)                                                                                         \
@@ -80,11 +88,3 @@ WRITES(pwritev) WRITES(pwritev64) WRITES(pwritev2) WRITES(pwritev64v2) WRITES(co
 WRITES(fallocate64)
 WAITS(msync) WAITS(sync_file_range) WAITS(tcdrain)
     // clang-format on
-
-    // The sanitizers' own would return a block of another heap.
-    INTERCEPT(char *, realpath, const char *path, char *buffer) {
-    if (self) before_file_call(FILE_LOOKS, CALLER);
-    char *result = LIBC(realpath)(path, buffer);
-    if (result && buffer) note_write(buffer, strlen(buffer) + 1, CALLER);
-    return result;
-}

@@ -15,6 +15,7 @@ enum reach {
     REACH_OUTSIDE,  // a child, a terminal or a peer: time passes for real
 };
 
+// A thread that sleeps until one of its descriptors, or a child, is ready.
 struct watcher {
     struct wait wait; // its operation is OP_RECEIVE, OP_SEND, OP_POLL or OP_CHILD
     struct pollfd *entries;
@@ -28,10 +29,11 @@ int watch(struct watcher *watcher);
 // Called before a look at what the watcher watches. If that is outside, a prompt answer is awaited here, so
 // that the steps of the run do not depend on how fast another process is.
 void await_prompt_answer(struct watcher *watcher);
-// Returns whether there were any.
+// Wakes the watchers that have become ready, and returns whether there were any.
 bool wake_ready_watchers(void);
 // As in the kernel, whoever sleeps on a descriptor keeps its file open: its entry gets a copy.
 void hand_copy_to_watchers(int descriptor);
+// From now on, the scheduler looks for ready watchers before time jumps or the run is called stuck.
 void keep_an_eye_outside(void);
 // The other processes of the run get a turn, although this one could go on.
 void give_way_to_relatives(void);

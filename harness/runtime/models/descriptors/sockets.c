@@ -1,4 +1,4 @@
-// Sockets with addresses. One is inside the process if the run itself has called the address.
+// Sockets with addresses. One is inside the process if the run itself has connected or sent to its address.
 #include "base/run_state.h"
 #include "base/turns.h"
 #include "models/descriptors/descriptor_table.h"

@@ -64,7 +64,8 @@ static void wait_for_pipe(FILE *stream, enum stream_use use, uintptr_t code) {
 
 struct stream_call begin_stream_call(FILE *stream, enum stream_use use, uintptr_t code) {
     if (!self) return (struct stream_call){0};
-    // Format 1 has only this way for a cancel to act, and it stands for the buffer of stdout running full.
+    // A cancel acts at every 256th call, which stands for the buffer of stdout running full. In schedules of
+    // format 1 that is the only way, for any stream.
     bool is_counted = run->is_in_format_1 || stream == stdout;
     if (must_cancel() && is_counted && ++posix_self()->stream_calls == 0) cancellation_point(place_of(code));
     wait_for_stream(stream, code);

@@ -23,7 +23,7 @@ struct stream_call begin_stream_call(FILE *stream, enum stream_use use, uintptr_
 #define USE_STREAM(stream, use)                                                                              \
     __attribute__((cleanup(end_stream_call), unused)) struct stream_call stream_call =                       \
         begin_stream_call(stream, use, CALLER)
-// These two are no steps.
+// As flockfile and funlockfile, but with no step unless the stream is held.
 void hold_stream(FILE *stream);
 void let_go_of_stream(FILE *stream);
 

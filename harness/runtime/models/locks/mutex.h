@@ -14,7 +14,7 @@ int mutex_destroy(pthread_mutex_t *mutex, uintptr_t code);
 
 // robust.c
 HOT bool is_robust(const pthread_mutex_t *mutex) { return inside_mutex(mutex)->kind & MUTEX_IS_ROBUST; }
-// The first returns what the lock call does.
+// The running thread has taken the mutex. Returns what the lock call does: 0, EOWNERDEAD or ENOTRECOVERABLE.
 int robust_taken(pthread_mutex_t *mutex);
 void robust_given_up(pthread_mutex_t *mutex);
 // The running thread is ending.

@@ -1,4 +1,4 @@
-// pthread_once. The state is 0 at first, and minus its thread's id + 1 while the routine runs.
+// pthread_once. The state is 0 at first, and -(id + 1) of its thread while the routine runs.
 #include "models/locks/once.h"
 
 #include "models/model.h"

@@ -1,4 +1,4 @@
-// Spin locks. One that is held has minus the holder's id + 1 in it. Spinning for it is waiting.
+// Spin locks. One that is held has -(id + 1) of its holder in it. Spinning for it is waiting.
 #include "models/processes/memory_maps.h"
 
 #include <pthread.h>

@@ -9,15 +9,18 @@
 
 // children.c
 uint32_t children_started(void);
-// Called before a child is started. The second is for an outsider, and the third once that has been started.
+// Called before a child is started, and before this process becomes another program.
 void prepare_for_child(bool is_followed);
-void note_outsider(void);
-void add_child(pid_t child);
 void prepare_for_exec(void);
+// The run gets an outsider, which is a blind spot.
+void note_outsider(void);
+// An outsider has been started as a child of this process.
+void add_child(pid_t child);
 // A child that is followed has been started, and may be the first to go on.
 void after_starting_member(void);
-// The first are this process's own, and the second those of the whole run.
+// Whether an outsider is alive among this process's own children.
 bool has_own_outsiders(void);
+// The same for the whole run.
 bool has_live_outsiders(void);
 void forget_children(void);
 bool has_live_children(void);

@@ -9,6 +9,7 @@
 #include <sys/types.h>
 
 pid_t process_id(void);
+// From now on, the pinned id means the first process of the run, also when a child uses it.
 void pin_process_for_children(void);
 // What the program is told of the process that the kernel knows by this id.
 pid_t pinned_process_id(pid_t real);

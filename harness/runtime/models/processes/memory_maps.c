@@ -54,7 +54,7 @@ static void undo_mappings(void) {
     for (const struct mapping *mapping = mappings; mapping; mapping = mapping->next)
         if (!mapping->is_borrowed && !mapping->is_kept)
             REAL(munmap)((void *)mapping->range.begin, range_size(mapping->range));
-    // The oldest comes last.
+    // The oldest repair comes last, and so has the last word.
     for (const struct mapping *old = repairs; old; old = old->next) {
         if (!old->has_content)
             system_call(SYS_madvise, old->range.begin, range_size(old->range), MADV_DONTNEED);
@@ -73,6 +73,7 @@ void mappings_take_snapshot(range_visitor *keep) {
     }
 }
 
+// Whether another process may have it too.
 static bool has_company(const struct mapping *mapping) {
     return mapping->is_shared && (mapping->children_before < children_started() || mapping->may_be_foreign);
 }

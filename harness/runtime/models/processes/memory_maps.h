@@ -8,7 +8,7 @@
 void note_unseen_progress(void);
 // Whether a child would share memory that can be written.
 bool has_shared_memory(void);
-// Memory that another process has too, since this was last asked.
+// Whether this process has touched memory that it shares with another, since this was last asked.
 bool has_used_shared_memory(void);
 
 // It covers the locks that may need to be left alone: those in shared memory, and the unwinder's, which
@@ -16,7 +16,8 @@ bool has_used_shared_memory(void);
 extern const struct range *const unusual_memory;
 void find_unwinders(void);
 void add_shared_memory(const void *address, size_t size, bool has_name);
-// Ends the run if the object is shared with another process, unless the program runs by itself.
+// Whether calls on the object must be the real ones. One that is shared with another process ends the run,
+// unless the program runs by itself.
 bool is_used_by_others(const void *object);
 void note_initialised_in_shared_memory(const void *object);
 

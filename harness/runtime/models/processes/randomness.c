@@ -1,4 +1,4 @@
-// Random bytes. Each thread has a stream of random bytes of its own, so what it draws does not depend on the
+// Random bytes. Each thread has a stream of its own, so what it draws does not depend on the
 // schedule.
 #include "base/turns.h"
 #include "models/model.h"

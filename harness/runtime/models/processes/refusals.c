@@ -44,6 +44,7 @@ REFUSE(getaddrinfo_a, (mode, requests, count, event), int mode, struct gaicb **r
        struct sigevent *event)
 REFUSE(mq_notify, (queue, event), mqd_t queue, const struct sigevent *event)
 
+// Makes the step before such a call. Returns false where the real call may block.
 static bool must_not_block(bool may_cancel, uintptr_t place) {
     if (!self || runs_by_itself()) return false;
     step(OP_CONTROL, NULL, place);

@@ -1,5 +1,6 @@
-// The processes that heddle follows: when they get the turn, and how they begin and end. The program's other
-// children are outsiders, which run in real time.
+// The processes that heddle follows: when they get the turn, and how they begin and end. Each is a member of
+// the run's family, and the other members are its relatives. The program's other children are outsiders,
+// which run in real time.
 #ifndef HEDDLE_MODELS_RELATIVES_H
 #define HEDDLE_MODELS_RELATIVES_H
 
@@ -18,14 +19,16 @@ enum { FOLLOWED_MEMBERS = MAX_MEMBERS - 20 };
 bool can_follow_child(void);
 // Adds a member for a child that is about to be started, or for what this process is about to become.
 uint32_t add_member(bool is_child);
-// Hands over what the next member needs. The second takes the run up, also in a new member.
+// Hands over what the next member needs.
 void prepare_to_pass_turn(void);
+// Takes the run up again, also in a new member.
 void resume_after_turn(void);
 // Gives up the turn, and the state says why.
 void step_aside(enum member_state state);
-// For the carrier.
+// For the carrier: ends this process as its outcome says.
 _Noreturn void end_member(void);
 
+// A parent has asked how this child ended.
 void note_status_heard(pid_t child);
 
 // whose_turn.c

@@ -56,7 +56,7 @@ static void *table(ElfW(Sxword) tag, ElfW(Sxword) size_tag, bool at_end) {
     return (void *)(at_end ? begin + dynamic_value(program_image->dynamic, size_tag) : begin);
 }
 
-// The C library calls exit from within, as error() and err() do.
+// For when the C library itself calls exit, as error() and err() do.
 static void on_inner_exit(int status, void *unused) {
     (void)unused;
     if (self) process_exit(status, 0);

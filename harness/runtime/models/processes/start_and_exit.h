@@ -13,7 +13,7 @@ struct program_start {
     void (*unload)(void);                     // the loader's: it runs the destructors of all modules
 };
 
-// Runs, once, the constructors that belong to the sanitizer and the coverage hooks.
+// Once, before the first run. It also runs the constructors of the sanitizer and the coverage hooks.
 void process_prepare(struct program_start start);
 // The command line is the fuzzer's, so main gets only the program's name.
 void process_hide_arguments(void);

@@ -1,6 +1,6 @@
 // What the models of signals share. Signals are virtual: actions, masks and pending signals are heddle's, and
-// a handler runs when its thread is next chosen at a step, as which the accesses that matter to it are made.
-// The kernel's own reach the program only through real_signals.c.
+// a handler runs when its thread is next chosen at a step. Accesses that matter to a handler are made steps
+// too. The kernel's own signals reach the program only through real_signals.c.
 #ifndef HEDDLE_MODELS_SIGNALS_SIGNALS_H
 #define HEDDLE_MODELS_SIGNALS_SIGNALS_H
 
@@ -61,6 +61,7 @@ void offer_faults_to_program(void);
 // real_signals.c
 // From now on another process may send signals, so the kernel is told which of them matter.
 void open_to_real_signals(void);
+// Brings the kernel's actions for these into line with the virtual ones, if real signals can come.
 void mirror_signals(uint64_t signals);
 // The real handler.
 void note_arrival(int signal, siginfo_t *information, void *context);
@@ -68,11 +69,11 @@ void catch_broken_pipes(void);
 // In the child of a fork, and in a program that a member of the run has started.
 void forget_real_signals(void);
 void inherit_real_signals(void);
-// Turns the signals that have really arrived into virtual ones, and returns whether there were any.
+// Turns the signals that have really arrived into virtual ones, and returns whether any is not ignored.
 bool collect_real_signals(void);
 // Takes the default action of a signal for real.
 void take_real_default_action(int signal);
-// Gives the kernel thread this mask, for a program that is about to be executed. Returns the old one.
+// Gives the kernel thread this mask, and returns the old one.
 uint64_t swap_real_mask(uint64_t mask);
 
 #endif

@@ -88,7 +88,7 @@ static bool waits_at_cancellation_point(const struct thread *thread) {
     return thread->operation == OP_JOIN || thread->operation == OP_SEM_WAIT;
 }
 
-// A thread that has been cancelled is meant to end.
+// Called in each round of a loop that has no way out. A thread that has been cancelled is meant to end.
 EXPORT void __heddle_round(void) {
     if (self && !posix_self()->is_cancelled) note_round();
 }

@@ -13,7 +13,7 @@ HOT void cancellation_point(uintptr_t place) {
     if (must_cancel()) thread_exit(PTHREAD_CANCELED, place);
 }
 
-// One that schedules of format 1 pass by.
+// A cancellation point that schedules of format 1 did not have.
 HOT void new_cancellation_point(uintptr_t place) {
     if (!run->is_in_format_1) cancellation_point(place);
 }
@@ -23,7 +23,8 @@ HOT bool is_overtaken_by_cancel(void) { return must_cancel() && vary(OP_CANCEL_T
 void await_cancel(uintptr_t code);
 // After a system call that is a cancellation point has had its effect.
 void cancel_after_call(uintptr_t code);
-// For a call that may be a cancellation point, where the real one is not.
+// WITHOUT_CANCEL keeps a cancel from acting until the end of its block. It is for a call that is no
+// cancellation point, but whose model is made of calls that are.
 bool hold_off_cancel(void);
 void allow_cancel(const bool *was_held_off);
 #define WITHOUT_CANCEL __attribute__((cleanup(allow_cancel), unused)) bool was_held_off = hold_off_cancel()
@@ -33,9 +34,9 @@ void expect_interruptions(void);
 bool may_be_interrupted(void);
 // Has the thread run its handlers, or act on an asynchronous cancel, as soon as it runs again.
 void call_for_attention(const struct thread *thread);
-// A thread leaves a condition or a barrier to run its handlers. These tell it of a notify meanwhile, and tell
-// it afterwards whether there was none.
+// A thread leaves a condition or a barrier to run its handlers. This tells it of a notify meanwhile.
 void notify_those_in_handlers(const void *object);
+// Afterwards: whether there was none, so that the thread has to sleep again.
 bool returns_to_wait(void);
 // The running thread runs its handlers now, or acts on an asynchronous cancel.
 void attend(void);

@@ -13,8 +13,8 @@ struct posix_thread {
     void *(*routine)(void *);
     void *argument, *result;
     pthread_t handle;
-    int *joined_result;    // where its thrd_join puts that
-    int64_t wall_deadline; // its latest, if that was on the wall clock
+    int *joined_result;    // where its thrd_join stores the result
+    int64_t wall_deadline; // its latest deadline, if that was on the wall clock
     bool returns_int;      // a C11 routine
     bool is_detached, has_joiner, is_gone, is_ending, is_timer_keeper;
     bool is_cancelled, is_cancelled_asleep, refuses_cancel, cancels_anywhere;
@@ -101,8 +101,9 @@ uint64_t digest_own_keys(void);
 struct range keys_in_use(void);
 void run_local_destructors(void);
 void run_key_destructors(void);
-// These run after the other thread-locals' destructors, and after those of the keys.
+// It runs after the destructors of the other thread-locals.
 void add_last_local_destructor(void (*destructor)(void *), void *object);
+// It runs after the destructors of the keys.
 void add_late_destructor(void (*destructor)(void *), void *object);
 int key_create(pthread_key_t *key, void (*destructor)(void *));
 int key_delete(pthread_key_t key);

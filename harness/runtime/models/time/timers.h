@@ -11,7 +11,7 @@ struct thread;
 
 struct timer {
     struct timer *next;         // among those that are set
-    int64_t deadline, interval; // no deadline is 0
+    int64_t deadline, interval; // the deadline is 0 while it is not set
     clockid_t clock;
     int signal;            // that it sends, or 0
     bool is_resting;       // as a timerfd does once it is readable: it expires no more until it is resumed
@@ -19,9 +19,10 @@ struct timer {
     void (*expire)(struct timer *timer, uint64_t count);
 };
 
-// As timer_settime and timer_gettime. The first returns 0 or an error number.
+// As timer_settime. Returns 0 or an error number.
 int set_timer(struct timer *timer, bool is_absolute, const struct itimerspec *setting, struct itimerspec *old,
               uintptr_t code);
+// As timer_gettime.
 struct itimerspec timer_setting(const struct timer *timer);
 void clear_timer(struct timer *timer);
 void resume_timer(struct timer *timer);
