@@ -47,6 +47,8 @@ enum event_kind {
     // After a crash at a null pointer.
     EVENT_NULL_READ,   // the last null that `thread` read was in `object`, at `stack`
     EVENT_NULL_STORED, // and this is who had put it there
+    // This may come anywhere.
+    EVENT_CANCELLED, // a cancel has acted on `thread`, which now unwinds
     EVENT_KIND_COUNT
 };
 

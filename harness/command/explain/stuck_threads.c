@@ -76,7 +76,7 @@ void key_by_root_waits(struct story *story) {
 
 static bool was_cancelled(const struct traced_run *run, uint32_t thread) {
     FOR_EACH_EVENT (event, run)
-        if (event->kind == EVENT_STEP && event->operation == OP_CANCEL && event->other == thread) return true;
+        if (event->kind == EVENT_CANCELLED && event->thread == thread) return true;
     return false;
 }
 

@@ -3,6 +3,7 @@
 #include "carrier/carrier.h"
 #include "models/model.h"
 #include "models/threads/posix_thread.h"
+#include "scheduler/tracing.h"
 
 #include <setjmp.h>
 
@@ -67,6 +68,8 @@ static bool has_destructors_on_stack(uintptr_t from) {
 
 void thread_exit(void *result, uintptr_t place) {
     struct posix_thread *me = posix_self();
+    if (run->is_tracing && result == PTHREAD_CANCELED && me->is_cancelled)
+        trace_detail((struct event){.kind = EVENT_CANCELLED});
     begin_ending(result);
     if (has_destructors_on_stack(place)) {
         me->unwinding = model_allocate(sizeof *me->unwinding);
