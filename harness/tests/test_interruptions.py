@@ -52,7 +52,8 @@ class Interruptions(HeddleTest):
     def test_ctrl_z_stops_the_workers_until_heddle_goes_on(self):
         for command in ("fuzz", "test"):
             with self.subTest(command):
-                process = self.start_search(command, "--jobs", "2")
+                process = self.start_search(command, "--jobs", "2", "--out", command)
+                self.wait_until(lambda: any((self.folder / command).glob("**/corpus/*")))
                 self.wait_until(lambda: len(processes_of(self.program)) >= 2)
                 os.killpg(process.pid, signal.SIGTSTP)
                 self.wait_until(lambda: set(processes_of(self.program)) == {"T"})
@@ -60,7 +61,8 @@ class Interruptions(HeddleTest):
                 self.wait_until(lambda: "T" not in processes_of(self.program))
                 self.assertIsNone(process.poll())
                 process.terminate()
-                self.wait_until(lambda: not processes_of(self.program))
+                process.wait(PATIENCE_SECONDS)
+                self.assertEqual(processes_of(self.program), [])
 
 
 class Aftermath(HeddleTest):

@@ -8,9 +8,10 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
-enum { STAT_SIZE = 4096, DEEPEST_DESCENT = 16 };
+enum { STAT_SIZE = 4096, DEEPEST_DESCENT = 16, MOST_NAPS = 200, NAP_NANOSECONDS = 1000000 };
 
 struct process_state state_of_process(const char *directory) {
     SCOPED_TEXT path = format_text("%s/stat", directory);
@@ -73,8 +74,22 @@ static bool stop_next_generation(struct processes *stopped) {
     return stopped->count > earlier;
 }
 
+static bool is_any_running(const struct processes *stopped) {
+    for (size_t i = 0; i < stopped->count; i++)
+        if (!strchr("TtZX?", state_of_pid(stopped->items[i]).state)) return true;
+    return false;
+}
+
+// A process may be inside fork when its signal comes, so its children are known only once it has stopped.
+// One that waits in vfork never stops, and the patience is for that.
 void stop_descendants(struct processes *stopped) {
-    while (stop_next_generation(stopped)) continue;
+    for (int naps = 0; naps < MOST_NAPS;) {
+        bool was_any_running = is_any_running(stopped);
+        if (stop_next_generation(stopped)) continue;
+        if (!was_any_running) return;
+        nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
+        naps++;
+    }
 }
 
 void continue_descendants(struct processes *stopped) {
