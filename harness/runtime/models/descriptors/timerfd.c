@@ -50,6 +50,8 @@ INTERCEPT(int, timerfd_settime, int descriptor, int flags, const struct itimersp
     if (!timer) return -1;
     if (flags & ~(TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET)) return fail_with(EINVAL);
     expire_timers();
+    int error = check_timer_setting(setting);
+    if (error) return fail_with(error);
     uint64_t dropped;
     if (system_call(SYS_poll, (&(struct pollfd){descriptor, POLLIN, 0}), 1, 0) > 0)
         system_call(SYS_read, descriptor, &dropped, sizeof dropped);

@@ -114,11 +114,16 @@ struct itimerspec timer_setting(const struct timer *timer) {
     return (struct itimerspec){timespec_of(timer->interval), timespec_of(left)};
 }
 
+int check_timer_setting(const struct itimerspec *setting) {
+    if (!setting) return EFAULT;
+    return is_valid_duration(&setting->it_value) && is_valid_duration(&setting->it_interval) ? 0 : EINVAL;
+}
+
 int set_timer(struct timer *timer, bool is_absolute, const struct itimerspec *setting, struct itimerspec *old,
               uintptr_t code) {
-    if (!setting) return EFAULT;
+    int error = check_timer_setting(setting);
+    if (error) return error;
     struct itimerspec wanted = *setting;
-    if (!is_valid_duration(&wanted.it_value) || !is_valid_duration(&wanted.it_interval)) return EINVAL;
     struct itimerspec before = timer_setting(timer);
     if (old) *old = before;
     clear_timer(timer);

@@ -22,6 +22,8 @@ struct timer {
 // As timer_settime. Returns 0 or an error number.
 int set_timer(struct timer *timer, bool is_absolute, const struct itimerspec *setting, struct itimerspec *old,
               uintptr_t code);
+// The error that set_timer would give, or 0.
+int check_timer_setting(const struct itimerspec *setting);
 // As timer_gettime.
 struct itimerspec timer_setting(const struct timer *timer);
 void clear_timer(struct timer *timer);

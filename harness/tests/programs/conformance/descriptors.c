@@ -91,6 +91,7 @@ static void check_counters(void) {
     SHOW(timerfd_settime(timer, TFD_TIMER_ABSTIME, &(struct itimerspec){moment, *soon(CLOCK_MONOTONIC)},
                          NULL));
     usleep(5000);
+    SHOW(timerfd_settime(timer, 0, &(struct itimerspec){.it_value = bad_time}, NULL));
     SHOW(read(timer, &count, sizeof count) > 0 && count >= 4);
     struct itimerspec old;
     SHOW(timerfd_settime(timer, 0, &(struct itimerspec){.it_value = {1000, 0}}, &old) +
