@@ -19,6 +19,7 @@ RACES = ("no_release no_acquire fenced_release late_write defaulted race_under_o
          "library_race")
 ORDERS = "futex_cycle transfers two_orders"
 LOCKED_TWICE = "locked_twice locked_twice_in_a_child locked_twice_in_a_started_program"
+HEARTBEATS = "beside_a_heartbeat missing_post_beside_a_heartbeat"
 ENDED_HOLDERS = "cancelled_in_wait cancelled_in_pause holder_ended holder_ended_before_its_cancel_acted"
 # A part of each sentence, and the scenes that have it.
 SENTENCES = {
@@ -92,7 +93,7 @@ SENTENCES = {
                       "word_changed_silently",
     "although that call could return": "library_sleep",
     "look for the fault there": "library_sleep",
-    "kept running": "missing_post_beside_a_heartbeat",
+    "kept running": HEARTBEATS,
     # Threads that get nowhere
     "No atomic operation changed": "spin_on_an_untouched_word",
     "The last write to": "spin_on_a_wrong_value",
@@ -108,7 +109,7 @@ SENTENCES = {
     "counts on the other threads": "sleep_is_no_synchronisation",
     "This happens in a child process": "lock_held_at_the_fork locked_twice_in_a_child",
     "which the program has started": "locked_twice_in_a_started_program",
-    "too long to trace in full": "missing_post_beside_a_heartbeat",
+    "too long to trace in full": HEARTBEATS,
 }
 
 # A library in the place of the system's, with a semaphore that wakes nobody and a counter that races.
@@ -198,6 +199,7 @@ class Sentences(ReportTest):
             ("permit_tried_away", "used up by T0"),
             ("permit_of_libheddle_used_up", f"used up by T0 (main) at {at('sleepers.c', 'FIRST_WAIT')}"),
             ("byte_used_up", "used up by T1"),
+            ("pipe_that_nobody_drains", "descriptor 40 "),
             ("one_order_around_a_wait", f"`first` back to end its wait at {at('holders.c', 'RETAKE')}"),
             ("cycle_through_a_queued_writer", "T0 -> T2 -> T1 -> T0", "queued behind T1"),
             ("library_sleep", "sleeps inside std::permits::acquire at permits.h:10"),

@@ -89,6 +89,7 @@ struct descriptor_call {
     // Makes the real call. With a `limit`, more bytes than that might block.
     ssize_t (*attempt)(const struct descriptor_call *call, int descriptor, size_t limit);
     bool has_begun; // some of its bytes have been moved, so any handler ends it
+    int original;   // from then on: what `descriptor` is a held copy of
 };
 
 // One step, and as many attempts as it takes. Returns as the real call does.

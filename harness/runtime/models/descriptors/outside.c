@@ -225,7 +225,7 @@ int watch(struct watcher *watcher) {
         format_into(watcher->name, sizeof watcher->name,
                     watcher->is_ready ? "a child process" : "no descriptor");
     else if (run->is_tracing || watcher->wait.may_end_from_outside)
-        format_into(watcher->name, sizeof watcher->name, "descriptor %d%s", watcher->entries->fd,
+        format_into(watcher->name, sizeof watcher->name, "descriptor %d%s", watcher->named,
                     watcher->count > 1 ? " and others" : "");
     watcher->wait.name = watcher->name;
     // Several may sleep on one object for different things, so each is woken only when it is ready.
@@ -242,6 +242,7 @@ void await_stream(int descriptor, bool sends, uintptr_t place) {
                                        .place = place,
                                        .deadline = NO_DEADLINE},
                               .entries = &entry,
-                              .count = 1};
+                              .count = 1,
+                              .named = descriptor};
     while (!is_ready(&watcher)) watch(&watcher);
 }

@@ -20,6 +20,7 @@ struct watcher {
     struct wait wait; // its operation is OP_RECEIVE, OP_SEND, OP_POLL or OP_CHILD
     struct pollfd *entries;
     size_t count;
+    int named; // the program's number for the first entry, which may be a copy by now
     bool (*is_ready)(const struct watcher *watcher); // in place of entries, for a child
     char name[32];
 };

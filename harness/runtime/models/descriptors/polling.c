@@ -72,7 +72,8 @@ static int poll_until(struct polling polling) {
     const void *object = polling.count ? description_of(polling.entries->fd)->object : NO_OBJECT;
     struct watcher watcher = {.wait = {OP_POLL, object, place_of(polling.code), .deadline = polling.deadline},
                               .entries = NEW_ENTRIES(polling.count),
-                              .count = polling.count};
+                              .count = polling.count,
+                              .named = polling.count ? polling.entries->fd : -1};
     if (polling.count) memcpy(watcher.entries, polling.entries, polling.count * sizeof *polling.entries);
     step(OP_POLL, object, watcher.wait.place);
     cancellation_point(watcher.wait.place);

@@ -71,7 +71,8 @@ static ssize_t call_on_blocking_file(const struct descriptor_call *call, const v
                                        .object = object,
                                        .place = place_of(call->code)},
                               .entries = &entry,
-                              .count = 1};
+                              .count = 1,
+                              .named = call->has_begun ? call->original : call->descriptor};
     LET_GO_ON_RETURN(call->descriptor, entry.fd);
     int error = errno;
     ssize_t result = keep_attempting(call, &watcher);
@@ -162,7 +163,10 @@ static bool wants_all(const struct transfer *transfer) {
 }
 
 static ssize_t go_on_with(struct descriptor_call *call) {
-    if (!call->has_begun) call->descriptor = hold_descriptor(call->descriptor);
+    if (!call->has_begun) {
+        call->original = call->descriptor;
+        call->descriptor = hold_descriptor(call->original);
+    }
     call->has_begun = true;
     return call_when_ready(call);
 }

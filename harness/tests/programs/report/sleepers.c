@@ -203,8 +203,9 @@ SCENE(wake_with_another_key) {
 }
 
 static void beat(void) {
+    static volatile unsigned beats;
     sem_post(&permits);
-    for (;;) sleep(1);
+    for (;; beats++) sleep(1);
 }
 
 SCENE(beside_a_heartbeat) {
@@ -212,4 +213,12 @@ SCENE(beside_a_heartbeat) {
     start(beat);
     take_permit();
     take_permit();
+}
+
+SCENE(pipe_that_nobody_drains) {
+    enum { CHOSEN_DESCRIPTOR = 40 };
+    static char more_than_it_holds[1 << 20];
+    int ends[2];
+    if (pipe(ends) || dup2(ends[1], CHOSEN_DESCRIPTOR) < 0) return;
+    (void)!write(CHOSEN_DESCRIPTOR, more_than_it_holds, sizeof more_than_it_holds);
 }
