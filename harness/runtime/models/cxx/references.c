@@ -1,7 +1,6 @@
-// The prebuilt C++ libraries count references
-// with atomics that no race detector sees, so that destroying an object would seem to race with its other
-// users. The linker sends the calls of rebuilt code through here, where the ordering that those atomics give
-// is stated.
+// The reference counts of the prebuilt C++ libraries. No race detector sees their atomics, so destroying an
+// object would seem to race with its other users. The linker sends the calls of rebuilt code through here,
+// where the ordering that those atomics give is stated.
 #include "base/run_state.h"
 #include "models/model.h"
 #include "models/threads/posix_thread.h"

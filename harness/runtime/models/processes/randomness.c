@@ -1,5 +1,4 @@
-// Random bytes. Each thread has a stream of its own, so what it draws does not depend on the
-// schedule.
+// Random bytes. Each thread has a stream of its own, so what it draws does not depend on the schedule.
 #include "base/turns.h"
 #include "models/model.h"
 #include "models/processes/identity.h"
