@@ -76,7 +76,7 @@ class HeddleTest(unittest.TestCase):
 
     def start(self, *words: object, **options: Any) -> "subprocess.Popen[bytes]":
         """Start heddle in a session of its own, by default with no input or output."""
-        streams = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
+        streams: dict[str, Any] = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
         process = subprocess.Popen([str(word) for word in (HEDDLE, *words)], cwd=self.folder,
                                    start_new_session=True, **{**streams, **options})
         self.addCleanup(process.__exit__, None, None, None)

@@ -149,7 +149,7 @@ static void refuse_to_undo(void) {
 static void before_changing(struct range range, bool loses_content, bool may_be_written) {
     if (!claim(range)) refuse_to_undo();
     if (!self || needs_no_undoing()) return;
-    FOR_EACH_MAPPING_IN(mapping, range) {
+    FOR_EACH_MAPPING_IN (mapping, range) {
         if (!mapping->is_kept) continue;
         bool is_restored = !mapping->has_content || (mapping->was_writable && !mapping->is_shared);
         if (((loses_content || may_be_written) && !is_restored) || (loses_content && mapping->is_file))
@@ -221,7 +221,7 @@ static void *next_place(size_t size) {
 }
 
 static bool lies_in_snapshot(struct range range) {
-    FOR_EACH_MAPPING_IN(mapping, range) {
+    FOR_EACH_MAPPING_IN (mapping, range) {
         if (mapping->is_kept) return true;
     }
     return false;
@@ -283,7 +283,7 @@ INTERCEPT(int, munmap, void *address, size_t size) {
     if (self) step_before_call(OP_FILE, address, HERE);
     before_changing(range, false, false);
     bool is_only_hidden = self && !needs_no_undoing() && lies_in_snapshot(range);
-    FOR_EACH_MAPPING_IN(mapping, range) {
+    FOR_EACH_MAPPING_IN (mapping, range) {
         if (is_only_hidden && mapping->is_kept)
             system_call(SYS_mprotect, mapping->range.begin, range_size(mapping->range), PROT_NONE);
         else if (is_only_hidden)
@@ -312,7 +312,7 @@ INTERCEPT(int, mprotect, void *address, size_t size, int protection) {
         before_changing(range, false, protection & PROT_WRITE);
     }
     if (REAL(mprotect)(address, size, protection)) return -1;
-    FOR_EACH_MAPPING_IN(mapping, range) {
+    FOR_EACH_MAPPING_IN (mapping, range) {
         mapping->protection = protection;
         // One that held nothing at the snapshot is emptied by the first repair.
         mapping->has_content |= is_writable(mapping) && !mapping->is_kept;
