@@ -16,7 +16,7 @@ WHOLE_PROGRAMS = [CASES / "hangs" / "missing_post_beside_a_heartbeat.c",
                   CASES / "time" / "sleep_is_no_synchronisation.c"]
 
 RACES = ("no_release no_acquire fenced_release late_write defaulted race_under_one_lock release_sequence "
-         "library_race")
+         "library_race reset_in_use")
 ORDERS = "futex_cycle transfers two_orders"
 LOCKED_TWICE = "locked_twice locked_twice_in_a_child locked_twice_in_a_started_program"
 HEARTBEATS = "beside_a_heartbeat missing_post_beside_a_heartbeat"
@@ -35,9 +35,10 @@ SENTENCES = {
     "Both accesses are inside a library": "defaulted library_race",
     "the library's own": "library_race",
     "To set it aside": "library_race",
+    " frees ": "reset_in_use",
     "Nothing makes": "freed_meanwhile",
     "the access is at offset": "freed_meanwhile freed_before_the_join freed_before_the_start past_the_block "
-                               "defaulted",
+                               "defaulted reset_in_use",
     " before them": "before_the_block",
     "read a null": "null_stored null_never_stored",
     "had stored it": "null_stored",
@@ -104,7 +105,7 @@ SENTENCES = {
     "No two calls overlap": "calls_in_turn",
     # Circumstances
     "It failed with EINTR": "interrupted",
-    "That clock is virtual": "timed",
+    "That clock is virtual": "timed timed_out",
     "As --faults allows": "allocation_fails_under_the_lock",
     "counts on the other threads": "sleep_is_no_synchronisation",
     "This happens in a child process": "lock_held_at_the_fork locked_twice_in_a_child",
@@ -192,6 +193,8 @@ class Sentences(ReportTest):
             ("null_stored", "a null from `current`", f"had stored it at {at('scenes.cpp', 'NULL_STORE')}"),
             ("load_stale", "load `flag` (read 1), load `word` (read 0)"),
             ("values", "try `guard` (EBUSY)"),
+            ("reset_in_use", "T0 (main) frees `cells[1]`"),
+            ("timed_out", "lock `local` (the wait returned ETIMEDOUT)"),
             ("defaulted", "`slot->value`"),
             ("silent_change_before_a_reader", f"T0 (main) took `lock` at {at('sleepers.c', 'OPEN')}",
              f"T2 (helper) took `lock` at {at('sleepers.c', 'REPORT')}"),

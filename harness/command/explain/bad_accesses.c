@@ -15,9 +15,10 @@ static bool is_write(const struct event *access) {
 
 // The sanitizer counts a free as a write of the whole block.
 static bool is_free(struct traced_run *run, const struct event *access) {
-    const char *line = source_line(&run->sources, event_place(run, access)->user);
-    return access->operation == OP_WRITE &&
-           starts_with_any(line, (const char *[]){"free(", "delete ", "delete[]", NULL});
+    const struct event *freed = next_event(run, NULL, EVENT_FREED);
+    return freed && run->outcome.ending == END_DATA_RACE && access == next_event(run, NULL, EVENT_ACCESS) &&
+           access->operation == OP_WRITE && freed->thread == access->thread &&
+           event_place(run, freed)->user == event_place(run, access)->user;
 }
 
 static const char *access_verb(struct traced_run *run, const struct event *access) {
@@ -160,7 +161,9 @@ void tell_data_race(struct story *story) {
         tell_memory_error(story);
         return;
     }
-    const char *name = shared_name(run, object_name(run, later), object_name(run, earlier));
+    // The line of a free names the block's owner, and not what is in the block.
+    const char *name =
+        shared_name(run, is_free(run, later) ? NULL : object_name(run, later), object_name(run, earlier));
     story->headline = pool_format(run->pool, "%s %s %s, which %s %s", thread_title(run, later->thread),
                                   access_verb(run, later), name ? name : "memory",
                                   thread_title(run, earlier->thread), is_write(earlier) ? "wrote" : "read");

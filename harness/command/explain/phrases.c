@@ -13,6 +13,7 @@ struct object_name {
     const char *variable; // if it is a static one
     const char *written; // or else as the first line that names it does, where others may go by the same name
     unsigned number;     // if they do
+    bool was_sought;
     struct object_name *next;
 };
 
@@ -78,6 +79,16 @@ const char *lasting_name(struct traced_run *run, const struct event *event) {
     return variable ? variable : name_in_source(run, event);
 }
 
+// The line of a wait does not name its mutex, but the line that locked it does.
+static void seek_earlier_name(struct traced_run *run, const struct event *unnamed, struct object_name *name) {
+    name->was_sought = true;
+    FOR_EACH_EVENT_BEFORE (event, run, unnamed) {
+        if (name->written || unnamed - event > MAX_EVENTS_SEARCHED) return;
+        bool may_name = event->kind == EVENT_STEP || event->kind == EVENT_ACQUIRE;
+        if (may_name && event->object == unnamed->object) object_name(run, event);
+    }
+}
+
 const char *object_name(struct traced_run *run, const struct event *event) {
     bool names_object = event->kind == EVENT_STUCK || event->kind == EVENT_BLOCK ||
                         event->kind == EVENT_STEP || event->kind == EVENT_ACCESS;
@@ -97,6 +108,7 @@ const char *object_name(struct traced_run *run, const struct event *event) {
     // One line's `from.lock` is another's `to.lock`, and the number says that they are the same.
     const char *written = name_in_source(run, event);
     if (written && !name->written) set_written_name(run, name, written);
+    if (!name->written && !name->was_sought) seek_earlier_name(run, event, name);
     if (!written) written = name->written;
     return name->number ? pool_format(run->pool, "`%s` #%u", written, name->number) : quoted(run, written);
 }
@@ -104,12 +116,7 @@ const char *object_name(struct traced_run *run, const struct event *event) {
 void name_final_objects(struct traced_run *run) {
     for (uint32_t i = 0; i < run->thread_count; i++) {
         const struct event *stuck = run->threads[i].stuck;
-        if (!stuck || !operation_words(stuck->operation)->unnamed || object_name(run, stuck)) continue;
-        FOR_EACH_EVENT_BEFORE (event, run, stuck) {
-            if (stuck - event > MAX_EVENTS_SEARCHED) break;
-            bool may_name = event->kind == EVENT_STEP || event->kind == EVENT_ACQUIRE;
-            if (may_name && event->object == stuck->object && object_name(run, event)) break;
-        }
+        if (stuck && operation_words(stuck->operation)->unnamed) object_name(run, stuck);
     }
 }
 

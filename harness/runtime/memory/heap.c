@@ -251,8 +251,8 @@ static void hide_block(struct header *header, struct heap_request request) {
     if (self) note_change_of(header);
     if (UNLIKELY(header->size >= PAGE_BYTES) && self && sanitizer_kind != SANITIZER_NONE)
         note_work((uint32_t)(header->size / PAGE_BYTES));
-    if (self) note_free(block.begin, range_size(usable_part(header)));
     if (UNLIKELY(run->is_tracing) && sanitizer_kind != SANITIZER_NONE) trace_free(block.begin);
+    if (self) note_free(block.begin, range_size(usable_part(header)));
     if (is_sanitizer_ready) sanitizer_freed(block, code_for_sanitizer(request.code));
 }
 

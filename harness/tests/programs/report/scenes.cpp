@@ -235,6 +235,22 @@ void defaulted() {
     together([&] { copy = slot->value != nullptr; }, [&] { *slot = Slot{std::make_unique<int>(1)}; });
 }
 
+void reset_in_use() {
+    auto owner = std::make_unique<int[]>(2);
+    std::thread user([cells = owner.get()] { cells[1] = 1; });
+    sleep(5);
+    owner.reset();
+    user.join();
+}
+
+void timed_out() {
+    std::mutex local;
+    std::condition_variable never;
+    std::unique_lock hold(local);
+    auto status = never.wait_for(hold, std::chrono::seconds(1));
+    assert(status != std::cv_status::timeout);
+}
+
 struct Account {
     std::mutex lock;
 };
@@ -277,6 +293,8 @@ int main(int, char **arguments) {
         {"upgraded", [] { locked_twice(true); }},
         {"values", values},
         {"defaulted", defaulted},
+        {"reset_in_use", reset_in_use},
+        {"timed_out", timed_out},
         {"transfers", transfers},
     };
     scenes.at(arguments[1])();
