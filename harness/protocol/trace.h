@@ -28,7 +28,8 @@ enum event_kind {
                   // `value` is 1 if a probe showed that it would go on if woken. The operation of a sleeper
                   // is the one that put it to sleep, such as OP_WAIT, and OP_LOCK once it needs its mutex
     EVENT_ACCESS, // one side of a sanitizer report: `operation` (OP_READ, OP_WRITE, OP_LOAD or OP_STORE)
-                  // of `value` bytes at `object`. The later access comes first
+                  // of `value` bytes at `object`. The later access comes first. If `detail` is 1,
+                  // `value` is a descriptor instead, which a read uses and a write opens or closes
     EVENT_ALLOCATED, // the block at `object`, of `value` bytes, that the sanitizer report is about
     EVENT_FREED,
     // These may come anywhere.
@@ -47,8 +48,9 @@ enum event_kind {
     // After a crash at a null pointer.
     EVENT_NULL_READ,   // the last null that `thread` read was in `object`, at `stack`
     EVENT_NULL_STORED, // and this is who had put it there
-    // This may come anywhere.
-    EVENT_CANCELLED, // a cancel has acted on `thread`, which now unwinds
+    // These may come anywhere.
+    EVENT_CANCELLED,      // a cancel has acted on `thread`, which now unwinds
+    EVENT_HANDLER_RETURN, // the innermost handler of `thread` has returned
     EVENT_KIND_COUNT
 };
 

@@ -16,9 +16,10 @@ WHOLE_PROGRAMS = [CASES / "hangs" / "missing_post_beside_a_heartbeat.c",
                   CASES / "time" / "sleep_is_no_synchronisation.c"]
 
 RACES = ("no_release no_acquire fenced_release late_write defaulted race_under_one_lock release_sequence "
-         "library_race reset_in_use")
-ORDERS = "futex_cycle transfers two_orders"
-LOCKED_TWICE = "locked_twice locked_twice_in_a_child locked_twice_in_a_started_program"
+         "library_race reset_in_use closed_while_in_use")
+ORDERS = "futex_cycle transfers two_orders cycle_through_a_stream"
+LOCKED_TWICE = ("locked_twice locked_twice_in_a_child locked_twice_in_a_started_program "
+                "locked_twice_in_a_handler locked_twice_after_a_handler")
 HEARTBEATS = "beside_a_heartbeat missing_post_beside_a_heartbeat"
 ENDED_HOLDERS = "cancelled_in_wait cancelled_in_pause holder_ended holder_ended_before_its_cancel_acted"
 # A part of each sentence, and the scenes that have it.
@@ -105,6 +106,7 @@ SENTENCES = {
     "No two calls overlap": "calls_in_turn",
     # Circumstances
     "It failed with EINTR": "interrupted",
+    "is inside the handler of": "locked_twice_in_a_handler",
     "That clock is virtual": "timed timed_out",
     "As --faults allows": "allocation_fails_under_the_lock",
     "counts on the other threads": "sleep_is_no_synchronisation",
@@ -194,6 +196,9 @@ class Sentences(ReportTest):
             ("load_stale", "load `flag` (read 1), load `word` (read 0)"),
             ("values", "try `guard` (EBUSY)"),
             ("reset_in_use", "T0 (main) frees `cells[1]`"),
+            ("closed_while_in_use", "T0 (main) closes descriptor 40, which T1 (helper) used"),
+            ("cycle_through_a_stream", "lock `stdout`"),
+            ("locked_twice_in_a_handler", "T0 is inside the handler of SIGUSR1"),
             ("timed_out", "lock `local` (the wait returned ETIMEDOUT)"),
             ("defaulted", "`slot->value`"),
             ("silent_change_before_a_reader", f"T0 (main) took `lock` at {at('sleepers.c', 'OPEN')}",

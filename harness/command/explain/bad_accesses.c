@@ -153,14 +153,24 @@ static const char *shared_name(struct traced_run *run, const char *first, const 
     return differ_by_index ? pool_format(run->pool, "%.*s`", (int)length, first) : first;
 }
 
-void tell_data_race(struct story *story) {
+static void tell_race_on_descriptor(struct story *story, const struct event *later,
+                                    const struct event *earlier) {
     struct traced_run *run = story->run;
-    const struct event *later = next_event(run, NULL, EVENT_ACCESS);
-    const struct event *earlier = later ? next_event(run, later, EVENT_ACCESS) : NULL;
-    if (!earlier) {
-        tell_memory_error(story);
-        return;
-    }
+    const char *name = pool_format(run->pool, "descriptor %" PRId64, later->value);
+    story->headline =
+        pool_format(run->pool, "%s %s %s, which %s %s", thread_title(run, later->thread),
+                    is_write(later) ? "closes" : "uses", name, thread_title(run, earlier->thread),
+                    is_write(earlier) ? "opened or closed" : "used");
+    story_quote(story, later, pool_format(run->pool, "%s %s", is_write(later) ? "close" : "use", name), "");
+    story_key(story, later);
+    story_quote(story, earlier,
+                pool_format(run->pool, "%s %s", is_write(earlier) ? "open or close" : "use", name),
+                "earlier");
+    story_key(story, earlier);
+}
+
+static void tell_race_on_memory(struct story *story, const struct event *later, const struct event *earlier) {
+    struct traced_run *run = story->run;
     // The line of a free names the block's owner, and not what is in the block.
     const char *name =
         shared_name(run, is_free(run, later) ? NULL : object_name(run, later), object_name(run, earlier));
@@ -170,6 +180,20 @@ void tell_data_race(struct story *story) {
     add_access(story, later, "");
     add_access(story, earlier, "earlier");
     add_allocation(story, later);
+}
+
+void tell_data_race(struct story *story) {
+    struct traced_run *run = story->run;
+    const struct event *later = next_event(run, NULL, EVENT_ACCESS);
+    const struct event *earlier = later ? next_event(run, later, EVENT_ACCESS) : NULL;
+    if (!earlier) {
+        tell_memory_error(story);
+        return;
+    }
+    if (later->detail)
+        tell_race_on_descriptor(story, later, earlier);
+    else
+        tell_race_on_memory(story, later, earlier);
     story_say(story, "No lock, join or atomic orders the two accesses.");
     if (!run->dropped) tell_locks_held(story, later);
     tell_weak_atomic(story, later, earlier);

@@ -97,6 +97,36 @@ static bool is_called_from(const struct place *place, const struct frame *caller
     return false;
 }
 
+// The innermost handler that the thread is in at its last event, or NULL. One may have been left by a jump,
+// so it must be on the stack too.
+static const struct event *handler_around(struct traced_run *run, const struct event *last) {
+    if (!run_thread(run, last->thread)->has_run_handler) return NULL;
+    size_t returns = 0;
+    FOR_EACH_EVENT_BEFORE (event, run, last) {
+        if (event->thread != last->thread) continue;
+        returns += event->kind == EVENT_HANDLER_RETURN;
+        if (event->kind != EVENT_HANDLER || returns--) continue;
+        const struct frame *function = symbols_frame(run->symbols, event->object);
+        while (function->caller) function = function->caller;
+        return is_called_from(event_place(run, last), function) ? event : NULL;
+    }
+    return NULL;
+}
+
+void tell_running_handlers(struct story *story) {
+    struct traced_run *run = story->run;
+    const struct event *failure = next_event(run, NULL, EVENT_ACCESS);
+    if (!failure) failure = next_event(run, NULL, EVENT_FAULT);
+    size_t count = 0;
+    FOR_EACH_EVENT (last, run) {
+        if (last->kind != EVENT_STUCK && last != failure) continue;
+        const struct event *handler = handler_around(run, last);
+        if (handler && ++count <= MAX_INTERRUPTIONS_SHOWN)
+            story_say(story, "%s is inside the handler of %s%s.", thread_tag(run, last->thread),
+                      signal_name(run, handler), at_place(run, last));
+    }
+}
+
 // Only if the function that fails has read the clock since its last step.
 void tell_virtual_clock(struct story *story) {
     struct traced_run *run = story->run;

@@ -33,6 +33,7 @@ static void tell(struct story *story) {
     tell_stale_loads(story);
     tell_injected_faults(story);
     tell_interruptions(story);
+    tell_running_handlers(story);
     tell_virtual_clock(story);
     if (story->run->dropped)
         story_say(story, "The run was too long to trace in full, so a part of it is missing.");

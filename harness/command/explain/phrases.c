@@ -79,6 +79,12 @@ const char *lasting_name(struct traced_run *run, const struct event *event) {
     return variable ? variable : name_in_source(run, event);
 }
 
+static const char *name_in_manual(const char *variable) {
+    if (strcmp(variable, "_IO_2_1_stdin_") == 0) return "stdin";
+    if (strcmp(variable, "_IO_2_1_stdout_") == 0) return "stdout";
+    return strcmp(variable, "_IO_2_1_stderr_") == 0 ? "stderr" : variable;
+}
+
 // The line of a wait does not name its mutex, but the line that locked it does.
 static void seek_earlier_name(struct traced_run *run, const struct event *unnamed, struct object_name *name) {
     name->was_sought = true;
@@ -98,7 +104,7 @@ const char *object_name(struct traced_run *run, const struct event *event) {
     if (event->operation == OP_CONTROL) return quoted(run, name_in_source(run, event));
     if (!event->object) return NULL;
     struct object_name *name = name_of_address(run, event->object);
-    if (name->variable) return quoted(run, name->variable);
+    if (name->variable) return quoted(run, name_in_manual(name->variable));
     // Inside a library the address is some part of the user's object, or a waiter's own word, and a word of
     // memory goes by many names. There each line speaks for itself.
     enum role role = operation_words(event->operation)->role;

@@ -59,6 +59,7 @@ void name_failing_thread(struct story *story, uint32_t thread);
 void tell_stale_loads(struct story *story);
 void tell_null_origin(struct story *story);
 void tell_interruptions(struct story *story);
+void tell_running_handlers(struct story *story);
 void tell_virtual_clock(struct story *story);
 void tell_injected_faults(struct story *story);
 

@@ -77,6 +77,7 @@ static void follow(struct event *event, struct traced_thread *thread) {
     case EVENT_STEP: thread->last_step = event; break;
     case EVENT_STUCK: thread->stuck = event; break;
     case EVENT_FINISH: thread->finished = true; break;
+    case EVENT_HANDLER: thread->has_run_handler = true; break;
     case EVENT_RELEASE: release(thread, event->object); break;
     case EVENT_ACQUIRE:
         if (thread->hold_count < MAX_HOLDS) APPEND(thread->holds, thread->hold_count, event);

@@ -9,7 +9,7 @@ struct traced_thread {
     const char *name;
     uint64_t start_routine;
     const struct event *last_step, *stuck; // or NULL
-    bool seen, finished;
+    bool seen, finished, has_run_handler;
     bool is_timer;              // the runtime's own, which makes the program's timers go off
     bool is_left_behind;        // by the fork that made this process
     const struct event **holds; // the ACQUIRE of each lock that it holds at the end

@@ -29,6 +29,18 @@ static int count_accesses(const void *report, const char **description) {
     return count;
 }
 
+// The descriptor that the race is on, or -1. The sanitizer counts a use as a read, and a close as a write.
+static int racing_descriptor(const void *report) {
+    const char *type = "";
+    int unused = 0, locations = 0, descriptor = -1;
+    uintptr_t word = 0;
+    __tsan_get_report_data(report, &type, &unused, &unused, &unused, &locations, &unused, &unused, &unused,
+                           &word, 1);
+    if (!locations) return -1;
+    __tsan_get_report_loc(report, 0, &type, &word, &word, &word, &unused, &descriptor, &unused, &word, 1);
+    return strcmp(type, "fd") == 0 ? descriptor : -1;
+}
+
 static struct racing_access read_access(const void *report, size_t index) {
     uintptr_t frames[MAX_STACK_FRAMES] = {0}, address = 0;
     int number = 0, size = 0, writes = 0, is_atomic = 0;
@@ -46,6 +58,11 @@ static struct racing_access read_access(const void *report, size_t index) {
                           .stack = run->is_tracing ? trace_frames(frames, count) : 0,
                           .object = address,
                           .value = size};
+    int descriptor = run->is_tracing ? racing_descriptor(report) : -1;
+    if (descriptor >= 0) {
+        event.detail = 1;
+        event.value = descriptor;
+    }
     return (struct racing_access){.event = event, .code = innermost};
 }
 

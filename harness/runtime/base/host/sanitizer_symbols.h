@@ -37,6 +37,9 @@ int __tsan_get_report_data(const void *report, const char **description, int *co
                            int *unique_count, uintptr_t *sleep_frames, size_t capacity);
 int __tsan_get_report_mop(const void *report, size_t index, int *thread, uintptr_t *address, int *size,
                           int *writes, int *is_atomic, uintptr_t *frames, size_t capacity);
+int __tsan_get_report_loc(const void *report, size_t index, const char **type, uintptr_t *address,
+                          uintptr_t *start, size_t *size, int *thread, int *descriptor, int *is_suppressable,
+                          uintptr_t *frames, size_t capacity);
 // __tsan::OnReport, which the runtime replaces.
 #define REPORT_HOOK_SYMBOL "_ZN6__tsan8OnReportEPKNS_10ReportDescEb"
 

@@ -201,6 +201,7 @@ void run_handler(siginfo_t *information, void *context) {
     enter_handler();
     CALL_PROGRAM(action.sa_sigaction, action.sa_sigaction(signal, information, context));
     leave_handler(errno != error);
+    if (run->is_tracing) trace_detail((struct event){.kind = EVENT_HANDLER_RETURN});
     me->is_signalled = true;
     me->blocked_signals = mask;
     me->awaited_signals = awaited;

@@ -79,3 +79,16 @@ static void divide(void) {
 SCENE(division_by_zero) { finish(start(divide)); }
 
 SCENE(null_never_stored) { finish(start(read_block)); }
+
+enum { CHOSEN_DESCRIPTOR = 40 };
+
+static void write_byte(void) { (void)!write(CHOSEN_DESCRIPTOR, "x", 1); }
+
+SCENE(closed_while_in_use) {
+    int ends[2];
+    if (pipe(ends) || dup2(ends[1], CHOSEN_DESCRIPTOR) < 0) return;
+    pthread_t writer = start(write_byte);
+    sleep(5);
+    close(CHOSEN_DESCRIPTOR);
+    finish(writer);
+}

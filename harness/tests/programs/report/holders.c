@@ -3,7 +3,9 @@
 
 #include <errno.h>
 #include <sched.h>
+#include <signal.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -184,4 +186,36 @@ static void release_first(void) { pthread_mutex_unlock(&first); }
 SCENE(unlocked_by_another) {
     take_first();
     finish(start(release_first));
+}
+
+static void lock_on_signal(int number) {
+    (void)number;
+    take_first();
+    pthread_mutex_unlock(&first);
+}
+
+SCENE(locked_twice_in_a_handler) {
+    signal(SIGUSR1, lock_on_signal);
+    take_first();
+    raise(SIGUSR1);
+}
+
+SCENE(locked_twice_after_a_handler) {
+    signal(SIGUSR1, lock_on_signal);
+    raise(SIGUSR1);
+    take_first();
+    lock_on_signal(0);
+}
+
+static void print_under_first(void) {
+    take_first();
+    settle();
+    puts("late");
+}
+
+SCENE(cycle_through_a_stream) {
+    flockfile(stdout);
+    start(print_under_first);
+    sleep(1);
+    take_first();
 }
