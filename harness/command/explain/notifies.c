@@ -284,8 +284,9 @@ void tell_missing_notify(struct story *story, const struct event *sleeper) {
     inquiry.notify = last_notify(&inquiry);
     if (!inquiry.notify) {
         if (tell_silent_change(&inquiry)) return;
-        // What makes a poll ready has another descriptor.
-        if (inquiry.in_library || run->dropped || sleeper->operation == OP_POLL)
+        // A descriptor is not notified, and what makes a poll ready has another descriptor.
+        if (inquiry.in_library || run->dropped || sleeper->operation == OP_POLL ||
+            sleeper->operation == OP_RECEIVE)
             story_say(story, "The wakeup never came: nothing woke %s once it waited on %s.",
                       thread_title(run, sleeper->thread), inquiry.object);
         else

@@ -57,6 +57,8 @@ static bool find_member(struct descent *descent, Dwarf_Die *found) {
     FOR_EACH_CHILD (member, &descent->type) {
         int tag = dwarf_tag(&member);
         if (tag != DW_TAG_member && tag != DW_TAG_inheritance) continue;
+        // An address does not say which of the bit-fields in its word is meant.
+        if (dwarf_hasattr(&member, DW_AT_bit_size)) continue;
         Dwarf_Word start = entry_number(&member, DW_AT_data_member_location, UINT64_MAX);
         if (start > descent->offset || !type_of(&member, &type)) continue;
         if (size_of(&type) && descent->offset - start >= size_of(&type)) continue;

@@ -197,6 +197,13 @@ COLD static _Noreturn void refuse(const void *block, const char *name, const cha
                sanitizer_kind == SANITIZER_ADDRESS ? name : message);
 }
 
+void check_not_freed(const void *block, const char *message) {
+    const struct header *header = (const struct header *)block - 1;
+    if (!is_in_heap(header) || (uintptr_t)block % ALIGNMENT || header->state != FREE) return;
+    if (run->is_tracing) trace_heap_block((uintptr_t)block);
+    end_run_at(END_USE_AFTER_FREE, block, NO_THREAD, "%s", message);
+}
+
 static struct header *header_of(void *block) {
     struct header *header = (struct header *)block - 1;
     bool is_ours = is_in_heap(header) && (uintptr_t)block % ALIGNMENT == 0;

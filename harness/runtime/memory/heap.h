@@ -22,6 +22,8 @@ size_t heap_usable_size(void *block);
 void *heap_resize(void *block, size_t size);
 // Whether the address lies in the program's part of this heap, or in the part for heddle's own calls.
 bool is_in_heap(const void *address);
+// Ends the run with the message if the block, which may be no part of the heap, has been freed.
+void check_not_freed(const void *block, const char *message);
 // Whether the caller is heddle, which has a part of its own.
 bool allocates_for_heddle(void);
 

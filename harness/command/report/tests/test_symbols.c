@@ -9,6 +9,7 @@
 
 static struct {
     char tag;
+    unsigned low : 3, high : 3;
     struct {
         int counts[2][3];
         pthread_mutex_t lock;
@@ -20,6 +21,7 @@ static void names_members_and_elements(void **state) {
     static long local_static[2];
     struct symbols *symbols = symbols_open(&scratch, &channel->status);
     assert_string_equal(symbols_variable(symbols, (uintptr_t)&store.tag), "store.tag");
+    assert_string_equal(symbols_variable(symbols, (uintptr_t)&store.tag + 1), "store");
     assert_string_equal(symbols_variable(symbols, (uintptr_t)&store.shelves[3].counts[1][2]),
                         "store.shelves[3].counts[1][2]");
     assert_string_equal(symbols_variable(symbols, (uintptr_t)&store.shelves[2].lock + 8),

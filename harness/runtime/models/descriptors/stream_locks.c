@@ -2,6 +2,7 @@
 #include "base/host/glibc.h"
 #include "base/run_state.h"
 #include "base/turns.h"
+#include "memory/heap.h"
 #include "models/descriptors/file_calls.h"
 #include "models/descriptors/outside.h"
 #include "models/descriptors/streams.h"
@@ -37,6 +38,11 @@ static bool is_standard(const FILE *stream) {
     return stream == stdin || stream == stdout || stream == stderr;
 }
 
+// No sanitizer sees the C library use a stream that it has freed.
+static void check_open(const FILE *stream) {
+    if (!run->is_in_format_1) check_not_freed(stream, "use of a stream that has been closed");
+}
+
 static void wait_for_stream(FILE *stream, uintptr_t code) {
     // What goes to the standard streams is for nobody inside the process.
     bool is_file = !is_standard(stream);
@@ -50,6 +56,7 @@ static void wait_for_stream(FILE *stream, uintptr_t code) {
         release(stream);
     }
     if (!is_file || !stream) return;
+    check_open(stream);
     touch(&all_files, true);
     order_by_files((LIBC(__freadable)(stream) ? FILE_LOOKS : 0) |
                    (LIBC(__fwritable)(stream) ? FILE_CHANGES : 0));
@@ -94,6 +101,7 @@ void let_go_of_stream(FILE *stream) {
 
 INTERCEPT(void, flockfile, FILE *stream) {
     if (self) wait_for_turn(stream, CALLER);
+    if (self) check_open(stream);
     hold_stream(stream);
 }
 
