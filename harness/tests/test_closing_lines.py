@@ -3,16 +3,14 @@ from report_support import PROGRAMS, ReportTest
 from support import CASES, QUEUE, RING
 
 SMALL = ["-DFIXED", "-DCAPACITY=1", "-DPRODUCERS=1", "-DCONSUMERS=1", "-DROUNDS=2"]
-SETTLED = "thorough gaps guarded listed weak suppressed half_merged not_rebuilt"
+LONG = "thorough gaps guarded listed weak suppressed half_merged not_rebuilt"
 PROVED = "proved shard bounded"
 SENTENCES = {
-    "clean: nothing found in": f"{SETTLED} brief unproved",
+    "clean: nothing found in": f"{LONG} brief unproved",
     "nothing found in any schedule": PROVED,
     "of this shard": "shard",
     "1 finding in": "finding finding_and_limit",
-    "distinct schedule": f"{SETTLED} brief unproved",
-    "a longer search may find more": "brief",
-    "No new state turned up": SETTLED,
+    "distinct schedule": f"{LONG} brief unproved",
     "The exhaustive search got": "unproved",
     "Bounds that applied": "bounded",
     "No bound cut the search short": "proved shard",
@@ -28,6 +26,7 @@ SENTENCES = {
     "Notifies that never found a waiter": "gaps",
     "Blind spot": "not_rebuilt",
 }
+PROSPECTS = "a longer search may find more", "No new state turned up"
 COUNTER = """
     #include <pthread.h>
     #include <stdatomic.h>
@@ -83,3 +82,9 @@ class ClosingLines(ReportTest):
             with self.subTest(sentence):
                 wanted, seen = set(names.split()), {name for name in told if sentence in told[name]}
                 self.assertEqual(seen, wanted, [told[name] for name in seen ^ wanted])
+        # A larger program may come to its last new state at any run.
+        for name, wanted in (("brief", [True, False]), ("thorough", [False, True])):
+            self.assertEqual([sentence in told[name] for sentence in PROSPECTS], wanted, told[name])
+        for name in told.keys() - {"unproved"}:
+            count = sum(sentence in told[name] for sentence in PROSPECTS)
+            self.assertEqual(count, name in f"{LONG} brief".split(), told[name])
