@@ -195,13 +195,13 @@ static void lock_on_signal(int number) {
 }
 
 SCENE(locked_twice_in_a_handler) {
-    signal(SIGUSR1, lock_on_signal);
+    sigaction(SIGUSR1, &(struct sigaction){.sa_handler = lock_on_signal}, NULL);
     take_first();
     raise(SIGUSR1);
 }
 
 SCENE(locked_twice_after_a_handler) {
-    signal(SIGUSR1, lock_on_signal);
+    sigaction(SIGUSR1, &(struct sigaction){.sa_handler = lock_on_signal}, NULL);
     raise(SIGUSR1);
     take_first();
     lock_on_signal(0);
